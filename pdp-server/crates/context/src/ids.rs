@@ -1,0 +1,87 @@
+//! The identifiers of Altinn's parties, users and instances.
+
+use std::fmt;
+use std::str::FromStr;
+
+use uuid::Uuid;
+
+/// Text that is not the identifier it should be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum IdError {
+    /// A party id or user id that is not a whole number.
+    #[error("expected a whole number")]
+    NotANumber,
+    /// An instance id of another form.
+    #[error("expected <partyId>/<uuid>")]
+    NotAnInstance,
+}
+
+macro_rules! numeric_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub i64);
+
+        impl FromStr for $name {
+            type Err = IdError;
+
+            fn from_str(text: &str) -> Result<Self, IdError> {
+                text.trim_ascii().parse().map(Self).map_err(|_| IdError::NotANumber)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    };
+}
+
+numeric_id! {
+    /// A person or an organization in Altinn's register.
+    PartyId
+}
+
+numeric_id! {
+    /// Someone who can log in.
+    UserId
+}
+
+/// One run of an app for one party, written `<partyId>/<uuid>`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct InstanceId {
+    /// The party that owns the instance.
+    pub owner: PartyId,
+    /// The instance itself.
+    pub uuid: Uuid,
+}
+
+impl FromStr for InstanceId {
+    type Err = IdError;
+
+    fn from_str(text: &str) -> Result<Self, IdError> {
+        let (owner, uuid) = text.split_once('/').ok_or(IdError::NotAnInstance)?;
+        match (owner.parse(), Uuid::try_parse(uuid)) {
+            (Ok(owner), Ok(uuid)) => Ok(Self { owner, uuid }),
+            _ => Err(IdError::NotAnInstance),
+        }
+    }
+}
+
+impl fmt::Display for InstanceId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.owner, self.uuid)
+    }
+}
+
+/// Whoever holds a role, an access package or a delegation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Holder {
+    /// A user.
+    User(UserId),
+    /// A party.
+    Party(PartyId),
+    /// A system user.
+    SystemUser(Uuid),
+}
