@@ -1,0 +1,58 @@
+//! The command line.
+
+mod eval;
+mod serve;
+mod signals;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::EnvFilter;
+
+/// The exit status for unusable arguments or input, which is clap's too.
+const UNUSABLE: u8 = 2;
+
+/// A XACML 3.0 policy decision point that speaks Altinn's authorization API.
+#[derive(Debug, Parser)]
+#[command(name = "pdp-server", version)]
+enum Command {
+    /// Answer authorization requests over HTTP/1.1 and HTTP/2
+    Serve(serve::Arguments),
+    /// Decide one request and print the standard response, in the request's format
+    Eval(eval::Arguments),
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let command = Command::parse();
+    log_to_stderr();
+    match command {
+        Command::Serve(arguments) => exit_status(serve::run(arguments)),
+        Command::Eval(arguments) => exit_status(eval::run(&arguments)),
+    }
+}
+
+fn exit_status(outcome: Result<(), impl std::error::Error>) -> ExitCode {
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    // Not `eprintln!`, which panics when standard error is closed.
+    let _ = writeln!(io::stderr(), "error: {error}");
+    ExitCode::from(UNUSABLE)
+}
+
+fn log_to_stderr() {
+    let filter = EnvFilter::builder()
+        .with_default_directive(LevelFilter::INFO.into())
+        .with_env_var("PDP_LOG")
+        .from_env_lossy();
+    // This fails only in a program that has a subscriber already, and that one will do.
+    let _ = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(io::stderr)
+        .with_ansi(io::stderr().is_terminal())
+        .with_target(false)
+        // Its report of a failed write would panic on the same closed standard error.
+        .log_internal_errors(false)
+        .try_init();
+}

@@ -1,0 +1,39 @@
+//! What a server is started with.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// Where policies and facts come from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Source {
+    /// The world of [`demo`](crate::demo), kept in memory.
+    Demo,
+    /// A data directory, which is watched for changes.
+    Directory(PathBuf),
+}
+
+/// How a server listens, and what it accepts.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// The address to listen on. Port 0 takes a free port.
+    pub listen: SocketAddr,
+    /// The number of threads that serve requests.
+    pub threads: NonZeroUsize,
+    /// A longer request body is refused with 413.
+    pub max_body_bytes: usize,
+}
+
+impl Config {
+    /// Room for a batch of 10,000 entries.
+    pub const DEFAULT_MAX_BODY_BYTES: usize = 16 * 1024 * 1024;
+
+    /// One thread on a free loopback port, as tests and harnesses want it.
+    pub fn on_free_port() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 0).into(),
+            threads: NonZeroUsize::MIN,
+            max_body_bytes: Self::DEFAULT_MAX_BODY_BYTES,
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The world of `serve --demo`: the data directory `demo/`, built into the binary.
+//!
+//! | who | may |
+//! | --- | --- |
+//! | Kari Strand, user 2001 | act as general manager of Nordlys Fiske AS (party 52000001) and Strand Hytteutleie AS (52000003) |
+//! | Ola Vik, user 2002 | read the `ttd/building-permit` applications of Nordlys Fiske AS and its subunit (52000002), by delegation |
+//! | Nora Dal, user 2003 | act as accountant of Nordlys Fiske AS, for which she also holds the access package `fiske` |
+//!
+//! The resource `ttd-fishing-quota` requires an access list, and only Nordlys Fiske AS is on one.
+
+/// May Kari Strand read the resource `ttdintegrasjonstest1` for Nordlys Fiske AS? Her role permits it.
+// One line without single quotes, so that a shell command can carry it.
+pub const REQUEST: &str = concat!(
+    r#"{"Request":{"AccessSubject":[{"Attribute":["#,
+    r#"{"AttributeId":"urn:altinn:person:identifier-no","Value":"13896998948"}]}],"#,
+    r#""Action":[{"Attribute":["#,
+    r#"{"AttributeId":"urn:oasis:names:tc:xacml:1.0:action:action-id","Value":"read"}]}],"#,
+    r#""Resource":[{"Attribute":["#,
+    r#"{"AttributeId":"urn:altinn:resource","Value":"ttdintegrasjonstest1"},"#,
+    r#"{"AttributeId":"urn:altinn:organization:identifier-no","Value":"312824450"}]}]}}"#,
+);
+
+macro_rules! embed {
+    ($($path:literal,)*) => {
+        &[$(($path, include_bytes!(concat!("../demo/", $path))),)*]
+    };
+}
+
+const FILES: &[(&str, &[u8])] = embed![
+    "pip/access-lists.jsonl",
+    "pip/delegations.jsonl",
+    "pip/instances.jsonl",
+    "pip/parties.jsonl",
+    "pip/resources.jsonl",
+    "pip/roles.jsonl",
+    "pip/users.jsonl",
+    "policies/apps/ttd/building-permit/policy.xml",
+    "policies/delegations/ttd/building-permit/52000001/u2002/delegationpolicy.xml",
+    "policies/resources/ttd-fishing-quota/policy.xml",
+    "policies/resources/ttdintegrasjonstest1/policy.xml",
+];
+
+/// Each file of the demo world: its path within a data directory, and its content.
+pub fn files() -> impl Iterator<Item = (String, Vec<u8>)> {
+    FILES.iter().map(|&(path, content)| (path.to_owned(), content.to_vec()))
+}

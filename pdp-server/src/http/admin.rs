@@ -1,0 +1,23 @@
+//! The operator's routes.
+
+use pdp_context::LoadError;
+use serde_json::{Value, json};
+
+use super::problem::Problem;
+use super::reply::{self, Reply};
+use crate::reload::Reloader;
+
+/// Answers 200 also when some files do not load, for the changes to the others are in force.
+pub(super) async fn reload(reloader: &Reloader) -> Result<Reply, Problem> {
+    let report = reloader.reload().await.ok_or(Problem::Aborted("reload"))?;
+    let body = json!({
+        "changed": report.changed,
+        "policies": report.policies,
+        "problems": report.problems.iter().map(describe).collect::<Value>(),
+    });
+    Ok(reply::new(&reply::JSON, body.to_string().into_bytes()))
+}
+
+fn describe(problem: &LoadError) -> Value {
+    json!({ "file": problem.path, "line": problem.line, "column": problem.column, "cause": problem.cause })
+}

@@ -1,0 +1,33 @@
+//! Responses and their content types.
+
+use std::io::Cursor;
+
+use http_body_util::Full;
+use hyper::Response;
+use hyper::body::Body;
+use hyper::header::{CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
+
+/// A cursor, because turning a `Vec` with spare room into `Bytes` costs an allocation.
+pub(crate) type Reply = Response<Full<Cursor<Vec<u8>>>>;
+
+pub(super) static JSON: HeaderValue = HeaderValue::from_static("application/json; charset=utf-8");
+pub(super) static XML: HeaderValue = HeaderValue::from_static("application/xml; charset=utf-8");
+pub(super) static PROBLEM: HeaderValue = HeaderValue::from_static("application/problem+json");
+static TEXT: HeaderValue = HeaderValue::from_static("text/plain; charset=utf-8");
+
+pub(super) fn new(content_type: &HeaderValue, body: Vec<u8>) -> Reply {
+    let mut reply = Response::new(Full::new(Cursor::new(body)));
+    reply.headers_mut().insert(CONTENT_TYPE, content_type.clone());
+    reply
+}
+
+/// The answer to HEAD. Hyper drops the body by itself on HTTP/1.1, but not on HTTP/2.
+pub(super) fn without_body(mut reply: Reply) -> Reply {
+    let length = std::mem::take(reply.body_mut()).size_hint().lower();
+    reply.headers_mut().insert(CONTENT_LENGTH, length.into());
+    reply
+}
+
+pub(super) fn text(body: &str) -> Reply {
+    new(&TEXT, body.into())
+}

@@ -1,0 +1,16 @@
+//! The server as its users meet it: through sockets, files and processes.
+#![cfg(test)]
+
+mod client;
+mod process;
+mod question;
+mod world;
+
+mod altinn_suite;
+mod demo;
+mod eval;
+mod lifecycle;
+mod reload;
+mod routes;
+mod shared;
+mod startup;
