@@ -1,0 +1,93 @@
+//! Obligations and advice (7.18).
+
+use super::{Checked, Evaluator, Fault, Verdict};
+use crate::Policy;
+use crate::policy::{Child, DirectiveExpression, DirectiveKind, Effect};
+use crate::response::Directive;
+
+/// The steps that an assignment costs besides its text, so that work bounds a response's size too.
+const ASSIGNMENT_STEPS: usize = 128;
+
+impl<'a> Evaluator<'a, '_> {
+    /// The verdict of an element that has come to `effect`. Of the directives after `mark`, which
+    /// are its children's, those of that effect stay, and its `own` follow them.
+    pub(super) fn decide(
+        &mut self,
+        effect: Effect,
+        own: &'a [DirectiveExpression],
+        mark: usize,
+    ) -> Verdict<'a> {
+        if self.directives.get(mark..).is_some_and(|rest| rest.iter().any(|d| d.0 != effect)) {
+            let children = self.directives.split_off(mark);
+            self.directives.extend(children.into_iter().filter(|directive| directive.0 == effect));
+        }
+        match self.add_directives(effect, own) {
+            Ok(()) => Verdict::Decided(effect),
+            Err(fault) => {
+                self.directives.truncate(mark);
+                Verdict::Indeterminate(Some(effect), fault)
+            }
+        }
+    }
+
+    /// Adds what `policy`, and the policies in it that match, demand on Permit.
+    pub(super) fn directives_on_permit(&mut self, policy: &'a Policy) -> Result<(), Fault<'a>> {
+        let if_matching = |this: &mut Self, inner: &'a Policy| {
+            let matches = this.target(&inner.target, Checked::Nothing)?;
+            if matches { this.directives_on_permit(inner) } else { Ok(()) }
+        };
+        self.inside(policy, |this| {
+            for child in &policy.children {
+                match child {
+                    Child::Rule(_) => break,
+                    Child::Policy(inner) => if_matching(this, inner)?,
+                    Child::Reference(reference) => this.follow(reference, if_matching)?,
+                }
+            }
+            this.add_directives(Effect::Permit, &policy.directives)
+        })
+    }
+
+    fn add_directives(
+        &mut self,
+        effect: Effect,
+        expressions: &'a [DirectiveExpression],
+    ) -> Result<(), Fault<'a>> {
+        for expression in expressions.iter().filter(|expression| expression.effect == effect) {
+            let directive = self.directive(expression)?;
+            self.directives.push((effect, expression.kind, directive));
+        }
+        Ok(())
+    }
+
+    fn directive(
+        &mut self,
+        expression: &'a DirectiveExpression,
+    ) -> Result<Directive<'a>, Fault<'a>> {
+        self.spend(ASSIGNMENT_STEPS)?;
+        let mut assignments = self.arena.vec(expression.assignments.len());
+        for assignment in &expression.assignments {
+            if let Some(constant) = assignment.constant() {
+                self.spend(ASSIGNMENT_STEPS + constant.value.text.len())?;
+                assignments.push(constant);
+                continue;
+            }
+            for value in self.expression(&assignment.expression)?.values() {
+                let value = value.to_lexical(self.arena);
+                self.spend(ASSIGNMENT_STEPS + value.text.len())?;
+                assignments.push(assignment.assign(value));
+            }
+        }
+        Ok(Directive {
+            id: &expression.id,
+            assignments: assignments.into_bump_slice(),
+            serialized: expression.serialized.as_deref(),
+        })
+    }
+
+    pub(super) fn directives_of(&self, kind: DirectiveKind) -> &'a [Directive<'a>] {
+        let mut directives = self.arena.vec(self.directives.len());
+        directives.extend(self.directives.iter().filter(|d| d.1 == kind).map(|d| d.2));
+        directives.into_bump_slice()
+    }
+}

@@ -1,0 +1,61 @@
+//! Targets (7.6, 7.7).
+
+use super::{Evaluator, Fault};
+use crate::function::Operand;
+use crate::policy::{AllOf, AnyOf, Match, Target};
+
+/// How much of a target is already known to match.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Checked {
+    Nothing,
+    /// Each `AnyOf` that the parent's index decides.
+    Indexed,
+    Everything,
+}
+
+/// Match, no match or Indeterminate.
+type Matched<'a> = Result<bool, Fault<'a>>;
+
+/// `decisive` if any result is; else the first error; else the opposite. An error does not end the
+/// search, because a later result can make it moot.
+fn settle<'a>(decisive: bool, results: impl Iterator<Item = Matched<'a>>) -> Matched<'a> {
+    let mut settled = Ok(!decisive);
+    for result in results {
+        match result {
+            Ok(value) if value == decisive => return Ok(decisive),
+            Ok(_) => {}
+            Err(_) => settled = settled.and(result),
+        }
+    }
+    settled
+}
+
+impl<'a> Evaluator<'a, '_> {
+    pub(super) fn target(&mut self, target: &'a Target, checked: Checked) -> Matched<'a> {
+        self.spend(1)?;
+        let open = target.any_of.iter().filter(|any_of| match checked {
+            Checked::Nothing => true,
+            Checked::Indexed => !any_of.indexed,
+            Checked::Everything => false,
+        });
+        settle(false, open.map(|any_of| self.any_of(any_of)))
+    }
+
+    pub(super) fn any_of(&mut self, any_of: &'a AnyOf) -> Matched<'a> {
+        settle(true, any_of.all_of.iter().map(|all_of| self.all_of(all_of)))
+    }
+
+    pub(super) fn all_of(&mut self, all_of: &'a AllOf) -> Matched<'a> {
+        settle(false, all_of.matches.iter().map(|one| self.one_match(one)))
+    }
+
+    pub(super) fn one_match(&mut self, one: &'a Match) -> Matched<'a> {
+        let bag = self.expression(&one.bag)?;
+        let literal = Operand::One(one.literal.value());
+        let results = bag.values().iter().map(|&value| {
+            let result = self.call(one.function, &[literal, Operand::One(value)], one.position)?;
+            Ok(result.is_true())
+        });
+        settle(true, results)
+    }
+}

@@ -1,0 +1,19 @@
+//! The bounds on what is read and evaluated. Passing one never yields Permit.
+
+/// The size of one policy file, in bytes.
+pub const MAX_POLICY_BYTES: usize = 16 << 20;
+
+/// How deeply XML elements, JSON values, expressions or policy sets may nest.
+pub const MAX_NESTING: usize = 100;
+
+/// The attribute values in one individual request.
+pub const MAX_ATTRIBUTES: usize = 10_000;
+
+/// The decisions that one request may ask for.
+pub const MAX_DECISIONS: usize = 20_000;
+
+/// How many policy references may be followed, one inside the other.
+pub const MAX_REFERENCE_DEPTH: usize = 32;
+
+/// The steps of one decision. A step is about one comparison of two short values.
+pub const MAX_STEPS: u64 = 10_000_000;

@@ -1,0 +1,228 @@
+//! Policies and policy sets: type-checked, indexed and open to inspection.
+
+mod algorithm;
+mod expression;
+mod index;
+mod read;
+mod target;
+mod version;
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::response::Directive;
+use crate::xml::XmlError;
+use crate::{Decision, DecodeError, MAX_POLICY_BYTES, Position, decode};
+pub use algorithm::Algorithm;
+pub use expression::{
+    Apply, AssignmentExpression, Designator, DirectiveExpression, DirectiveKind, Expression,
+    Literal, Variable,
+};
+pub(crate) use index::Index;
+pub use target::{AllOf, AnyOf, Match, Target};
+pub use version::{Version, VersionConstraints};
+
+/// Writes an obligation or an advice in a caller's own syntax.
+pub type Serializer = fn(&Directive<'_>, &mut Vec<u8>);
+
+/// A `Policy` or a `PolicySet`, ready to evaluate.
+#[derive(Debug)]
+pub struct Policy {
+    kind: PolicyKind,
+    id: Box<str>,
+    version: Version,
+    position: Position,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) target: Target,
+    pub(crate) children: Box<[Child]>,
+    pub(crate) variables: Box<[Variable]>,
+    pub(crate) directives: Box<[DirectiveExpression]>,
+    pub(crate) index: Index,
+    /// In the outermost element, what the whole file reads and refers to.
+    designators: Box<[Arc<Designator>]>,
+    references: Box<[Reference]>,
+}
+
+/// Which of the two elements a [`Policy`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum PolicyKind {
+    /// It combines rules.
+    Policy,
+    /// It combines policies and policy sets.
+    PolicySet,
+}
+
+impl fmt::Display for PolicyKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Policy => "Policy",
+            Self::PolicySet => "PolicySet",
+        })
+    }
+}
+
+/// What a policy or a policy set combines.
+#[derive(Debug)]
+pub enum Child {
+    /// A rule of a policy.
+    Rule(Rule),
+    /// A policy or a policy set, written in place.
+    Policy(Box<Policy>),
+    /// A policy or a policy set of the [`Library`](crate::Library).
+    Reference(Box<Reference>),
+}
+
+/// A `Rule`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// Its id, which need not be unique.
+    pub id: Box<str>,
+    /// What it decides when it applies.
+    pub effect: Effect,
+    /// The requests that it is meant for.
+    pub target: Target,
+    /// What else must hold.
+    pub condition: Option<Box<Expression>>,
+    /// Its obligations and advice.
+    pub directives: Box<[DirectiveExpression]>,
+    /// Where it is written.
+    pub position: Position,
+}
+
+/// The effect of a rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Effect {
+    /// Permit.
+    Permit,
+    /// Deny.
+    Deny,
+}
+
+impl Effect {
+    /// The other effect.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Permit => Self::Deny,
+            Self::Deny => Self::Permit,
+        }
+    }
+}
+
+impl From<Effect> for Decision {
+    fn from(effect: Effect) -> Self {
+        match effect {
+            Effect::Permit => Self::Permit,
+            Effect::Deny => Self::Deny,
+        }
+    }
+}
+
+/// A `PolicyIdReference` or a `PolicySetIdReference`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Reference {
+    /// What it refers to.
+    pub kind: PolicyKind,
+    /// The id that it refers to.
+    pub id: Box<str>,
+    /// The versions that it accepts.
+    pub versions: VersionConstraints,
+    /// Where it is written.
+    pub position: Position,
+}
+
+/// Why a policy does not load.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{position}: {cause}")]
+#[non_exhaustive]
+pub struct PolicyError {
+    /// Where the fault is.
+    pub position: Position,
+    /// What it is.
+    pub cause: String,
+}
+
+impl From<XmlError> for PolicyError {
+    fn from(XmlError { position, cause }: XmlError) -> Self {
+        Self { position, cause }
+    }
+}
+
+impl From<DecodeError> for PolicyError {
+    fn from(DecodeError { position, cause }: DecodeError) -> Self {
+        Self { position, cause }
+    }
+}
+
+impl Policy {
+    /// Decodes, checks and compiles a policy file.
+    pub fn load(bytes: &[u8]) -> Result<Self, PolicyError> {
+        Self::parse(&decode(bytes)?, None)
+    }
+
+    /// Checks and compiles the text of a policy file. With a `serializer`, each constant
+    /// obligation and advice is written now, and results carry it as [`Directive::serialized`].
+    pub fn parse(text: &str, serializer: Option<Serializer>) -> Result<Self, PolicyError> {
+        if text.len() > MAX_POLICY_BYTES {
+            let cause = format!("the policy is larger than the limit of {MAX_POLICY_BYTES} bytes");
+            return Err(PolicyError { position: Position::START, cause });
+        }
+        Ok(read::document(text, serializer)?)
+    }
+
+    /// Policy or policy set.
+    pub fn kind(&self) -> PolicyKind {
+        self.kind
+    }
+
+    /// Its `PolicyId` or `PolicySetId`.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// Its version.
+    pub fn version(&self) -> &Version {
+        &self.version
+    }
+
+    /// Where it is written.
+    pub fn position(&self) -> Position {
+        self.position
+    }
+
+    /// How it combines its children.
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// The requests that it is meant for.
+    pub fn target(&self) -> &Target {
+        &self.target
+    }
+
+    /// Its rules, or its policies and references, in order.
+    pub fn children(&self) -> &[Child] {
+        &self.children
+    }
+
+    /// Its variables, which [`Expression::Variable`] counts into.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// Its own obligations and advice.
+    pub fn directives(&self) -> &[DirectiveExpression] {
+        &self.directives
+    }
+
+    /// Each distinct designator in the file. Empty for a policy nested in another.
+    pub fn designators(&self) -> impl Iterator<Item = &Designator> {
+        self.designators.iter().map(Arc::as_ref)
+    }
+
+    /// Each reference in the file. Empty for a policy nested in another.
+    pub fn references(&self) -> &[Reference] {
+        &self.references
+    }
+}

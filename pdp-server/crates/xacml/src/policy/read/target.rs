@@ -1,0 +1,49 @@
+//! Reads targets.
+
+use super::Reader;
+use super::expression::{function, literal};
+use crate::function::{Body, Type};
+use crate::policy::{AllOf, AnyOf, Match, Target};
+use crate::xml::{Element, Result};
+
+impl<'a> Reader<'a> {
+    pub(super) fn target(&mut self, element: Element<'a>) -> Result<Target> {
+        Ok(Target { any_of: element.each("AnyOf", |child| self.any_of(child))? })
+    }
+
+    fn any_of(&mut self, element: Element<'a>) -> Result<AnyOf> {
+        let all_of = element.some("AllOf", |all_of| {
+            Ok(AllOf { matches: all_of.some("Match", |child| self.one_match(child))? })
+        })?;
+        Ok(AnyOf { all_of, position: self.position(element), indexed: false })
+    }
+
+    fn one_match(&mut self, element: Element<'a>) -> Result<Match> {
+        let function = function(element, "MatchId")?;
+        let (mut value, mut bag) = (None, None);
+        for child in element.children() {
+            let child = child?;
+            match child.name() {
+                "AttributeValue" => child.once(&mut value, literal(child)?)?,
+                "AttributeDesignator" => child.once(&mut bag, self.expression(child, 0)?)?,
+                _ => return Err(child.unexpected()),
+            }
+        }
+        let (Some(literal), Some(bag)) = (value, bag) else {
+            return Err(element.error("<Match> needs <AttributeValue> and <AttributeDesignator>"));
+        };
+        let (Type::One(member) | Type::Bag(member)) = bag.returns;
+        let arguments = [Type::One(literal.lexical().data_type), Type::One(member)];
+        let name = function.name();
+        match (function.signature.check(&arguments), function.body) {
+            (Ok(Type::BOOLEAN), Body::Strict(_)) => Ok(Match {
+                function,
+                literal,
+                bag: bag.expression,
+                position: self.position(element),
+            }),
+            (Ok(_), _) => Err(element.error(format_args!("{name} cannot be a MatchId"))),
+            (Err(mismatch), _) => Err(element.error(format_args!("{name} {mismatch}"))),
+        }
+    }
+}

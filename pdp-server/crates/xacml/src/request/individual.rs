@@ -1,0 +1,92 @@
+//! The attributes that one decision is made on.
+
+use bumpalo::collections::Vec;
+
+use super::RequestErrorKind::TooLarge;
+use crate::{Arena, Attribute, Attributes, Category, MAX_ATTRIBUTES, RequestError};
+
+/// Room for what a context handler usually adds.
+const HEADROOM: usize = 16;
+
+/// An individual request: the attributes that one decision is made on.
+#[derive(Debug)]
+pub struct Individual<'a> {
+    arena: &'a Arena,
+    attributes: Vec<'a, Attribute<'a>>,
+    pub(crate) list_policies: bool,
+}
+
+impl<'a> Individual<'a> {
+    /// A request without attributes.
+    pub fn new(arena: &'a Arena) -> Self {
+        Self { arena, attributes: arena.vec(0), list_policies: false }
+    }
+
+    /// One request of all the attributes in `groups`.
+    pub fn merge(groups: &[Attributes<'a>], arena: &'a Arena) -> Result<Self, RequestError> {
+        if let Some(flaw) = groups.iter().find_map(|group| group.flaw) {
+            return Err(flaw.into());
+        }
+        Self::readable_part(groups, arena)
+    }
+
+    /// As [`Individual::merge`], but leaves out what could not be read. The result serves to
+    /// return attributes with an error; it must not be evaluated.
+    pub fn readable_part(
+        groups: &[Attributes<'a>],
+        arena: &'a Arena,
+    ) -> Result<Self, RequestError> {
+        let count: usize = groups.iter().map(|group| group.attributes.len()).sum();
+        if count > MAX_ATTRIBUTES {
+            return Err(TooLarge.because(format_args!(
+                "one decision has {count} attribute values; the limit is {MAX_ATTRIBUTES}"
+            )));
+        }
+        let mut attributes = arena.vec(count + HEADROOM);
+        for group in groups {
+            attributes.extend_from_slice_copy(group.attributes);
+        }
+        Ok(Self { attributes, ..Self::new(arena) })
+    }
+
+    /// Asks for the policies that applied, as `ReturnPolicyIdList` does.
+    pub fn list_policies(&mut self, wanted: bool) {
+        self.list_policies = wanted;
+    }
+
+    /// The arena that the decision lives in.
+    pub fn arena(&self) -> &'a Arena {
+        self.arena
+    }
+
+    /// Every attribute, in the order that they came.
+    pub fn attributes(&self) -> &[Attribute<'a>] {
+        &self.attributes
+    }
+
+    /// Every attribute, to change.
+    pub fn attributes_mut(&mut self) -> &mut [Attribute<'a>] {
+        &mut self.attributes
+    }
+
+    /// Adds an attribute.
+    pub fn push(&mut self, attribute: Attribute<'a>) {
+        self.attributes.push(attribute);
+    }
+
+    /// The values of an attribute, whatever their data type and issuer.
+    pub fn values(&self, category: Category<'_>, id: &str) -> impl Iterator<Item = &'a str> {
+        self.attributes
+            .iter()
+            .filter(move |attribute| attribute.category == category && attribute.id == id)
+            .map(|attribute| attribute.value.text)
+    }
+
+    /// The attributes that the result returns, those of one category together.
+    pub fn returned(&self) -> &'a mut [Attribute<'a>] {
+        let mut returned = self.arena.vec(0);
+        returned.extend(self.attributes.iter().filter(|a| a.include_in_result).copied());
+        returned.sort_by_key(|attribute| attribute.category);
+        returned.into_bump_slice_mut()
+    }
+}

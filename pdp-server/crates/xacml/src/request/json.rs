@@ -1,0 +1,168 @@
+//! Requests in the JSON Profile. Member names may have any letter case, null counts as absent,
+//! and unknown members are passed over.
+
+use bumpalo::collections::Vec;
+use simd_json::{Node, StaticNode};
+
+use super::RequestErrorKind::{self, Invalid, Malformed, Unsupported};
+use super::tape::{self, Json, wrong_type};
+use crate::{
+    Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, Request, RequestError,
+};
+
+type Result<T> = std::result::Result<T, RequestError>;
+
+impl<'a> Request<'a> {
+    /// Reads a request in the JSON Profile of XACML 3.0.
+    pub fn from_json(body: &[u8], arena: &'a Arena) -> Result<Self> {
+        tape::parse(body, arena, |root| {
+            let [request] = pick(root, "the request", ["Request"])?;
+            let request = request.ok_or_else(|| Invalid.because("the JSON lacks Request"))?;
+            read_request(request, arena)
+        })
+    }
+}
+
+/// The members of `object` that are called `names`. One that is given twice is refused, because
+/// readers disagree on which of the two counts.
+#[inline(always)]
+fn pick<'t, 'a, const N: usize>(
+    object: Json<'t, 'a>,
+    what: &str,
+    names: [&str; N],
+) -> Result<[Option<Json<'t, 'a>>; N]> {
+    let mut found = [None; N];
+    for (key, value) in object.members(what)? {
+        for (name, slot) in names.iter().zip(&mut found) {
+            if is_named(key, name) && slot.replace(value).is_some() {
+                return Err(Malformed.because(format_args!("{name} is given twice in {what}")));
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Whether `key` is `name` in any letter case. `name` holds letters only.
+#[inline(always)]
+fn is_named(key: &str, name: &str) -> bool {
+    key.len() == name.len()
+        && key.bytes().zip(name.bytes()).fold(0, |differ, (a, b)| differ | (a ^ b)) & !0x20 == 0
+}
+
+fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>> {
+    let [list, combined, multi] =
+        pick(json, "Request", ["ReturnPolicyIdList", "CombinedDecision", "MultiRequests"])?;
+    let mut groups = arena.vec(4);
+    for (key, value) in json.members("Request")? {
+        let category = Category::from_short_name(key);
+        if category.is_some() || is_named(key, "Category") {
+            groups.reserve(value.count());
+            for group in value.items() {
+                groups.push(read_group(group, key, category, arena)?);
+            }
+        }
+    }
+    Ok(Request {
+        return_policy_id_list: list.map_or(Ok(false), |j| j.boolean("ReturnPolicyIdList"))?,
+        combined_decision: combined.map_or(Ok(false), |j| j.boolean("CombinedDecision"))?,
+        groups: groups.into_bump_slice(),
+        references: multi.map_or(Ok(&[][..]), |multi| read_references(multi, arena))?,
+    })
+}
+
+fn read_references<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<&'a [&'a [&'a str]]> {
+    let [Some(list)] = pick(json, "MultiRequests", ["RequestReference"])? else { return Ok(&[]) };
+    let mut references = arena.vec(list.count());
+    for reference in list.items() {
+        let [named] = pick(reference, "RequestReference", ["ReferenceId"])?;
+        let mut ids = arena.vec(named.map_or(0, Json::count));
+        for id in named.into_iter().flat_map(Json::items) {
+            ids.push(id.string("ReferenceId")?);
+        }
+        references.push(ids.into_bump_slice());
+    }
+    Ok(references.into_bump_slice())
+}
+
+fn read_group<'a>(
+    json: Json<'_, 'a>,
+    name: &str,
+    shorthand: Option<Category<'a>>,
+    arena: &'a Arena,
+) -> Result<Attributes<'a>> {
+    let [list, id, category_id] = pick(json, name, ["Attribute", "Id", "CategoryId"])?;
+    let category = match (shorthand, category_id) {
+        (Some(category), _) => category,
+        (None, Some(id)) => {
+            let id = id.string("CategoryId")?;
+            Category::from_short_name(id).unwrap_or_else(|| Category::from_id(id))
+        }
+        (None, None) => return Err(Invalid.because("a Category lacks its CategoryId")),
+    };
+    let mut attributes = arena.vec(list.map_or(0, Json::count));
+    let mut flaw = None;
+    for attribute in list.into_iter().flat_map(Json::items) {
+        match read_attribute(attribute, category, &mut attributes, arena) {
+            Ok(()) => {}
+            Err(error) if error.kind == Malformed => return Err(error),
+            Err(error) => flaw = flaw.or_else(|| Some(Flaw::new(&error, arena))),
+        }
+    }
+    let id = id.map(|id| id.string("Id")).transpose()?;
+    Ok(Attributes { category, id, attributes: attributes.into_bump_slice(), flaw })
+}
+
+fn read_attribute<'a>(
+    json: Json<'_, 'a>,
+    category: Category<'a>,
+    attributes: &mut Vec<'a, Attribute<'a>>,
+    arena: &'a Arena,
+) -> Result<()> {
+    let names = ["AttributeId", "Value", "DataType", "Issuer", "IncludeInResult"];
+    let [id, values, data_type, issuer, include] = pick(json, "Attribute", names)?;
+    let issuer = issuer.map(|issuer| issuer.string("Issuer")).transpose()?;
+    let include_in_result = include.map_or(Ok(false), |flag| flag.boolean("IncludeInResult"))?;
+    let data_type = data_type.map_or(Ok(""), |name| name.string("DataType"))?;
+    let id = id.ok_or_else(|| Invalid.because("an Attribute lacks its AttributeId"))?;
+    let id = id.string("AttributeId")?;
+    let values = values.ok_or_else(|| Unsupported.about(id, "Value is null or absent"))?;
+    let data_type = match data_type {
+        "" => infer(values),
+        name => DataType::from_name(name)
+            .ok_or_else(|| RequestErrorKind::unknown_data_type(id, name))?,
+    };
+    for value in values.items() {
+        let text = match value.node() {
+            Node::String(text) => text,
+            Node::Static(StaticNode::Null) => return Err(Unsupported.about(id, "a value is null")),
+            Node::Static(StaticNode::F64(number)) => arena.display(format_args!("{number:?}")),
+            Node::Static(scalar) => arena.display(scalar),
+            Node::Object { .. } | Node::Array { .. } => {
+                return Err(wrong_type("Value", "a string, number or boolean, or a list of them"));
+            }
+        };
+        let value = AttributeValue::new(data_type, text);
+        let attribute = Attribute { category, id, issuer, value, include_in_result };
+        attribute.validate()?;
+        attributes.push(attribute);
+    }
+    Ok(())
+}
+
+/// The data type of values that name none. Integers among doubles are doubles, and any other mix
+/// is strings.
+fn infer(values: Json<'_, '_>) -> DataType {
+    use DataType::{Boolean, Double, Integer, String};
+    let types = values.items().map(|value| match value.node() {
+        Node::Static(StaticNode::Bool(_)) => Boolean,
+        Node::Static(StaticNode::I64(_) | StaticNode::U64(_)) => Integer,
+        Node::Static(StaticNode::F64(_)) => Double,
+        _ => String,
+    });
+    let common = types.reduce(|a, b| match (a, b) {
+        (Integer, Double) | (Double, Integer) => Double,
+        _ if a == b => a,
+        _ => String,
+    });
+    common.unwrap_or(String)
+}

@@ -1,0 +1,173 @@
+//! A JSON document as `simd-json`'s flat tape, with strings that borrow from the arena.
+
+use std::cell::Cell;
+
+use simd_json::{Buffers, ErrorType, INPUT_PADDING, Node, StaticNode, Tape};
+
+use super::RequestErrorKind::Malformed;
+use crate::{Arena, MAX_NESTING, Position, RequestError, decode};
+
+/// Buffers that served a larger body than this are dropped, not kept for the thread's next one.
+const RETAINED_BYTES: usize = 64 << 10;
+
+struct Scratch {
+    buffers: Buffers,
+    tape: Tape<'static>,
+}
+
+thread_local! {
+    static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+}
+
+/// Parses `body` and hands its root to `read`.
+pub(super) fn parse<'a, T>(
+    body: &[u8],
+    arena: &'a Arena,
+    read: impl FnOnce(Json<'_, 'a>) -> Result<T, RequestError>,
+) -> Result<T, RequestError> {
+    let decoded;
+    let body = match body {
+        // Plain UTF-8, which the parser validates by itself.
+        [b'{', 1..=255, ..] => body,
+        _ => {
+            decoded = decode(body).map_err(|error| Malformed.because(error))?;
+            decoded.as_bytes()
+        }
+    };
+    // The parser unescapes strings in place, so it works on a copy.
+    let mut input = arena.vec(body.len() + INPUT_PADDING);
+    input.extend_from_slice_copy(body);
+    input.extend_from_slice_copy(&[b' '; INPUT_PADDING]);
+
+    let mut scratch = SCRATCH.take().unwrap_or_else(|| {
+        let buffers = Buffers::with_max_depth(body.len(), MAX_NESTING);
+        Box::new(Scratch { buffers, tape: Tape(Vec::new()) })
+    });
+    let mut tape = std::mem::replace(&mut scratch.tape, Tape(Vec::new())).reset();
+    let input = input.into_bump_slice_mut();
+    let result = simd_json::fill_tape_padded(input, body.len(), &mut scratch.buffers, &mut tape)
+        .map_err(|error| not_json(body, &error))
+        .and_then(|()| read(Json(&tape.0)));
+    if body.len() <= RETAINED_BYTES {
+        scratch.tape = tape.reset();
+        SCRATCH.set(Some(scratch));
+    }
+    result
+}
+
+#[cold]
+fn not_json(body: &[u8], error: &simd_json::Error) -> RequestError {
+    let cause = match error.error() {
+        _ if body.trim_ascii().is_empty() => return Malformed.because("the request is empty"),
+        ErrorType::DepthLimitExceeded => {
+            return Malformed.because(format_args!("the JSON nests over {MAX_NESTING} deep"));
+        }
+        ErrorType::InvalidUtf8 => {
+            return decode(body).map_or_else(
+                |error| Malformed.because(error),
+                |_| Malformed.because("the text is not valid UTF-8"),
+            );
+        }
+        ErrorType::InvalidEscape
+        | ErrorType::InvalidUnicodeEscape
+        | ErrorType::InvalidUnicodeCodepoint => "a bad escape in a string",
+        ErrorType::InvalidNumber | ErrorType::InvalidExponent | ErrorType::Overflow => {
+            "a bad or too large number"
+        }
+        ErrorType::ExpectedObjectKey | ErrorType::KeyMustBeAString => "expected a member name",
+        ErrorType::ExpectedObjectColon => "expected ':'",
+        ErrorType::ExpectedObjectContent => "expected a member, ',' or '}'",
+        ErrorType::ExpectedArrayContent => "expected ',' or ']'",
+        ErrorType::TrailingData => "text after the end",
+        _ => "unexpected text or end",
+    };
+    match body.get(..error.index()).filter(|before| !before.is_empty()) {
+        Some(before) => {
+            let at = Position::START.after(before);
+            Malformed.because(format_args!("not valid JSON at {at}: {cause}"))
+        }
+        None => Malformed.because(format_args!("not valid JSON: {cause}")),
+    }
+}
+
+/// One JSON value: its node, followed by the nodes of all that it holds.
+#[derive(Clone, Copy)]
+pub(super) struct Json<'t, 'a>(&'t [Node<'a>]);
+
+impl<'t, 'a> Json<'t, 'a> {
+    pub(super) fn node(self) -> Node<'a> {
+        self.0.first().copied().unwrap_or(Node::Static(StaticNode::Null))
+    }
+
+    /// The members of an object, but for those that are null.
+    pub(super) fn members(
+        self,
+        name: &str,
+    ) -> Result<impl Iterator<Item = (&'a str, Self)> + use<'t, 'a>, RequestError> {
+        let Node::Object { .. } = self.node() else {
+            return Err(wrong_type(name, "an object"));
+        };
+        let mut inside = Values(self.0.get(1..).unwrap_or_default());
+        let members = std::iter::from_fn(move || match inside.0.split_first()? {
+            (Node::String(key), rest) => {
+                inside.0 = rest;
+                Some((*key, inside.next()?))
+            }
+            _ => None,
+        });
+        Ok(members.filter(|(_, value)| !matches!(value.node(), Node::Static(StaticNode::Null))))
+    }
+
+    /// The items of an array. Any other value counts as an array of one.
+    pub(super) fn items(self) -> Values<'t, 'a> {
+        match self.0 {
+            [Node::Array { .. }, inside @ ..] => Values(inside),
+            lone => Values(lone),
+        }
+    }
+
+    /// How many [`Json::items`] there are.
+    pub(super) fn count(self) -> usize {
+        match self.node() {
+            Node::Array { len, .. } => len,
+            _ => 1,
+        }
+    }
+
+    pub(super) fn string(self, name: &str) -> Result<&'a str, RequestError> {
+        match self.node() {
+            Node::String(text) => Ok(text),
+            _ => Err(wrong_type(name, "a string")),
+        }
+    }
+
+    pub(super) fn boolean(self, name: &str) -> Result<bool, RequestError> {
+        match self.node() {
+            Node::Static(StaticNode::Bool(value)) => Ok(value),
+            _ => Err(wrong_type(name, "true or false")),
+        }
+    }
+}
+
+#[cold]
+pub(super) fn wrong_type(name: &str, expected: &str) -> RequestError {
+    Malformed.because(format_args!("{name} must be {expected}"))
+}
+
+/// Values that follow one another on the tape.
+#[derive(Clone)]
+pub(super) struct Values<'t, 'a>(&'t [Node<'a>]);
+
+impl<'t, 'a> Iterator for Values<'t, 'a> {
+    type Item = Json<'t, 'a>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let nodes = match self.0.first()? {
+            Node::Object { count, .. } | Node::Array { count, .. } => count + 1,
+            Node::String(_) | Node::Static(_) => 1,
+        };
+        let (value, rest) = self.0.split_at_checked(nodes)?;
+        self.0 = rest;
+        Some(Json(value))
+    }
+}

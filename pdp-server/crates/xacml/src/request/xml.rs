@@ -1,0 +1,100 @@
+//! Requests in XML.
+
+use bumpalo::collections::Vec;
+
+use super::RequestErrorKind::{self, Invalid, Malformed};
+use crate::xml::{self, Element, XmlError};
+use crate::{
+    Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, Request, RequestError,
+    decode,
+};
+
+impl From<XmlError> for RequestError {
+    fn from(error: XmlError) -> Self {
+        Invalid.because(format_args!("{}: {}", error.position, error.cause))
+    }
+}
+
+impl<'a> Request<'a> {
+    /// Reads a XACML 3.0 `Request` element. Flags that are left out count as false.
+    pub fn from_xml(body: &[u8], arena: &'a Arena) -> Result<Self, RequestError> {
+        let text = decode(body).map_err(|error| Malformed.because(error))?;
+        let document =
+            xml::parse(&text).map_err(|error| RequestError { kind: Malformed, ..error.into() })?;
+        let root = Element::new(document.root_element())?;
+        if root.name() != "Request" {
+            return Err(root.unexpected().into());
+        }
+        let mut groups = arena.vec(4);
+        let mut references = None;
+        for child in root.children() {
+            let child = child?;
+            match child.name() {
+                "Attributes" => groups.push(read_group(child, arena)?),
+                "MultiRequests" => child.once(&mut references, read_references(child, arena)?)?,
+                "RequestDefaults" => {}
+                _ => return Err(child.unexpected().into()),
+            }
+        }
+        Ok(Self {
+            return_policy_id_list: root.flag("ReturnPolicyIdList")?,
+            combined_decision: root.flag("CombinedDecision")?,
+            groups: groups.into_bump_slice(),
+            references: references.unwrap_or_default(),
+        })
+    }
+}
+
+fn read_references<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<&'a [&'a [&'a str]]> {
+    let references = element.each("RequestReference", |reference| {
+        let ids = reference
+            .each("AttributesReference", |id| Ok(arena.copy(id.required("ReferenceId")?)))?;
+        Ok(&*arena.bump().alloc_slice_copy(&ids))
+    })?;
+    Ok(arena.bump().alloc_slice_copy(&references))
+}
+
+fn read_group<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<Attributes<'a>> {
+    let category = Category::from_id(arena.copy(element.required("Category")?));
+    let mut attributes = arena.vec(4);
+    let mut flaw = None;
+    for child in element.children() {
+        let child = child?;
+        match child.name() {
+            "Attribute" => {
+                if let Err(error) = read_attribute(child, category, &mut attributes, arena)? {
+                    flaw = flaw.or_else(|| Some(Flaw::new(&error, arena)));
+                }
+            }
+            "Content" => {}
+            _ => return Err(child.unexpected()),
+        }
+    }
+    let id = element.node().attribute((roxmltree::NS_XML_URI, "id")).map(|id| arena.copy(id));
+    Ok(Attributes { category, id, attributes: attributes.into_bump_slice(), flaw })
+}
+
+/// The outer error breaks the schema, and so the request; the inner one is a flaw of the group.
+fn read_attribute<'a>(
+    element: Element<'_>,
+    category: Category<'a>,
+    attributes: &mut Vec<'a, Attribute<'a>>,
+    arena: &'a Arena,
+) -> xml::Result<Result<(), RequestError>> {
+    let id = arena.copy(element.required("AttributeId")?);
+    let issuer = element.optional("Issuer").map(|issuer| arena.copy(issuer));
+    let include_in_result = element.flag("IncludeInResult")?;
+    for value in element.some("AttributeValue", Ok)? {
+        let name = value.required("DataType")?;
+        let Some(data_type) = DataType::from_id(name) else {
+            return Ok(Err(RequestErrorKind::unknown_data_type(id, name)));
+        };
+        let value = AttributeValue::new(data_type, arena.copy(&value.text()?));
+        let attribute = Attribute { category, id, issuer, value, include_in_result };
+        if let Err(error) = attribute.validate() {
+            return Ok(Err(error));
+        }
+        attributes.push(attribute);
+    }
+    Ok(Ok(()))
+}

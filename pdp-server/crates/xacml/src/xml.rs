@@ -1,0 +1,203 @@
+//! XML as the policy and request readers see it: no DTD, bounded depth, no stray content.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use roxmltree::{Document, Node};
+
+use crate::text::trim;
+use crate::value::parse_boolean;
+use crate::{DataType, MAX_NESTING, Position, Quoted};
+
+pub(crate) const NAMESPACE: &str = "urn:oasis:names:tc:xacml:3.0:core:schema:wd-17";
+
+/// What is wrong with a document, and where.
+#[derive(Debug)]
+pub(crate) struct XmlError {
+    pub(crate) position: Position,
+    pub(crate) cause: String,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, XmlError>;
+
+pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
+    let document = Document::parse(text).map_err(|error| malformed(text, &error))?;
+    // The readers recurse, so the depth is bounded before they start.
+    let mut open = Vec::new();
+    for node in document.descendants().filter(Node::is_element) {
+        let parent = node.parent().map(|parent| parent.id());
+        while open.last().is_some_and(|&id| Some(id) != parent) {
+            open.pop();
+        }
+        open.push(node.id());
+        if open.len() > MAX_NESTING {
+            return Err(error_at(node, format_args!("elements nest over {MAX_NESTING} deep")));
+        }
+    }
+    Ok(document)
+}
+
+fn malformed(text: &str, error: &roxmltree::Error) -> XmlError {
+    use roxmltree::Error::{DtdDetected, UnclosedRootNode, UnexpectedEndOfStream};
+    let before = |offset| Position::START.after(text.as_bytes().get(..offset).unwrap_or_default());
+    let (position, cause) = match error {
+        DtdDetected => (
+            before(text.find("<!DOCTYPE").unwrap_or(0)),
+            "a DOCTYPE is not allowed; remove it".to_owned(),
+        ),
+        UnclosedRootNode | UnexpectedEndOfStream => {
+            (before(text.len()), "the XML ends before its root element is closed".to_owned())
+        }
+        _ => {
+            let at = error.pos();
+            let cause = error.to_string().replace(&format!(" at {at}"), "");
+            (Position { line: at.row, column: at.col }, format!("not well-formed XML: {cause}"))
+        }
+    };
+    XmlError { position, cause }
+}
+
+fn error_at(node: Node<'_, '_>, cause: impl fmt::Display) -> XmlError {
+    let at = node.document().text_pos_at(node.range().start);
+    XmlError { position: Position { line: at.row, column: at.col }, cause: cause.to_string() }
+}
+
+/// An element in the XACML namespace.
+#[derive(Clone, Copy)]
+pub(crate) struct Element<'a>(Node<'a, 'a>);
+
+impl<'a> Element<'a> {
+    pub(crate) fn new(node: Node<'a, 'a>) -> Result<Self> {
+        let name = node.tag_name();
+        if name.namespace() == Some(NAMESPACE) {
+            return Ok(Self(node));
+        }
+        let name = name.name();
+        Err(error_at(node, format_args!("<{name}> is not in the XACML 3.0 namespace {NAMESPACE}")))
+    }
+
+    pub(crate) fn node(self) -> Node<'a, 'a> {
+        self.0
+    }
+
+    pub(crate) fn name(self) -> &'a str {
+        self.0.tag_name().name()
+    }
+
+    pub(crate) fn error(self, cause: impl fmt::Display) -> XmlError {
+        error_at(self.0, cause)
+    }
+
+    /// The error for an element that does not belong where it stands. Passing over it could drop
+    /// a misspelt condition, and so let everyone in.
+    pub(crate) fn unexpected(self) -> XmlError {
+        match self.0.parent_element().map(|parent| parent.tag_name().name()) {
+            Some(parent) => self.error(format_args!("unexpected <{}> in <{parent}>", self.name())),
+            None => self.error(format_args!("unexpected root element <{}>", self.name())),
+        }
+    }
+
+    /// The child elements but `Description`. Text between them is an error.
+    pub(crate) fn children(self) -> impl Iterator<Item = Result<Self>> {
+        self.0.children().filter_map(move |node| {
+            if node.is_element() {
+                return Some(Self::new(node)).filter(|child| {
+                    !child.as_ref().is_ok_and(|child| child.name() == "Description")
+                });
+            }
+            let text = node.text().filter(|_| node.is_text()).map(trim)?;
+            let cause = format_args!("unexpected text {} in <{}>", Quoted(text), self.name());
+            (!text.is_empty()).then(|| Err(error_at(node, cause)))
+        })
+    }
+
+    /// Reads every child, all of which must be called `name`.
+    pub(crate) fn each<T>(
+        self,
+        name: &str,
+        mut read: impl FnMut(Self) -> Result<T>,
+    ) -> Result<Box<[T]>> {
+        self.children()
+            .map(|child| match child? {
+                child if child.name() == name => read(child),
+                child => Err(child.unexpected()),
+            })
+            .collect()
+    }
+
+    /// As [`Element::each`], where at least one child is required.
+    pub(crate) fn some<T>(
+        self,
+        name: &str,
+        read: impl FnMut(Self) -> Result<T>,
+    ) -> Result<Box<[T]>> {
+        let items = self.each(name, read)?;
+        if items.is_empty() {
+            return Err(self.error(format_args!("<{}> needs at least one <{name}>", self.name())));
+        }
+        Ok(items)
+    }
+
+    /// Fills `slot` from an element that may occur once.
+    pub(crate) fn once<T>(self, slot: &mut Option<T>, value: T) -> Result<()> {
+        match slot.replace(value) {
+            None => Ok(()),
+            Some(_) => Err(self.error(format_args!("more than one <{}>", self.name()))),
+        }
+    }
+
+    /// The text inside, across comments and CDATA sections.
+    pub(crate) fn text(self) -> Result<Cow<'a, str>> {
+        let mut text = Cow::Borrowed("");
+        for node in self.0.children() {
+            if node.is_element() {
+                return Err(error_at(node, format_args!("<{}> may hold only text", self.name())));
+            }
+            match node.text().filter(|_| node.is_text()) {
+                Some(part) if text.is_empty() => text = Cow::Borrowed(part),
+                Some(part) => text.to_mut().push_str(part),
+                None => {}
+            }
+        }
+        Ok(text)
+    }
+
+    /// An attribute without a namespace, as written.
+    pub(crate) fn optional(self, name: &str) -> Option<&'a str> {
+        let mut attributes = self.0.attributes();
+        attributes.find(|a| a.name() == name && a.namespace().is_none()).map(|a| a.value())
+    }
+
+    /// A required attribute that holds an identifier, without the white space around it.
+    pub(crate) fn required(self, name: &str) -> Result<&'a str> {
+        let missing = || self.error(format_args!("<{}> lacks the attribute {name}", self.name()));
+        self.optional(name).map(trim).ok_or_else(missing)
+    }
+
+    /// A boolean attribute, false when absent.
+    pub(crate) fn flag(self, name: &str) -> Result<bool> {
+        let text = self.optional(name).map_or("false", trim);
+        parse_boolean(text).ok_or_else(|| {
+            self.error(format_args!("{name} must be true or false, not {}", Quoted(text)))
+        })
+    }
+
+    pub(crate) fn data_type(self) -> Result<DataType> {
+        let id = self.required("DataType")?;
+        DataType::from_id(id)
+            .ok_or_else(|| self.error(format_args!("unknown data type {}", Quoted(id))))
+    }
+
+    /// Refuses attributes other than `known`, where a misspelt one would change a decision.
+    pub(crate) fn only_attributes(self, known: &[&str]) -> Result<()> {
+        let mut attributes = self.0.attributes();
+        match attributes.find(|a| a.namespace().is_none() && !known.contains(&a.name())) {
+            Some(unknown) => Err(self.error(format_args!(
+                "unknown attribute {} on <{}>",
+                unknown.name(),
+                self.name()
+            ))),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The engine through its public interface: XML and JSON in, decisions out.
+#![cfg(test)]
+
+mod author;
+mod decisions;
+mod loading;
+mod requests;
