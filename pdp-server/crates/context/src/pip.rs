@@ -67,7 +67,7 @@ pub trait Pip {
 }
 
 /// The app and the state of an instance.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Instance {
     /// The code of the org that owns the app.
     pub org: Box<str>,

@@ -1,0 +1,143 @@
+//! Rules 19 to 22: fall back to delegations.
+
+use pdp_xacml::Category::AccessSubject;
+use pdp_xacml::response::Directive;
+use pdp_xacml::{Decision, Outcome, Quoted, StatusCode};
+
+use super::{Enriched, Flow, Step};
+use crate::attribute_ids as id;
+use crate::pip::{Delegation, PartyKey, PartyKind, Pip};
+use crate::{Holder, PartyId, StoredPolicy};
+
+impl<'a, P: Pip> Flow<'a, '_, P> {
+    /// The result of the first delegation that permits, if one does.
+    pub(super) fn delegated_permit(
+        &mut self,
+        enriched: &Enriched<'a>,
+    ) -> Step<'a, Option<Outcome<'a>>> {
+        let Enriched { resource, subject, policy } = enriched;
+        let (Some(holder), Some(party)) = (subject.holder, resource.party) else { return Ok(None) };
+        let resource_id = match resource.app {
+            Some((org, app)) => self.app_resource_id(org, app),
+            None => resource.registry_id.unwrap_or_default(),
+        };
+        let mut rows = self.request.arena().vec(0);
+        self.pip.delegations(holder, party, resource_id, |row| {
+            let counts = row.instance.as_deref().is_none_or(|instance| {
+                resource
+                    .instance_names
+                    .iter()
+                    .flatten()
+                    .any(|name| same_ignoring_case(name, instance))
+            });
+            if counts {
+                rows.push(row);
+            }
+        })?;
+        if rows.is_empty() {
+            return Ok(None);
+        }
+
+        self.stand_for_holders(enriched, holder, &rows)?;
+        for row in rows {
+            let outcome = self.evaluate(self.delegation_policy(row)?);
+            if outcome.decision == Decision::Permit {
+                return Ok(Some(self.with_current_obligations(outcome, policy)));
+            }
+            // Running into a limit is not the same as having no right.
+            if !self.request.arena().spend(0) {
+                return Ok(Some(outcome));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Rule 21: the attributes by which delegation policies know their holders.
+    fn stand_for_holders(
+        &mut self,
+        enriched: &Enriched<'a>,
+        holder: Holder,
+        rows: &[&Delegation],
+    ) -> Step<'a, ()> {
+        let is_instance = enriched.resource.is_instance();
+        for row in rows {
+            let Holder::Party(party) = row.holder else { continue };
+            if let Holder::User(_) = holder {
+                self.add_new(AccessSubject, id::PARTY_ID, self.text(party));
+            }
+            if is_instance {
+                self.add_party_uuid(party)?;
+            }
+        }
+        if is_instance
+            && let Some(own) = self.own_party(&enriched.subject)?
+            && let Some(uuid) = self.pip.party(PartyKey::Id(own))?.and_then(|party| party.uuid)
+        {
+            let uuid = self.text(uuid);
+            self.add_new(AccessSubject, id::PERSON_UUID, uuid);
+            self.add_new(AccessSubject, id::PARTY_UUID, uuid);
+        }
+        Ok(())
+    }
+
+    fn add_party_uuid(&mut self, party: PartyId) -> Step<'a, ()> {
+        if let Some(party) = self.pip.party(PartyKey::Id(party))?
+            && let Some(uuid) = party.uuid
+        {
+            let id = match party.kind {
+                PartyKind::Person => id::PERSON_UUID,
+                PartyKind::Organization => id::ORG_UUID,
+            };
+            self.add_new(AccessSubject, id, self.text(uuid));
+        }
+        Ok(())
+    }
+
+    fn delegation_policy(&self, row: &Delegation) -> Step<'a, &'a StoredPolicy> {
+        let missing = || {
+            let cause = format_args!("the delegation policy {} is missing", Quoted(&row.policy));
+            self.stop(StatusCode::ProcessingError, cause)
+        };
+        self.loaded(self.policies.delegation(&row.policy).ok_or_else(missing)?)
+    }
+
+    /// A delegation policy may hold copies of the obligations from when it was made. The current
+    /// ones replace them, and whatever else it demands is kept.
+    fn with_current_obligations(
+        &self,
+        mut delegated: Outcome<'a>,
+        policy: &'a StoredPolicy,
+    ) -> Outcome<'a> {
+        let current = policy.policy().assume_permit(self.request, self.policies.library());
+        if current.decision != Decision::Permit {
+            return current;
+        }
+        delegated.obligations = self.merge(current.obligations, delegated.obligations);
+        delegated.advice = self.merge(current.advice, delegated.advice);
+        delegated
+    }
+
+    fn merge(&self, current: &'a [Directive<'a>], own: &[Directive<'a>]) -> &'a [Directive<'a>] {
+        let mut merged = self.request.arena().vec(current.len() + own.len());
+        merged.extend_from_slice_copy(current);
+        merged.extend(
+            own.iter().filter(|own| !current.iter().any(|new| replaces(new, own))).copied(),
+        );
+        merged.into_bump_slice()
+    }
+}
+
+/// Whether `old` is a copy of `new`. Altinn gives an obligation its meaning by the categories that
+/// it assigns, so a copy need not have the same id.
+fn replaces(new: &Directive<'_>, old: &Directive<'_>) -> bool {
+    let is_level = |category: &str| category.starts_with("urn:altinn:minimum-authenticationlevel");
+    let assigns = |category| new.assignments.iter().any(|a| a.category == Some(category));
+    let mut categories = old.assignments.iter().map(|assignment| assignment.category).peekable();
+    new.id == old.id
+        || (categories.peek().is_some()
+            && categories.all(|c| c.is_some_and(|c| is_level(c) && assigns(c))))
+}
+
+fn same_ignoring_case(a: &str, b: &str) -> bool {
+    a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
+}

@@ -1,0 +1,165 @@
+//! Altinn's decision flow for one individual request. `docs/decision-flow.md` numbers its rules.
+
+mod access_list;
+mod delegations;
+mod facts;
+mod resource;
+mod subject;
+
+use std::fmt::Display;
+
+use pdp_xacml::{
+    Attribute, AttributeValue, Category, Decision, Individual, Outcome, Quoted, Status, StatusCode,
+};
+
+use crate::directory::Policies;
+use crate::pip::{LookupError, Pip};
+use crate::{PolicyFile, Route, StoredPolicy};
+pub(crate) use facts::Mentions;
+use resource::Resource;
+pub(crate) use resource::names_altinn_resource;
+use subject::Subject;
+
+pub(crate) struct Flow<'a, 'r, P> {
+    route: Route,
+    policies: &'a Policies,
+    pip: &'a P,
+    request: &'r mut Individual<'a>,
+}
+
+/// What ends a decision as Indeterminate.
+#[derive(Debug)]
+pub(crate) enum Stop<'a> {
+    /// The request is at fault, or a policy is.
+    With(StatusCode, &'a str),
+    /// A fact is not to be had.
+    Lookup(LookupError),
+}
+
+impl From<LookupError> for Stop<'_> {
+    fn from(error: LookupError) -> Self {
+        Self::Lookup(error)
+    }
+}
+
+type Step<'a, T> = Result<T, Stop<'a>>;
+
+/// A request that is ready to be evaluated.
+pub(crate) struct Enriched<'a> {
+    resource: Resource<'a>,
+    subject: Subject<'a>,
+    pub(crate) policy: &'a StoredPolicy,
+}
+
+impl<'a, 'r, P: Pip> Flow<'a, 'r, P> {
+    pub(crate) fn new(
+        route: Route,
+        policies: &'a Policies,
+        pip: &'a P,
+        request: &'r mut Individual<'a>,
+    ) -> Self {
+        Self { route, policies, pip, request }
+    }
+
+    pub(crate) fn decide(mut self) -> Outcome<'a> {
+        let mut outcome = match self.run() {
+            Ok(Some(outcome)) => outcome,
+            // Altinn's clients get no attributes with this Deny; the standard always returns them.
+            Ok(None) if self.route != Route::Standard => return Outcome::new(Decision::Deny),
+            Ok(None) => Outcome::new(Decision::Deny),
+            Err(stop) => Outcome::indeterminate(self.status_of(stop)),
+        };
+        outcome.attributes = self.request.returned();
+        outcome
+    }
+
+    /// The outcome, or `None` if an access list overrules a Permit.
+    fn run(&mut self) -> Step<'a, Option<Outcome<'a>>> {
+        let enriched = self.enrich()?;
+        let mut outcome = self.evaluate(enriched.policy);
+        if outcome.decision == Decision::NotApplicable {
+            outcome = self.delegated_permit(&enriched)?.unwrap_or(outcome);
+        }
+        if outcome.decision == Decision::Permit && !self.passes_access_list(&enriched.resource)? {
+            return Ok(None);
+        }
+        Ok(Some(outcome))
+    }
+
+    pub(crate) fn enrich(&mut self) -> Step<'a, Enriched<'a>> {
+        // Both run before either error counts, so that their look-ups can be fetched together.
+        let (resource, subject) = (self.complete_resource(), self.identify_subject());
+        let (resource, subject) = (resource?, subject?);
+        let policy = self.find_policy(&resource)?;
+        self.add_facts(policy.mentions(self.policies.library()), &resource, &subject)?;
+        Ok(Enriched { resource, subject, policy })
+    }
+
+    /// Rule 13.
+    fn find_policy(&self, resource: &Resource<'a>) -> Step<'a, &'a StoredPolicy> {
+        let file = match (resource.app, resource.registry_id) {
+            (Some((org, app)), _) => self.policies.app(org, app).ok_or_else(|| {
+                self.reject(format_args!("org {} has no policy for app {}", Quoted(org), Quoted(app)))
+            }),
+            (None, Some(id)) => (self.policies.resource(id))
+                .ok_or_else(|| self.reject(format_args!("resource {} has no policy", Quoted(id)))),
+            (None, None) => Err(self.reject(
+                "the resource has neither urn:altinn:resource nor urn:altinn:org and urn:altinn:app",
+            )),
+        };
+        self.loaded(file?)
+    }
+
+    fn loaded(&self, file: &'a PolicyFile) -> Step<'a, &'a StoredPolicy> {
+        file.as_deref().map_err(|error| {
+            self.stop(StatusCode::ProcessingError, format_args!("a policy does not load: {error}"))
+        })
+    }
+
+    fn evaluate(&self, policy: &'a StoredPolicy) -> Outcome<'a> {
+        policy.policy().evaluate(self.request, self.policies.library())
+    }
+
+    fn add(&mut self, category: Category<'a>, id: &'a str, value: &'a str) {
+        self.request.push(Attribute::new(category, id, AttributeValue::string(value)));
+    }
+
+    /// Adds a value unless the request has it, so that no bag grows by a repetition.
+    fn add_new(&mut self, category: Category<'a>, id: &'a str, value: &'a str) {
+        let attribute = Attribute::new(category, id, AttributeValue::string(value));
+        let is_same =
+            |a: &Attribute<'_>| (a.value, a.id, a.category) == (attribute.value, id, category);
+        if !self.request.attributes().iter().any(is_same) {
+            self.request.push(attribute);
+        }
+    }
+
+    fn text(&self, value: impl Display) -> &'a str {
+        self.request.arena().display(value)
+    }
+
+    #[cold]
+    fn stop(&self, code: StatusCode, cause: impl Display) -> Stop<'a> {
+        Stop::With(code, self.text(cause))
+    }
+
+    /// Rule 2: input that is understood and refused.
+    fn reject(&self, cause: impl Display) -> Stop<'a> {
+        self.stop(self.route.rejection(), cause)
+    }
+
+    /// Rule 2: input that is malformed, or names something unknown.
+    fn fail(&self, cause: impl Display) -> Stop<'a> {
+        self.stop(StatusCode::SyntaxError, cause)
+    }
+
+    pub(crate) fn status_of(&self, stop: Stop<'a>) -> Status<'a> {
+        match stop {
+            Stop::With(code, cause) => Status::new(code, cause),
+            Stop::Lookup(error) => {
+                let cause = self.text(format_args!("a look-up failed: {error}"));
+                Status::new(StatusCode::ProcessingError, cause)
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Plain XACML: the root policies, with the attributes that the data directory supplies.
+
+use pdp_xacml::{
+    Attribute, AttributeValue, Category, Individual, Outcome, Status, StatusCode, evaluate_roots,
+};
+
+use crate::Snapshot;
+use crate::directory::Tables;
+
+pub(crate) fn decide<'a>(snapshot: &'a Snapshot, request: &mut Individual<'a>) -> Outcome<'a> {
+    supply_attributes(&snapshot.tables, request);
+    let mut outcome = evaluate(snapshot, request);
+    outcome.attributes = request.returned();
+    outcome
+}
+
+fn evaluate<'a>(snapshot: &'a Snapshot, request: &Individual<'a>) -> Outcome<'a> {
+    let arena = request.arena();
+    let mut roots = arena.vec(snapshot.policies.roots().len());
+    for file in snapshot.policies.roots() {
+        match file {
+            Ok(stored) => roots.push(&**stored.policy()),
+            Err(error) => {
+                let cause = arena.display(format_args!("a root policy does not load: {error}"));
+                return Outcome::indeterminate(Status::new(StatusCode::ProcessingError, cause));
+            }
+        }
+    }
+    evaluate_roots(&roots, request, snapshot.policies.library())
+}
+
+/// Adds what the request lacks. Every row is judged on the request as it came, so their order in
+/// the table does not matter.
+fn supply_attributes<'a>(tables: &'a Tables, request: &mut Individual<'a>) {
+    let category =
+        |name| Category::from_short_name(name).unwrap_or_else(|| Category::from_id(name));
+    let arena = request.arena();
+    let mut supplied = arena.vec(0);
+    for row in tables.attributes() {
+        // Past the limit, the evaluation that follows ends as Indeterminate.
+        if !arena.spend(1 + request.attributes().len() / 4) {
+            return;
+        }
+        let applies = row.when.as_ref().is_none_or(|when| {
+            request.values(category(&when.category), &when.id).any(|value| *value == *when.value)
+        });
+        if applies && request.values(category(&row.category), &row.id).next().is_none() {
+            let values = row.values.iter().map(|text| AttributeValue::new(row.data_type, text));
+            supplied.extend(values.map(|v| Attribute::new(category(&row.category), &row.id, v)));
+        }
+    }
+    supplied.into_iter().for_each(|attribute| request.push(attribute));
+}

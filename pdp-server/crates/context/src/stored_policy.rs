@@ -1,0 +1,75 @@
+//! A policy file, compiled for the flow.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use pdp_xacml::response::xml::escape;
+use pdp_xacml::{Library, Policy, Position};
+
+use crate::flow::Mentions;
+use crate::{LoadError, wire};
+
+/// A policy file that exists: compiled, or refused. Requests that reach a refused one are
+/// Indeterminate.
+pub type PolicyFile = Result<Arc<StoredPolicy>, Arc<LoadError>>;
+
+/// A compiled policy, and what the flow needs to know of it.
+#[derive(Debug)]
+pub struct StoredPolicy {
+    path: Box<str>,
+    policy: Arc<Policy>,
+    mentions: Mentions,
+}
+
+impl StoredPolicy {
+    /// Compiles the file at `path`. For an app's policy, `app` gives the org and the app that
+    /// replace its placeholders.
+    pub fn load(path: &str, bytes: &[u8], app: Option<(&str, &str)>) -> Result<Self, LoadError> {
+        let refuse = |at: Position, cause| LoadError {
+            path: path.to_owned(),
+            line: Some(at.line),
+            column: Some(at.column),
+            cause,
+        };
+        let mut text = pdp_xacml::decode(bytes).map_err(|e| refuse(e.position, e.cause))?;
+        if let Some((org, app)) = app {
+            text = replace_placeholders(text, org, app);
+        }
+        let policy =
+            Policy::parse(&text, Some(wire::directive)).map_err(|e| refuse(e.position, e.cause))?;
+        Ok(Self { path: path.into(), mentions: Mentions::of(&policy), policy: Arc::new(policy) })
+    }
+
+    /// Where it came from.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The compiled policy.
+    pub fn policy(&self) -> &Arc<Policy> {
+        &self.policy
+    }
+
+    /// The facts that it, or a policy that it refers to, reads.
+    pub(crate) fn mentions(&self, library: &Library) -> Mentions {
+        if self.policy.references().is_empty() {
+            return self.mentions;
+        }
+        library
+            .reachable(&self.policy)
+            .into_iter()
+            .map(Mentions::of)
+            .fold(self.mentions, Mentions::or)
+    }
+}
+
+fn replace_placeholders<'a>(mut text: Cow<'a, str>, org: &str, app: &str) -> Cow<'a, str> {
+    for (placeholder, name) in [("[ORG]", org), ("[org]", org), ("[APP]", app), ("[app]", app)] {
+        if text.contains(placeholder) {
+            let mut escaped = Vec::new();
+            escape(name, &mut escaped);
+            text = text.replace(placeholder, &String::from_utf8_lossy(&escaped)).into();
+        }
+    }
+    text
+}
