@@ -1,0 +1,182 @@
+//! The loader, which turns each version of the directory into a snapshot.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::file::{Content, Files, Tracked, starting_with, whole_file};
+use super::layout::{self, Kind, Place, TABLES};
+use super::pass::{self, Changes};
+use super::{Policies, Tables, parallel};
+use crate::{LoadError, Snapshot};
+
+/// Why a data directory cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    /// The directory itself cannot be listed.
+    #[error("{}: cannot be read as a data directory: {cause}", root.display())]
+    Root {
+        /// The directory.
+        root: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// Tables or root policies do not load.
+    #[error("{}", .0.iter().map(LoadError::to_string).collect::<Vec<_>>().join("\n"))]
+    Files(Vec<LoadError>),
+}
+
+/// The outcome of [`Directory::reload`].
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct Reload {
+    /// Whether there is a new snapshot to publish.
+    pub changed: bool,
+    /// Every file that does not load, whether or not it has just changed.
+    pub problems: Vec<LoadError>,
+}
+
+/// A data directory, with the last good version of each of its files.
+#[derive(Debug, Default)]
+pub struct Directory {
+    /// `None` for files held in memory.
+    root: Option<PathBuf>,
+    files: Files,
+    policies: Policies,
+    tables: Tables,
+    strays: BTreeSet<Box<str>>,
+    root_problem: Option<LoadError>,
+    is_partial: bool,
+}
+
+impl Directory {
+    /// Loads the directory at `root`.
+    ///
+    /// # Errors
+    ///
+    /// If `root` is not a directory, or a table or a root policy does not load. Any other policy
+    /// that does not load is refused alone, and listed by [`problems`](Self::problems).
+    pub fn open(root: impl Into<PathBuf>) -> Result<Self, OpenError> {
+        let root = root.into();
+        match pass::changes(&root, &Files::new()) {
+            Ok(changes) => Self::first(Some(root), changes),
+            Err(cause) => Err(OpenError::Root { root, cause }),
+        }
+    }
+
+    /// Loads a directory from the relative paths and contents of its files. It never changes.
+    ///
+    /// # Errors
+    ///
+    /// If a table or a root policy does not load.
+    pub fn in_memory(
+        files: impl IntoIterator<Item = (String, Vec<u8>)>,
+    ) -> Result<Self, OpenError> {
+        let mut changes = Changes::default();
+        let mut jobs = BTreeMap::new();
+        for (path, bytes) in files {
+            match Place::of(&path) {
+                Place::Table | Place::Policy => _ = jobs.insert(path, bytes),
+                Place::Misnamed => changes.updated.push(((*path).into(), Tracked::misnamed(&path))),
+                Place::Stray => _ = changes.strays.insert(path.into()),
+                Place::Ignored => {}
+            }
+        }
+        changes.updated.extend(parallel::map(jobs.into_iter().collect(), |(path, bytes)| {
+            let state = Tracked::from_bytes(&path, &bytes);
+            (path.into(), state)
+        }));
+        Self::first(None, changes)
+    }
+
+    fn first(root: Option<PathBuf>, changes: Changes) -> Result<Self, OpenError> {
+        let mut directory = Self { root, ..Self::default() };
+        directory.apply(changes);
+        let essential = directory.files.iter().filter(|(path, _)| layout::is_essential(path));
+        let fatal: Vec<_> =
+            essential.filter_map(|(_, file)| file.problem.as_deref().cloned()).collect();
+        if fatal.is_empty() { Ok(directory) } else { Err(OpenError::Files(fatal)) }
+    }
+
+    /// Where the directory is, unless it is held in memory.
+    pub fn root(&self) -> Option<&Path> {
+        self.root.as_deref()
+    }
+
+    /// What is in force. It shares everything with the loader.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { policies: self.policies.clone(), tables: self.tables.clone() }
+    }
+
+    /// Every file whose present version does not load, sorted by path.
+    pub fn problems(&self) -> Vec<LoadError> {
+        let files = self.files.values().filter_map(|file| file.problem.as_deref());
+        self.root_problem.iter().chain(files).cloned().collect()
+    }
+
+    /// The number of policies in force.
+    pub fn policy_count(&self) -> usize {
+        let good = self.files.values().filter_map(|file| file.good.as_ref());
+        good.filter(|good| matches!(good.content, Content::Policy(_))).count()
+    }
+
+    /// Whether the last load could not read everything, so that another may do better although
+    /// nothing changes on disk.
+    pub fn needs_retry(&self) -> bool {
+        self.is_partial
+    }
+
+    /// Loads what has changed and drops what was deleted. A file that does not load, or cannot be
+    /// read, keeps its last good version.
+    ///
+    /// This blocks, and may wait a tenth of a second for a table or a deletion to settle.
+    pub fn reload(&mut self) -> Reload {
+        let mut changed = false;
+        if let Some(root) = &self.root {
+            match pass::changes(root, &self.files) {
+                Ok(changes) => changed = self.apply(changes),
+                Err(error) => {
+                    let cause = format!("cannot be read: {error}");
+                    self.root_problem = Some(whole_file(&root.to_string_lossy(), cause));
+                    self.is_partial = true;
+                }
+            }
+        }
+        Reload { changed, problems: self.problems() }
+    }
+
+    /// Answers whether the snapshot is a new one.
+    fn apply(&mut self, changes: Changes) -> bool {
+        let Changes { updated, deleted, strays, is_partial } = changes;
+        for path in strays.difference(&self.strays) {
+            tracing::warn!(path = &**path, "not loaded: no policy is looked for at this path");
+        }
+        (self.strays, self.is_partial, self.root_problem) = (strays, is_partial, None);
+
+        let mut kinds = BTreeSet::new();
+        let mut has_new_tables = false;
+        let updated = updated.into_iter().map(|(path, state)| (path, Some(state)));
+        for (path, new) in updated.chain(deleted.into_iter().map(|path| (path, None))) {
+            let old = self.files.remove(&path);
+            if !old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| old.acts_like(new)) {
+                kinds.extend(Kind::of(&path));
+                let was_or_is_good = old.iter().chain(&new).any(|file| file.good.is_some());
+                has_new_tables |= was_or_is_good && layout::is_within(&path, TABLES);
+            }
+            self.files.extend(new.map(|new| (path, new)));
+        }
+
+        for kind in &kinds {
+            self.policies.rebuild(*kind, &self.files);
+        }
+        if has_new_tables {
+            self.tables = Tables::default();
+            for (_, file) in starting_with(&self.files, TABLES) {
+                if let Some(Content::Table(table)) = file.good.as_ref().map(|good| &good.content) {
+                    table.install(&mut self.tables);
+                }
+            }
+        }
+        has_new_tables || !kinds.is_empty()
+    }
+}

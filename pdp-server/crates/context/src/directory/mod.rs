@@ -1,0 +1,32 @@
+//! The data directory: policies below `policies/`, and facts in the tables of `pip/`.
+//!
+//! [`Directory`] loads it into a [`Snapshot`](crate::Snapshot) and reloads what has changed, and
+//! [`watch`] says when to.
+//!
+//! ```
+//! use pdp_context::directory::Directory;
+//! use pdp_context::pip::Pip;
+//!
+//! let row = br#"{"id": "tax-report", "accessListRequired": true}"#;
+//! let directory = Directory::in_memory([("pip/resources.jsonl".into(), row.to_vec())])?;
+//! assert_eq!(directory.snapshot().tables.requires_access_list("tax-report"), Ok(true));
+//! # Ok::<(), pdp_context::directory::OpenError>(())
+//! ```
+
+mod file;
+mod layout;
+mod loader;
+mod parallel;
+mod pass;
+mod policies;
+pub mod rows;
+mod scan;
+mod stamp;
+mod tables;
+mod watch;
+
+pub use loader::{Directory, OpenError, Reload};
+pub use policies::Policies;
+pub use rows::{AttributeRow, When};
+pub use tables::{ServiceOwner, Tables};
+pub use watch::{Watcher, watch, watch_with_retry};

@@ -1,0 +1,164 @@
+//! One pass over the directory on disk: how it differs from what is known.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::io::{self, ErrorKind};
+use std::ops::Bound;
+use std::path::{Path, PathBuf};
+
+use hashbrown::HashSet;
+
+use super::file::{Files, Opened, SETTLE, Tracked, starting_with};
+use super::layout::{self, Place, TABLES};
+use super::parallel;
+use super::scan::{Found, scan};
+
+/// How often a pass starts over because the directory was swapped under it.
+const ATTEMPTS: usize = 3;
+
+#[derive(Default)]
+pub(super) struct Changes {
+    pub(super) updated: Vec<(Box<str>, Tracked)>,
+    pub(super) deleted: Vec<Box<str>>,
+    pub(super) strays: BTreeSet<Box<str>>,
+    /// Whether something was left as it was because it could not be read just now.
+    pub(super) is_partial: bool,
+}
+
+/// The changes that lead from `known` to one version of the directory.
+pub(super) fn changes(root: &Path, known: &Files) -> io::Result<Changes> {
+    for _ in 0..ATTEMPTS {
+        let mut pass = Pass::new(known);
+        let pins = scan(root, |path: &str, found: Found<'_>| {
+            pass.visit(path, found);
+            true
+        })?;
+        pass.load();
+        pass.find_deleted(root)?;
+        if pins.hold() {
+            return Ok(pass.changes);
+        }
+    }
+    Err(io::Error::other("it keeps being swapped"))
+}
+
+enum Job {
+    /// Opened at once, so that a write that begins later in the pass is noticed.
+    Table(io::Result<Opened>),
+    Policy(PathBuf),
+}
+
+struct Pass<'a> {
+    known: &'a Files,
+    /// The known paths that are still there, or may be.
+    present: HashSet<&'a str>,
+    jobs: Vec<(u64, Box<str>, Job)>,
+    changes: Changes,
+}
+
+impl<'a> Pass<'a> {
+    fn new(known: &'a Files) -> Self {
+        let present = HashSet::with_capacity(known.len());
+        Self { known, present, jobs: Vec::new(), changes: Changes::default() }
+    }
+
+    fn visit(&mut self, path: &str, found: Found<'_>) {
+        match (found, Place::of(path)) {
+            (Found::File { location, stamp }, place @ (Place::Table | Place::Policy)) => {
+                if self.meet(path).is_some_and(|known| known.stamp == Some(stamp)) {
+                    return;
+                }
+                let job = match place {
+                    Place::Table => Job::Table(Opened::at(location)),
+                    _ => Job::Policy(location.into()),
+                };
+                self.jobs.push((stamp.size(), path.into(), job));
+            }
+            (Found::File { .. } | Found::Unreadable(_), Place::Misnamed) => {
+                self.meet(path);
+                self.changes.updated.push((path.into(), Tracked::misnamed(path)));
+                // It may be a table that was renamed, which must not count as deleted.
+                let tables = starting_with(self.known, TABLES).filter(|(_, t)| t.good.is_some());
+                self.present.extend(tables.map(|(path, _)| path));
+            }
+            (Found::File { .. }, Place::Stray) => {
+                self.changes.strays.insert(path.into());
+            }
+            // Docker leaves a folder when it is asked to mount a file that is missing.
+            (Found::Folder { .. }, Place::Table) => {
+                self.unreadable(path, &ErrorKind::IsADirectory.into());
+            }
+            (Found::Unreadable(_), Place::Ignored) if layout::below(path, TABLES).is_some() => {}
+            (Found::Unreadable(error), _) => self.unreadable(path, &error),
+            _ => {}
+        }
+    }
+
+    fn meet(&mut self, path: &str) -> Option<&'a Tracked> {
+        let (path, known) = self.known.get_key_value(path)?;
+        self.present.insert(path);
+        Some(known)
+    }
+
+    fn unreadable(&mut self, path: &str, error: &io::Error) {
+        let state = self.meet(path).unwrap_or(&Tracked::default()).unreadable(path, error);
+        self.changes.updated.push((path.into(), state));
+        self.changes.is_partial = true;
+        self.present.extend(starting_with(self.known, &format!("{path}/")).map(|(path, _)| path));
+    }
+
+    fn load(&mut self) {
+        // The largest first, so that the other cores do the rest meanwhile.
+        self.jobs.sort_by_key(|(size, ..)| Reverse(*size));
+        let (known, new) = (self.known, Tracked::default());
+        let results = parallel::map(std::mem::take(&mut self.jobs), |(_, path, job)| {
+            let opened = match job {
+                Job::Table(opened) => opened,
+                Job::Policy(location) => Opened::at(&location),
+            };
+            let state =
+                opened.and_then(|file| known.get(&path).unwrap_or(&new).reread(&path, file));
+            (path, state)
+        });
+        for (path, state) in results {
+            match state {
+                Ok(state) => self.changes.updated.push((path, state)),
+                Err(error) => self.unreadable(&path, &error),
+            }
+        }
+    }
+
+    /// Looks twice, since git and many editors replace a file by deleting it first.
+    fn find_deleted(&mut self, root: &Path) -> io::Result<()> {
+        let mut missing = BTreeSet::new();
+        for (path, file) in self.known.iter().filter(|(path, _)| !self.present.contains(&***path)) {
+            if file.good.is_some() {
+                missing.insert(&**path);
+            } else {
+                self.changes.deleted.push(path.clone());
+            }
+        }
+        if missing.is_empty() {
+            return Ok(());
+        }
+        std::thread::sleep(SETTLE);
+        let count = missing.len();
+        scan(root, |path: &str, found: Found<'_>| {
+            match found {
+                Found::Folder { .. } => {
+                    let inside = format!("{path}/");
+                    let from = (Bound::Included(&*inside), Bound::Unbounded);
+                    let next = missing.range::<str, _>(from).next();
+                    return next.is_some_and(|next| next.starts_with(&inside));
+                }
+                Found::File { .. } => _ = missing.remove(path),
+                Found::Unreadable(_) => missing.retain(|file| !layout::is_within(file, path)),
+                Found::Link { .. } => {}
+            }
+            true
+        })?;
+        self.changes.is_partial |= missing.len() < count;
+        self.changes.deleted.extend(missing.into_iter().map(Box::from));
+        Ok(())
+    }
+}

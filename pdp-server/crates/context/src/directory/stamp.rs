@@ -1,0 +1,65 @@
+//! Tells from a file's metadata whether it has changed.
+
+use std::fs::Metadata;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Stamp {
+    size: u64,
+    modified: Duration,
+    /// The ctime, which no program can set back.
+    changed: Duration,
+    inode: u64,
+}
+
+impl Stamp {
+    pub(super) fn of(metadata: &Metadata) -> Self {
+        let modified = metadata.modified().map_or(Duration::ZERO, since_epoch);
+        let (changed, inode) = ctime_and_inode(metadata).unwrap_or((modified, 0));
+        Self { size: metadata.len(), modified, changed, inode }
+    }
+
+    pub(super) fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub(super) fn inode(&self) -> u64 {
+        self.inode
+    }
+
+    /// The time since the last change; zero if that seems to lie in the future.
+    pub(super) fn age(&self) -> Duration {
+        since_epoch(SystemTime::now()).saturating_sub(self.changed)
+    }
+
+    /// Whether any later write must give another stamp. File times move in ticks, and a second
+    /// write within one tick leaves them as they are.
+    pub(super) fn is_conclusive(&self) -> bool {
+        let has_whole_seconds = self.changed.subsec_nanos() == 0;
+        self.age() > Duration::from_millis(if has_whole_seconds { 2500 } else { 50 })
+    }
+
+    /// Whether an open file was written to between the two stamps. The ctime is left out, since it
+    /// also moves when a rename replaces the file, and then what we read is still whole.
+    pub(super) fn was_written_since(&self, earlier: &Self) -> bool {
+        (self.size, self.modified) != (earlier.size, earlier.modified)
+    }
+}
+
+fn since_epoch(time: SystemTime) -> Duration {
+    time.duration_since(UNIX_EPOCH).unwrap_or_default()
+}
+
+#[cfg(unix)]
+fn ctime_and_inode(metadata: &Metadata) -> Option<(Duration, u64)> {
+    use std::os::unix::fs::MetadataExt;
+
+    let seconds = Duration::from_secs(metadata.ctime().try_into().ok()?);
+    let nanos = Duration::from_nanos(metadata.ctime_nsec().try_into().ok()?);
+    Some((seconds.checked_add(nanos)?, metadata.ino()))
+}
+
+#[cfg(not(unix))]
+fn ctime_and_inode(_: &Metadata) -> Option<(Duration, u64)> {
+    None
+}

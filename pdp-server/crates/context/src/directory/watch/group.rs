@@ -1,0 +1,108 @@
+//! A set of the system's watches, one for each folder.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::Sender;
+
+use hashbrown::HashSet;
+use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
+
+use super::Message;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// The files in a folder, and writes to them.
+    Contents,
+    /// Only its names, so that a log file beside the data directory costs nothing.
+    Names,
+}
+
+#[derive(Debug)]
+pub(super) struct Notice(pub(super) Scope, pub(super) notify::Result<Event>);
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Gap {
+    #[error("it has too many folders")]
+    TooManyFolders,
+    #[error(transparent)]
+    System(#[from] notify::Error),
+}
+
+#[derive(Default)]
+pub(super) struct Renewal {
+    pub(super) has_grown: bool,
+    /// Why some changes would go unnoticed.
+    pub(super) gap: Option<Gap>,
+}
+
+/// The watches of one scope.
+pub(super) struct Group {
+    scope: Scope,
+    notices: Sender<Message>,
+    watcher: Option<RecommendedWatcher>,
+    watched: HashSet<PathBuf>,
+    /// While renewing, the watches that have not been asked for again.
+    unclaimed: HashSet<PathBuf>,
+}
+
+impl Group {
+    pub(super) fn new(scope: Scope, notices: Sender<Message>) -> Self {
+        Self { scope, notices, watcher: None, watched: HashSet::new(), unclaimed: HashSet::new() }
+    }
+
+    /// Sets the watch even if there was one, since the folder may be another by the same name.
+    pub(super) fn watch(&mut self, folder: &Path, renewal: &mut Renewal) {
+        if self.watched.contains(folder) {
+            return;
+        }
+        match self.watcher().and_then(|it| it.watch(folder, RecursiveMode::NonRecursive)) {
+            Ok(()) => {
+                renewal.has_grown |= !self.unclaimed.remove(folder);
+                self.watched.insert(folder.into());
+            }
+            Err(error) => renewal.gap = Some(error.into()),
+        }
+    }
+
+    fn watcher(&mut self) -> notify::Result<&mut RecommendedWatcher> {
+        let watcher = match self.watcher.take() {
+            Some(watcher) => watcher,
+            None => {
+                let (scope, notices) = (self.scope, self.notices.clone());
+                // Neither mask has the events of reading, so a reload causes none.
+                let kinds = match scope {
+                    Scope::Contents => EventKindMask::CORE | EventKindMask::ACCESS_CLOSE,
+                    Scope::Names => {
+                        EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME
+                    }
+                };
+                let send = move |event| _ = notices.send(Message::Notice(Notice(scope, event)));
+                RecommendedWatcher::new(send, Config::default().with_event_kinds(kinds))?
+            }
+        };
+        Ok(self.watcher.insert(watcher))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.watched.len()
+    }
+
+    pub(super) fn contains(&self, folder: &Path) -> bool {
+        self.watched.contains(folder)
+    }
+
+    /// Notes that a folder is gone, so that a new one by its name counts as growth.
+    pub(super) fn forget(&mut self, folder: &Path) {
+        self.watched.remove(folder);
+    }
+
+    pub(super) fn begin_renewal(&mut self) {
+        self.unclaimed = std::mem::take(&mut self.watched);
+    }
+
+    pub(super) fn end_renewal(&mut self) {
+        for folder in self.unclaimed.drain() {
+            // This fails for a deleted folder, whose watch went with it.
+            _ = self.watcher.as_mut().map(|watcher| watcher.unwatch(&folder));
+        }
+    }
+}

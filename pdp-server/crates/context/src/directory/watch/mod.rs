@@ -1,0 +1,153 @@
+//! Says when the data directory should be reloaded.
+
+mod burst;
+mod group;
+mod poll;
+mod route;
+mod watches;
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use self::burst::{Burst, Change};
+use self::group::Notice;
+use self::poll::Poll;
+use self::watches::Watches;
+
+const FIRST_RETRY: Duration = Duration::from_millis(500);
+const LONGEST_RETRY: Duration = Duration::from_secs(30);
+
+/// Watches a data directory until it is dropped. Dropping waits for a call in progress.
+#[derive(Debug)]
+#[must_use = "watching stops when this is dropped"]
+pub struct Watcher {
+    messages: Sender<Message>,
+    thread: Option<JoinHandle<()>>,
+}
+
+#[derive(Debug)]
+enum Message {
+    Notice(Notice),
+    Stop,
+}
+
+/// Calls `on_change`, on a thread of its own, within about half a second of a change below `root`.
+///
+/// The first call comes as soon as the watches are set, which covers whatever changed between
+/// opening the directory and then. No call is made while a table is known to be open for writing.
+pub fn watch(root: &Path, on_change: impl Fn() + Send + 'static) -> Watcher {
+    watch_with_retry(root, move || {
+        on_change();
+        false
+    })
+}
+
+/// As [`watch`], and calls again, after a growing pause, for as long as `on_change` answers `true`.
+///
+/// Answer [`Directory::needs_retry`](super::Directory::needs_retry), and a change that came while
+/// the process had no file descriptors to spare is not lost.
+pub fn watch_with_retry(root: &Path, on_change: impl Fn() -> bool + Send + 'static) -> Watcher {
+    let root = std::path::absolute(root).unwrap_or_else(|_| root.into());
+    let (messages, inbox) = mpsc::channel();
+    let notices = messages.clone();
+    let thread = thread::Builder::new()
+        .name("pdp-watch".into())
+        .stack_size(super::parallel::STACK_BYTES)
+        .spawn(move || State::new(root, notices).run(&inbox, on_change))
+        .inspect_err(|error| tracing::error!(%error, "cannot watch the data directory"))
+        .ok();
+    Watcher { messages, thread }
+}
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        let is_running = self.messages.send(Message::Stop).is_ok();
+        let other = self.thread.take().filter(|it| it.thread().id() != thread::current().id());
+        if other.is_some_and(|thread| thread.join().is_err()) || !is_running {
+            tracing::error!("the data directory's watcher had stopped early");
+        }
+    }
+}
+
+struct State {
+    root: PathBuf,
+    watches: Watches,
+    burst: Burst,
+    /// Present while some folder has no watch.
+    poll: Option<Poll>,
+    /// When to call again, and the pause that led there.
+    retry: Option<(Instant, Duration)>,
+}
+
+impl State {
+    fn new(root: PathBuf, notices: Sender<Message>) -> Self {
+        let watches = Watches::new(notices);
+        Self { root, watches, burst: Burst::default(), poll: None, retry: None }
+    }
+
+    fn run(mut self, inbox: &Receiver<Message>, on_change: impl Fn() -> bool) {
+        self.renew_watches();
+        self.burst.note(Change::Plain, Instant::now());
+        loop {
+            // Waiting messages come first, so that a table just opened holds the call back.
+            let message = match self.next_deadline() {
+                Some(at) => inbox.recv_timeout(at.saturating_duration_since(Instant::now())),
+                None => inbox.recv().map_err(RecvTimeoutError::from),
+            };
+            match message {
+                Ok(Message::Notice(notice)) => {
+                    for change in self.watches.interpret(notice) {
+                        self.burst.note(change, Instant::now());
+                    }
+                }
+                Err(RecvTimeoutError::Timeout) => self.act(&on_change),
+                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    fn next_deadline(&self) -> Option<Instant> {
+        let retry = self.retry.map(|(at, _)| at);
+        // A burst in progress ends in a call anyway.
+        self.burst
+            .due()
+            .or_else(|| self.poll.as_ref().map(Poll::due).into_iter().chain(retry).min())
+    }
+
+    /// Takes one step, so that messages are read again between a slow step and the call.
+    fn act(&mut self, on_change: impl Fn() -> bool) {
+        if self.burst.due().is_none() {
+            let must_retry = self.retry.is_some_and(|(at, _)| at <= Instant::now());
+            if must_retry || self.poll.as_mut().is_some_and(|poll| poll.sees_change(&self.root)) {
+                self.watches.mark_stale();
+                self.burst.note(Change::Plain, Instant::now());
+            }
+        } else if self.watches.is_stale() && self.burst.allows_renewal() {
+            let has_grown = self.renew_watches();
+            self.burst.renewed(has_grown, Instant::now());
+        } else {
+            self.burst.finish();
+            let pause = self.retry.map_or(FIRST_RETRY, |(_, last)| (last * 2).min(LONGEST_RETRY));
+            self.retry = on_change().then(|| (Instant::now() + pause, pause));
+            if self.watches.is_stale() {
+                self.burst.note(Change::Plain, Instant::now());
+            }
+        }
+    }
+
+    /// Answers whether a folder got its first watch.
+    fn renew_watches(&mut self) -> bool {
+        let renewal = self.watches.renew(&self.root);
+        match renewal.gap {
+            None => self.poll = None,
+            Some(cause) if self.poll.is_none() => {
+                tracing::info!(%cause, "polling the data directory, which cannot all be watched");
+                self.poll = Some(Poll::start(&self.root));
+            }
+            Some(_) => {}
+        }
+        renewal.has_grown
+    }
+}
