@@ -89,7 +89,8 @@ impl<D: Decider> Response<'_, D> {
         arena: &mut Arena,
     ) -> Result<(), RequestError> {
         if request.references.is_empty() {
-            return self.one(request, request.groups, arena);
+            self.one(request, request.groups, arena);
+            return Ok(());
         }
         let references = References::new(request, message)?;
         let mut steps = 0;
@@ -104,26 +105,26 @@ impl<D: Decider> Response<'_, D> {
             }
             match references.resolve(reference, arena) {
                 Err(error) => self.refuse(&error, &[]),
-                Ok(groups) => {
-                    if let Err(error) = self.one(request, groups, arena) {
-                        let readable = Individual::readable_part(groups, arena);
-                        self.refuse(&error, readable.map_or(&[], |part| part.returned()));
-                    }
-                }
+                Ok(groups) => self.one(request, groups, arena),
             }
         }
         Ok(())
     }
 
-    fn one(
+    fn one(&mut self, request: &Request<'_>, groups: &[Attributes<'_>], arena: &Arena) {
+        if let Err(error) = self.decide(request, groups, arena) {
+            let readable = Individual::readable_part(groups, arena);
+            self.refuse(&error, readable.map_or(&[], |part| part.returned()));
+        }
+    }
+
+    fn decide(
         &mut self,
         request: &Request<'_>,
         groups: &[Attributes<'_>],
         arena: &Arena,
     ) -> Result<(), RequestError> {
         let mut individual = Individual::merge(groups, arena)?;
-        // A batch can name one large group again and again, so copying it counts as work.
-        let _ = arena.spend(individual.attributes().len() * 8);
         match (self.route, self.format) {
             (Route::Standard, _) => individual.list_policies(request.return_policy_id_list),
             (_, Format::Json) => read_as_altinn(individual.attributes_mut(), arena)?,

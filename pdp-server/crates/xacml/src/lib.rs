@@ -43,6 +43,7 @@ pub mod response;
 mod text;
 mod value;
 mod xml;
+mod xml_bounds;
 
 pub use arena::Arena;
 pub use category::Category;

@@ -9,6 +9,15 @@ pub const MAX_NESTING: usize = 100;
 /// The attribute values in one individual request.
 pub const MAX_ATTRIBUTES: usize = 10_000;
 
+/// The text of one individual request, in bytes: each value with its id, issuer and category.
+pub const MAX_ATTRIBUTE_BYTES: usize = 4 << 20;
+
+/// The attributes on one XML element.
+pub const MAX_XML_ATTRIBUTES: usize = 128;
+
+/// The namespace prefixes in scope at one XML element.
+pub const MAX_XML_NAMESPACES: usize = 64;
+
 /// The decisions that one request may ask for.
 pub const MAX_DECISIONS: usize = 20_000;
 

@@ -7,7 +7,7 @@ use roxmltree::{Document, Node};
 
 use crate::text::trim;
 use crate::value::parse_boolean;
-use crate::{DataType, MAX_NESTING, Position, Quoted};
+use crate::{DataType, Position, Quoted, xml_bounds};
 
 pub(crate) const NAMESPACE: &str = "urn:oasis:names:tc:xacml:3.0:core:schema:wd-17";
 
@@ -21,20 +21,11 @@ pub(crate) struct XmlError {
 pub(crate) type Result<T> = std::result::Result<T, XmlError>;
 
 pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
-    let document = Document::parse(text).map_err(|error| malformed(text, &error))?;
-    // The readers recurse, so the depth is bounded before they start.
-    let mut open = Vec::new();
-    for node in document.descendants().filter(Node::is_element) {
-        let parent = node.parent().map(|parent| parent.id());
-        while open.last().is_some_and(|&id| Some(id) != parent) {
-            open.pop();
-        }
-        open.push(node.id());
-        if open.len() > MAX_NESTING {
-            return Err(error_at(node, format_args!("elements nest over {MAX_NESTING} deep")));
-        }
-    }
-    Ok(document)
+    xml_bounds::check(text).map_err(|(offset, excess)| XmlError {
+        position: Position::START.after(text.as_bytes().get(..offset).unwrap_or_default()),
+        cause: excess.to_string(),
+    })?;
+    Document::parse(text).map_err(|error| malformed(text, &error))
 }
 
 fn malformed(text: &str, error: &roxmltree::Error) -> XmlError {

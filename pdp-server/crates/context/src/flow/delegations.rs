@@ -1,7 +1,7 @@
 //! Rules 19 to 22: fall back to delegations.
 
 use pdp_xacml::Category::AccessSubject;
-use pdp_xacml::response::Directive;
+use pdp_xacml::response::{Assignment, Directive};
 use pdp_xacml::{Decision, Outcome, Quoted, StatusCode};
 
 use super::{Enriched, Flow, Step};
@@ -44,8 +44,7 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
             if outcome.decision == Decision::Permit {
                 return Ok(Some(self.with_current_obligations(outcome, policy)));
             }
-            // Running into a limit is not the same as having no right.
-            if !self.request.arena().spend(0) {
+            if outcome.aborted {
                 return Ok(Some(outcome));
             }
         }
@@ -118,24 +117,31 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
     }
 
     fn merge(&self, current: &'a [Directive<'a>], own: &[Directive<'a>]) -> &'a [Directive<'a>] {
-        let mut merged = self.request.arena().vec(current.len() + own.len());
+        let arena = self.request.arena();
+        let sets_level = current.iter().flat_map(|directive| directive.assignments).any(is_level);
+        let mut merged = arena.vec(current.len() + own.len());
         merged.extend_from_slice_copy(current);
-        merged.extend(
-            own.iter().filter(|own| !current.iter().any(|new| replaces(new, own))).copied(),
-        );
+        for mut directive in
+            own.iter().copied().filter(|own| current.iter().all(|c| c.id != own.id))
+        {
+            // An old level for service owners would undercut the new one, whatever its id.
+            if sets_level && directive.assignments.iter().any(is_level) {
+                let mut others = arena.vec(0);
+                others.extend(directive.assignments.iter().filter(|a| !is_level(a)).copied());
+                if others.is_empty() {
+                    continue;
+                }
+                (directive.assignments, directive.serialized) = (others.into_bump_slice(), None);
+            }
+            merged.push(directive);
+        }
         merged.into_bump_slice()
     }
 }
 
-/// Whether `old` is a copy of `new`. Altinn gives an obligation its meaning by the categories that
-/// it assigns, so a copy need not have the same id.
-fn replaces(new: &Directive<'_>, old: &Directive<'_>) -> bool {
-    let is_level = |category: &str| category.starts_with("urn:altinn:minimum-authenticationlevel");
-    let assigns = |category| new.assignments.iter().any(|a| a.category == Some(category));
-    let mut categories = old.assignments.iter().map(|assignment| assignment.category).peekable();
-    new.id == old.id
-        || (categories.peek().is_some()
-            && categories.all(|c| c.is_some_and(|c| is_level(c) && assigns(c))))
+/// Altinn's enforcement points know an authentication level by its category.
+fn is_level(assignment: &Assignment<'_>) -> bool {
+    assignment.category.is_some_and(|c| c.starts_with("urn:altinn:minimum-authenticationlevel"))
 }
 
 fn same_ignoring_case(a: &str, b: &str) -> bool {

@@ -90,7 +90,8 @@ fn a_missing_or_broken_delegation_policy_is_indeterminate() {
 
 #[test]
 fn pitfall_14_a_delegated_permit_carries_the_current_level() {
-    for copy in [level("urn:level", 2), level("urn:renamed", 2), String::new()] {
+    let for_orgs = level("urn:old", 2).replace("authenticationlevel", "authenticationlevel-org");
+    for copy in [level("urn:level", 2), level("urn:renamed", 2), for_orgs, String::new()] {
         let world = World::new()
             .rows("delegations", &[row(json!({"userId": 2}))])
             .file("policies/delegations/d.xml", &policy(&[rule("userid=2", "sign", ""), copy]))
@@ -106,4 +107,37 @@ fn a_delegation_keeps_an_obligation_that_is_no_copy() {
         .rows("delegations", &[row(json!({"userId": 2}))])
         .file("policies/delegations/d.xml", &policy(&[rule("userid=2", "sign", ""), own]));
     assert_eq!(levels(&world.result(Route::Decision, "userid=2", "sign", FORM)), ["2", "7"]);
+}
+
+#[test]
+fn a_level_that_is_set_for_role_holders_binds_the_delegate_too() {
+    let on_rule = |action, wanted| {
+        rule("rolecode=DAGL", action, "")
+            .replace("</Rule>", &(level("urn:level", wanted) + "</Rule>"))
+    };
+    let target = rule("rolecode=DAGL", "sign", "");
+    let target = &target[target.find("<Target>").unwrap()..target.find("</Rule>").unwrap()];
+    let inner = policy(&[level("urn:level", 4)]).replace("<Target/>", target);
+    let set = format!(
+        r#"<PolicySet xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicySetId="s" Version="1"
+        PolicyCombiningAlgId="urn:oasis:names:tc:xacml:3.0:policy-combining-algorithm:deny-overrides">
+        <Target/>{inner}</PolicySet>"#
+    );
+    for current in [policy(&[on_rule("read", 1), on_rule("sign", 4)]), set] {
+        let world = delegating(row(json!({"userId": 2})), "userid=2")
+            .file("policies/apps/tax/form/policy.xml", &current);
+        assert_eq!(levels(&world.result(Route::Decision, "userid=2", "sign", FORM)), ["4"]);
+    }
+}
+
+#[test]
+fn a_delegation_that_runs_into_a_cycle_is_indeterminate() {
+    let cycle = r#"<PolicySet xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicySetId="s" Version="1"
+        PolicyCombiningAlgId="urn:oasis:names:tc:xacml:3.0:policy-combining-algorithm:deny-overrides">
+        <Target/><PolicySetIdReference>s</PolicySetIdReference></PolicySet>"#;
+    let world = World::new()
+        .rows("delegations", &[row(json!({"userId": 2}))])
+        .file("policies/delegations/d.xml", cycle)
+        .file("policies/library/s.xml", cycle);
+    assert_eq!(world.ask("userid=2", "sign", FORM), "processing-error");
 }

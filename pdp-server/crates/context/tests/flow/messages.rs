@@ -147,3 +147,27 @@ fn a_request_that_names_no_altinn_resource_goes_to_the_roots() {
     assert_eq!(ask("userid=1", "play", "resource=open partyid=50"), "NotApplicable");
     assert_eq!(ask("userid=1", "read", "resource=open partyid=50"), "Permit");
 }
+
+#[test]
+fn a_small_request_cannot_ask_for_a_huge_response() {
+    let returning = |values: usize| {
+        let mut request = request("userid=1", "read", "resource=open partyid=50");
+        request["Request"]["Environment"] = json!({"Attribute": {
+            "AttributeId": format!("urn:{}", "x".repeat(20_000)), "Value": vec![""; values], "IncludeInResult": true}});
+        let result = World::new().send(Route::Decision, &request)["response"][0].take();
+        (summary(&result), returned(&result).len())
+    };
+    assert_eq!(returning(20), ("Permit".into(), 20));
+    assert_eq!(returning(9_000), ("processing-error".into(), 0));
+}
+
+#[test]
+fn a_flawed_attribute_does_not_hide_the_returned_ones() {
+    let mut request = request("userid=1", "read", "resource*=open");
+    request["Request"]["Action"][0]["Attribute"][0]["DataType"] = "text".into();
+    let result = World::new().send(Route::Decision, &request)["response"][0].take();
+    assert_eq!(
+        (summary(&result), returned(&result)),
+        (FAILED.into(), vec!["resource=open".into()])
+    );
+}

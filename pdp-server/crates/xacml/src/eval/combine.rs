@@ -21,7 +21,7 @@ struct Tally<'a> {
 impl<'a> Evaluator<'a, '_> {
     pub(super) fn combine(&mut self, policy: &'a Policy) -> Result<Verdict<'a>, Fault<'a>> {
         let attributes = self.request.attributes();
-        self.spend(policy.index.weight(attributes.len()))?;
+        self.spend(policy.index.weight(self.request.weight()))?;
         let candidates = policy.index.candidates(attributes, self.arena);
         let children = candidates.filter_map(|place| policy.children.get(place));
         Ok(match (policy.algorithm, policy.kind()) {

@@ -30,7 +30,7 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    /// Adds what `policy`, and the policies in it that match, demand on Permit.
+    /// Adds what `policy`, and the policies and rules in it that match, demand on Permit.
     pub(super) fn directives_on_permit(&mut self, policy: &'a Policy) -> Result<(), Fault<'a>> {
         let if_matching = |this: &mut Self, inner: &'a Policy| {
             let matches = this.target(&inner.target, Checked::Nothing)?;
@@ -39,7 +39,15 @@ impl<'a> Evaluator<'a, '_> {
         self.inside(policy, |this| {
             for child in &policy.children {
                 match child {
-                    Child::Rule(_) => break,
+                    Child::Rule(rule) => {
+                        this.spend(1)?;
+                        if rule.effect == Effect::Permit
+                            && !rule.directives.is_empty()
+                            && this.target(&rule.target, Checked::Nothing)?
+                        {
+                            this.add_directives(Effect::Permit, &rule.directives)?;
+                        }
+                    }
                     Child::Policy(inner) => if_matching(this, inner)?,
                     Child::Reference(reference) => this.follow(reference, if_matching)?,
                 }

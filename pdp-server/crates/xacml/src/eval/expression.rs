@@ -21,7 +21,7 @@ impl<'a> Evaluator<'a, '_> {
 
     fn designator(&mut self, designator: &'a Designator) -> Evaluated<'a> {
         let attributes = self.request.attributes();
-        self.spend(attributes.len() / 4)?;
+        self.spend(self.request.weight() / 4)?;
         let id = Quoted(designator.id());
         let mut bag = self.arena.vec(0);
         for attribute in attributes.iter().filter(|attribute| designator.selects(attribute)) {

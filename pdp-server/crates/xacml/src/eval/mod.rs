@@ -38,14 +38,16 @@ impl Policy {
         evaluator.finish(verdict)
     }
 
-    /// The Permit that this policy would give if a rule had permitted: with its own obligations
-    /// and advice, and those of the policies inside it whose targets match.
+    /// The Permit that this policy would give to a subject that it permits. It has the Permit
+    /// obligations and advice of the policy itself, and of every policy and Permit rule inside it
+    /// whose target matches in all but the access subject. Conditions are taken to hold.
     pub fn assume_permit<'a>(
         &'a self,
         request: &Individual<'a>,
         library: &'a Library,
     ) -> Outcome<'a> {
         let mut evaluator = Evaluator::new(request, library);
+        evaluator.any_subject = true;
         let verdict = match evaluator.directives_on_permit(self) {
             Ok(()) => Verdict::Decided(Effect::Permit),
             Err(fault) => Verdict::Indeterminate(Some(Effect::Permit), fault),
@@ -84,6 +86,8 @@ struct Evaluator<'a, 'r> {
     /// The referenced policies being evaluated, outermost first.
     followed: Vec<'a, &'a Policy>,
     depth: usize,
+    /// Whether every match on the access subject is taken to hold.
+    any_subject: bool,
     /// The latest reference that could not be followed.
     unresolved: Option<Fault<'a>>,
     /// A fault that ends the whole decision, so that no combining algorithm can swallow it.
@@ -103,6 +107,7 @@ impl<'a, 'r> Evaluator<'a, 'r> {
             values: &mut [],
             followed: arena.vec(0),
             depth: 0,
+            any_subject: false,
             unresolved: None,
             fatal: None,
         }
@@ -134,7 +139,7 @@ impl<'a, 'r> Evaluator<'a, 'r> {
 
     fn finish(mut self, verdict: Verdict<'a>) -> Outcome<'a> {
         if let Err(fatal) = self.spend(0) {
-            return Outcome::indeterminate(*fatal);
+            return Outcome { aborted: true, ..Outcome::indeterminate(*fatal) };
         }
         let mut outcome = match verdict {
             Verdict::Decided(effect) => Outcome {

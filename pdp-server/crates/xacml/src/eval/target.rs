@@ -1,6 +1,7 @@
 //! Targets (7.6, 7.7).
 
 use super::{Evaluator, Fault};
+use crate::Category;
 use crate::function::Operand;
 use crate::policy::{AllOf, AnyOf, Match, Target};
 
@@ -50,6 +51,11 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     pub(super) fn one_match(&mut self, one: &'a Match) -> Matched<'a> {
+        if self.any_subject
+            && one.designator().is_some_and(|d| d.category() == Category::AccessSubject)
+        {
+            return Ok(true);
+        }
         let bag = self.expression(&one.bag)?;
         let literal = Operand::One(one.literal.value());
         let results = bag.values().iter().map(|&value| {

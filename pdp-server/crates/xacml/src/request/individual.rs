@@ -3,7 +3,9 @@
 use bumpalo::collections::Vec;
 
 use super::RequestErrorKind::TooLarge;
-use crate::{Arena, Attribute, Attributes, Category, MAX_ATTRIBUTES, RequestError};
+use crate::{
+    Arena, Attribute, Attributes, Category, MAX_ATTRIBUTE_BYTES, MAX_ATTRIBUTES, RequestError,
+};
 
 /// Room for what a context handler usually adds.
 const HEADROOM: usize = 16;
@@ -13,13 +15,15 @@ const HEADROOM: usize = 16;
 pub struct Individual<'a> {
     arena: &'a Arena,
     attributes: Vec<'a, Attribute<'a>>,
+    /// The length of the attributes' text.
+    bytes: usize,
     pub(crate) list_policies: bool,
 }
 
 impl<'a> Individual<'a> {
     /// A request without attributes.
     pub fn new(arena: &'a Arena) -> Self {
-        Self { arena, attributes: arena.vec(0), list_policies: false }
+        Self { arena, attributes: arena.vec(0), bytes: 0, list_policies: false }
     }
 
     /// One request of all the attributes in `groups`.
@@ -42,11 +46,19 @@ impl<'a> Individual<'a> {
                 "one decision has {count} attribute values; the limit is {MAX_ATTRIBUTES}"
             )));
         }
+        let bytes: usize = groups.iter().flat_map(|g| g.attributes).map(Attribute::bytes).sum();
+        // A batch can name one large group again and again, so taking it in counts as work.
+        let _ = arena.spend(count * 8 + bytes.min(MAX_ATTRIBUTE_BYTES) / 8);
+        if bytes > MAX_ATTRIBUTE_BYTES {
+            return Err(TooLarge.because(format_args!(
+                "one decision has {bytes} bytes of attributes; the limit is {MAX_ATTRIBUTE_BYTES}"
+            )));
+        }
         let mut attributes = arena.vec(count + HEADROOM);
         for group in groups {
             attributes.extend_from_slice_copy(group.attributes);
         }
-        Ok(Self { attributes, ..Self::new(arena) })
+        Ok(Self { attributes, bytes, ..Self::new(arena) })
     }
 
     /// Asks for the policies that applied, as `ReturnPolicyIdList` does.
@@ -71,7 +83,13 @@ impl<'a> Individual<'a> {
 
     /// Adds an attribute.
     pub fn push(&mut self, attribute: Attribute<'a>) {
+        self.bytes += attribute.bytes();
         self.attributes.push(attribute);
+    }
+
+    /// The steps that it takes to look at every attribute once.
+    pub(crate) fn weight(&self) -> usize {
+        self.attributes.len() + self.bytes / 64
     }
 
     /// The values of an attribute, whatever their data type and issuer.

@@ -71,6 +71,12 @@ impl<'a> Attribute<'a> {
         Self { category, id, issuer: None, value, include_in_result: false }
     }
 
+    /// The length of its text, which a response that returns it has to write.
+    fn bytes(&self) -> usize {
+        let category = if let Category::Other(id) = self.category { id.len() } else { 0 };
+        category + self.id.len() + self.issuer.map_or(0, str::len) + self.value.text.len()
+    }
+
     /// Checks a number or a boolean. The other types are checked when a policy reads them, so
     /// that an odd date or name which no policy reads can still be returned as it came.
     fn validate(&self) -> Result<(), RequestError> {

@@ -96,6 +96,9 @@ pub struct Outcome<'a> {
     pub attributes: &'a [Attribute<'a>],
     /// The policies that applied, if the request asked for them.
     pub policies: Option<&'a [&'a Policy]>,
+    /// Whether a limit or a broken policy ended the evaluation. No other result may then stand in
+    /// for this one.
+    pub aborted: bool,
 }
 
 impl<'a> Outcome<'a> {
@@ -108,6 +111,7 @@ impl<'a> Outcome<'a> {
             advice: &[],
             attributes: &[],
             policies: None,
+            aborted: false,
         }
     }
 

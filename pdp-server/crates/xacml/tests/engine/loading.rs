@@ -98,3 +98,14 @@ fn no_truncation_of_a_policy_loads() {
     let text = readers();
     assert!((0..text.len()).all(|end| Policy::load(&text.as_bytes()[..end]).is_err()));
 }
+
+#[test]
+fn attributes_and_namespaces_are_bounded() {
+    let with = |name: &str, count| {
+        let extra: String = (0..count).map(|n| format!(" {name}{n} = '\"/>'")).collect();
+        Policy::load(readers().replace("<Rule ", &format!("<!-- <a> --><Rule{extra} ")).as_bytes())
+    };
+    assert!(with("a", 126).is_ok() && with("xmlns:p", 63).is_ok());
+    assert!(with("a", 127).unwrap_err().cause.contains("over 128 attributes"));
+    assert!(with("xmlns:p", 64).unwrap_err().cause.contains("over 64 namespaces"));
+}

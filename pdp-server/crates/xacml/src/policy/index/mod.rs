@@ -64,9 +64,9 @@ struct Posting {
 }
 
 impl Index {
-    /// The steps that [`Index::candidates`] takes for so many attributes.
-    pub(crate) fn weight(&self, attributes: usize) -> usize {
-        1 + (attributes * self.probes.len() + self.columns.len() + self.postings.len()) / 4
+    /// The steps that [`Index::candidates`] takes for a request of this weight.
+    pub(crate) fn weight(&self, request: usize) -> usize {
+        1 + (request * self.probes.len() + self.columns.len() + self.postings.len()) / 4
     }
 
     /// The places of the children that may apply, in order.

@@ -1,0 +1,80 @@
+//! Bounds on the shape of an XML document, checked in one pass before it is parsed. The parser
+//! takes quadratic time in attributes and namespaces, and the readers recurse.
+
+use crate::{MAX_NESTING, MAX_XML_ATTRIBUTES, MAX_XML_NAMESPACES};
+
+/// A bound that a document passes.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Excess {
+    #[error("elements nest over {MAX_NESTING} deep")]
+    Depth,
+    #[error("an element has over {MAX_XML_ATTRIBUTES} attributes")]
+    Attributes,
+    #[error("over {MAX_XML_NAMESPACES} namespaces are in scope")]
+    Namespaces,
+}
+
+/// The first excess and its offset. What is not well-formed is left for the parser to refuse.
+pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
+    // For each open element, the distinct prefixes that were in scope before it.
+    let mut open = Vec::new();
+    let mut prefixes = Vec::new();
+    let mut rest = text;
+    while let Some((_, markup)) = rest.split_once('<') {
+        let offset = text.len() - markup.len() - 1;
+        let past = |lead: usize, end| {
+            markup
+                .get(lead..)
+                .and_then(|inside| inside.split_once(end))
+                .map_or("", |(_, rest)| rest)
+        };
+        rest = match markup.as_bytes() {
+            [b'!', b'-', b'-', ..] => past(3, "-->"),
+            [b'!', ..] => past(1, "]]>"),
+            [b'?', ..] => past(1, "?>"),
+            [b'/', ..] => {
+                prefixes.truncate(open.pop().unwrap_or(0));
+                markup
+            }
+            _ if open.len() == MAX_NESTING => return Err((offset, Excess::Depth)),
+            _ => {
+                let outside = prefixes.len();
+                let (is_empty, rest) = start_tag(markup, &mut prefixes).map_err(|e| (offset, e))?;
+                if is_empty {
+                    prefixes.truncate(outside)
+                } else {
+                    open.push(outside)
+                }
+                rest
+            }
+        };
+    }
+    Ok(())
+}
+
+/// Passes the inside of a start tag. Gives whether the element is empty, and the text after it.
+fn start_tag<'a>(
+    mut rest: &'a str,
+    prefixes: &mut Vec<&'a str>,
+) -> Result<(bool, &'a str), Excess> {
+    for _ in 0..=MAX_XML_ATTRIBUTES {
+        let stop = rest.bytes().position(|byte| matches!(byte, b'"' | b'\'' | b'>'));
+        let (before, after) = rest.split_at_checked(stop.unwrap_or(rest.len())).unwrap_or_default();
+        let mut after = after.chars();
+        let Some(quote @ ('"' | '\'')) = after.next() else {
+            return Ok((before.ends_with('/'), after.as_str()));
+        };
+        let name =
+            before.trim_ascii_end().trim_end_matches('=').split_ascii_whitespace().next_back();
+        if let Some(prefix) =
+            name.filter(|name| name.starts_with("xmlns") && !prefixes.contains(name))
+        {
+            prefixes.push(prefix);
+            if prefixes.len() > MAX_XML_NAMESPACES {
+                return Err(Excess::Namespaces);
+            }
+        }
+        rest = after.as_str().split_once(quote).map_or("", |(_, rest)| rest);
+    }
+    Err(Excess::Attributes)
+}
