@@ -116,7 +116,7 @@ fn a_level_that_is_set_for_role_holders_binds_the_delegate_too() {
             .replace("</Rule>", &(level("urn:level", wanted) + "</Rule>"))
     };
     let target = rule("rolecode=DAGL", "sign", "");
-    let target = &target[target.find("<Target>").unwrap()..target.find("</Rule>").unwrap()];
+    let target = target.split_once('>').unwrap().1.trim_end_matches("</Rule>");
     let inner = policy(&[level("urn:level", 4)]).replace("<Target/>", target);
     let set = format!(
         r#"<PolicySet xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicySetId="s" Version="1"
