@@ -31,6 +31,7 @@
 //! ```
 
 mod arena;
+mod attribute_value;
 mod category;
 mod data_type;
 mod eval;
@@ -46,6 +47,7 @@ mod xml;
 mod xml_bounds;
 
 pub use arena::Arena;
+pub use attribute_value::{AttributeValue, XPathScope};
 pub use category::Category;
 pub use data_type::DataType;
 pub use eval::evaluate_roots;
@@ -58,4 +60,3 @@ pub use request::{
 };
 pub use response::{Decision, Outcome, Status, StatusCode};
 pub use text::{DecodeError, Position, Quoted, decode};
-pub use value::AttributeValue;

@@ -1,29 +1,6 @@
-//! Attribute values, as text and as typed values.
+//! Typed values.
 
-use crate::text::trim;
-use crate::{Arena, DataType, Quoted};
-
-/// A value as a request or a response carries it: its type and its lexical form.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct AttributeValue<'a> {
-    /// Its type.
-    pub data_type: DataType,
-    /// Its lexical form.
-    pub text: &'a str,
-}
-
-impl<'a> AttributeValue<'a> {
-    /// A value of any type. White space around it counts only in a string.
-    pub fn new(data_type: DataType, text: &'a str) -> Self {
-        Self { data_type, text: if data_type == DataType::String { text } else { trim(text) } }
-    }
-
-    /// A string.
-    pub fn string(text: &'a str) -> Self {
-        Self::new(DataType::String, text)
-    }
-}
+use crate::{Arena, AttributeValue, DataType, Quoted};
 
 /// Text that is no value of its type.
 #[derive(Debug, Clone, Copy, thiserror::Error)]
