@@ -70,6 +70,11 @@ impl Arena {
         self.steps.get()
     }
 
+    /// Sets the count of steps, and gives what it was.
+    pub(crate) fn replace_steps(&self, steps: u64) -> u64 {
+        self.steps.replace(steps)
+    }
+
     /// Counts `steps` of work, and tells whether the decision is still within [`MAX_STEPS`].
     #[must_use]
     pub fn spend(&self, steps: usize) -> bool {

@@ -27,6 +27,11 @@ impl<'a> AttributeValue<'a> {
         Self::new(DataType::String, text)
     }
 
+    /// The length of its text, with that of its scope.
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len() + self.scope.map_or(0, |scope| scope.0.len())
+    }
+
     /// An `xpathExpression`.
     pub fn xpath(text: &'a str, scope: XPathScope<'a>) -> Self {
         Self { scope: Some(scope), ..Self::new(DataType::XPathExpression, text) }

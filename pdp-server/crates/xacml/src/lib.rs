@@ -45,18 +45,19 @@ mod text;
 mod value;
 mod xml;
 mod xml_bounds;
+pub mod xpath;
 
 pub use arena::Arena;
 pub use attribute_value::{AttributeValue, XPathScope};
 pub use category::Category;
 pub use data_type::DataType;
-pub use eval::evaluate_roots;
+pub use eval::{evaluate_roots, explain};
 pub use function::Function;
 pub use library::{Library, Unresolved};
 pub use limits::*;
 pub use policy::{Policy, PolicyError};
 pub use request::{
-    Attribute, Attributes, Flaw, Individual, References, Request, RequestError, RequestErrorKind,
+    Attribute, Attributes, Combinations, Flaw, Hierarchy, Individual, References, Request, RequestError, RequestErrorKind,
 };
 pub use response::{Decision, Outcome, Status, StatusCode};
 pub use text::{DecodeError, Position, Quoted, decode};

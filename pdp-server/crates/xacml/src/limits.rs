@@ -18,6 +18,9 @@ pub const MAX_XML_ATTRIBUTES: usize = 128;
 /// The namespace prefixes in scope at one XML element.
 pub const MAX_XML_NAMESPACES: usize = 64;
 
+/// The length of one XPath expression, in bytes.
+pub const MAX_XPATH_BYTES: usize = 512;
+
 /// The decisions that one request may ask for.
 pub const MAX_DECISIONS: usize = 20_000;
 

@@ -7,7 +7,7 @@ use roxmltree::{Document, Node};
 
 use crate::text::trim;
 use crate::value::parse_boolean;
-use crate::{DataType, Position, Quoted, xml_bounds};
+use crate::{DataType, Position, Quoted, XPathScope, xml_bounds};
 
 pub(crate) const NAMESPACE: &str = "urn:oasis:names:tc:xacml:3.0:core:schema:wd-17";
 
@@ -177,6 +177,12 @@ impl<'a> Element<'a> {
         let id = self.required("DataType")?;
         DataType::from_id(id)
             .ok_or_else(|| self.error(format_args!("unknown data type {}", Quoted(id))))
+    }
+
+    /// The packed [`XPathScope`] of an expression here, whose category is in the attribute named.
+    pub(crate) fn xpath_scope(self, category_attribute: &str) -> Result<String> {
+        let namespaces = self.0.namespaces().filter_map(|n| Some((n.name()?, n.uri())));
+        Ok(XPathScope::pack(self.required(category_attribute)?, namespaces))
     }
 
     /// Refuses attributes other than `known`, where a misspelt one would change a decision.

@@ -52,6 +52,14 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
     Ok(())
 }
 
+/// The `xmlns` attributes of the start tag that `tag` is the inside of.
+pub(crate) fn declarations(tag: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    // The document has been checked, so no bound is passed.
+    let _ = start_tag(tag, &mut names);
+    names
+}
+
 /// Passes the inside of a start tag. Gives whether the element is empty, and the text after it.
 fn start_tag<'a>(
     mut rest: &'a str,

@@ -76,14 +76,14 @@ impl<'a> Evaluator<'a, '_> {
         let mut assignments = self.arena.vec(expression.assignments.len());
         for assignment in &expression.assignments {
             if let Some(constant) = assignment.constant() {
-                self.spend(ASSIGNMENT_STEPS + constant.value.text.len())?;
+                self.spend(ASSIGNMENT_STEPS + constant.bytes())?;
                 assignments.push(constant);
                 continue;
             }
             for value in self.expression(&assignment.expression)?.values() {
-                let value = value.to_lexical(self.arena);
-                self.spend(ASSIGNMENT_STEPS + value.text.len())?;
-                assignments.push(assignment.assign(value));
+                let assigned = assignment.assign(value.to_lexical(self.arena));
+                self.spend(ASSIGNMENT_STEPS + assigned.bytes())?;
+                assignments.push(assigned);
             }
         }
         Ok(Directive {

@@ -2,6 +2,7 @@
 
 mod combine;
 mod directive;
+pub mod explain;
 mod expression;
 mod policy;
 mod target;
@@ -11,7 +12,7 @@ use std::fmt;
 use bumpalo::collections::Vec;
 
 use crate::policy::{DirectiveKind, Effect, Variable};
-use crate::response::Directive;
+use crate::response::{AppliedPolicy, Directive};
 use crate::{Arena, Decision, Individual, Library, MAX_STEPS, Outcome, Policy, Status, StatusCode};
 use expression::Evaluated;
 use target::Checked;
@@ -153,7 +154,12 @@ impl<'a, 'r> Evaluator<'a, 'r> {
         if self.request.list_policies {
             let mut seen = hashbrown::HashSet::new();
             self.applied.retain(|policy| seen.insert(std::ptr::from_ref(*policy)));
-            outcome.policies = Some(self.applied.into_bump_slice());
+            let listed = self.applied.iter().map(|policy| AppliedPolicy {
+                kind: policy.kind(),
+                id: policy.id(),
+                version: self.arena.display(policy.version()),
+            });
+            outcome.policies = Some(self.arena.bump().alloc_slice_fill_iter(listed));
         }
         outcome
     }

@@ -44,7 +44,7 @@ pub struct Policy {
 }
 
 /// Which of the two elements a [`Policy`] is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum PolicyKind {
     /// It combines rules.
     Policy,

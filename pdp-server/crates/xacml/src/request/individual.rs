@@ -1,5 +1,8 @@
 //! The attributes that one decision is made on.
 
+use std::cell::OnceCell;
+use std::time::SystemTime;
+
 use bumpalo::collections::Vec;
 
 use super::RequestErrorKind::TooLarge;
@@ -17,13 +20,22 @@ pub struct Individual<'a> {
     attributes: Vec<'a, Attribute<'a>>,
     /// The length of the attributes' text.
     bytes: usize,
+    contents: Vec<'a, (Category<'a>, &'a str)>,
+    now: OnceCell<SystemTime>,
     pub(crate) list_policies: bool,
 }
 
 impl<'a> Individual<'a> {
     /// A request without attributes.
     pub fn new(arena: &'a Arena) -> Self {
-        Self { arena, attributes: arena.vec(0), bytes: 0, list_policies: false }
+        Self {
+            arena,
+            attributes: arena.vec(0),
+            bytes: 0,
+            contents: arena.vec(0),
+            now: OnceCell::new(),
+            list_policies: false,
+        }
     }
 
     /// One request of all the attributes in `groups`.
@@ -55,10 +67,12 @@ impl<'a> Individual<'a> {
             )));
         }
         let mut attributes = arena.vec(count + HEADROOM);
+        let mut contents = arena.vec(0);
         for group in groups {
+            contents.extend(group.content.map(|content| (group.category, content)));
             attributes.extend_from_slice_copy(group.attributes);
         }
-        Ok(Self { attributes, bytes, ..Self::new(arena) })
+        Ok(Self { attributes, bytes, contents, ..Self::new(arena) })
     }
 
     /// Asks for the policies that applied, as `ReturnPolicyIdList` does.
@@ -69,6 +83,16 @@ impl<'a> Individual<'a> {
     /// The arena that the decision lives in.
     pub fn arena(&self) -> &'a Arena {
         self.arena
+    }
+
+    /// The time of the decision. The clock is read when this is first asked.
+    pub fn now(&self) -> SystemTime {
+        *self.now.get_or_init(SystemTime::now)
+    }
+
+    /// The `Content` of each group of this category.
+    pub(crate) fn contents(&self, category: Category<'_>) -> impl Iterator<Item = &'a str> {
+        self.contents.iter().filter(move |entry| entry.0 == category).map(|entry| entry.1)
     }
 
     /// Every attribute, in the order that they came.

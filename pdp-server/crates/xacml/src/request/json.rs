@@ -7,7 +7,8 @@ use simd_json::{Node, StaticNode};
 use super::RequestErrorKind::{self, Invalid, Malformed, Unsupported};
 use super::tape::{self, Json, wrong_type};
 use crate::{
-    Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, Request, RequestError,
+    Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, MAX_XML_NAMESPACES,
+    Request, RequestError, XPathScope,
 };
 
 type Result<T> = std::result::Result<T, RequestError>;
@@ -90,7 +91,9 @@ fn read_group<'a>(
     shorthand: Option<Category<'a>>,
     arena: &'a Arena,
 ) -> Result<Attributes<'a>> {
-    let [list, id, category_id] = pick(json, name, ["Attribute", "Id", "CategoryId"])?;
+    let [list, id, category_id, content] =
+        pick(json, name, ["Attribute", "Id", "CategoryId", "Content"])?;
+    let content = content.map(|content| content.string("Content")).transpose()?;
     let category = match (shorthand, category_id) {
         (Some(category), _) => category,
         (None, Some(id)) => {
@@ -109,7 +112,7 @@ fn read_group<'a>(
         }
     }
     let id = id.map(|id| id.string("Id")).transpose()?;
-    Ok(Attributes { category, id, attributes: attributes.into_bump_slice(), flaw })
+    Ok(Attributes { category, id, content, attributes: attributes.into_bump_slice(), flaw })
 }
 
 fn read_attribute<'a>(
@@ -132,6 +135,11 @@ fn read_attribute<'a>(
             .ok_or_else(|| RequestErrorKind::unknown_data_type(id, name))?,
     };
     for value in values.items() {
+        if data_type == DataType::XPathExpression {
+            let value = read_xpath(value, id, arena)?;
+            attributes.push(Attribute { category, id, issuer, value, include_in_result });
+            continue;
+        }
         let text = match value.node() {
             Node::String(text) => text,
             Node::Static(StaticNode::Null) => return Err(Unsupported.about(id, "a value is null")),
@@ -147,6 +155,30 @@ fn read_attribute<'a>(
         attributes.push(attribute);
     }
     Ok(())
+}
+
+fn read_xpath<'a>(json: Json<'_, 'a>, id: &str, arena: &'a Arena) -> Result<AttributeValue<'a>> {
+    let names = ["XPath", "XPathCategory", "Namespaces"];
+    let [Some(path), Some(category), declarations] = pick(json, "an xpathExpression", names)?
+    else {
+        return Err(Invalid.about(id, "an xpathExpression needs XPath and XPathCategory"));
+    };
+    let category = category.string("XPathCategory")?;
+    let category = Category::from_short_name(category).map_or(category, Category::id);
+    let mut namespaces = arena.vec(0);
+    for declaration in declarations.into_iter().flat_map(Json::items) {
+        // XPath 1.0 has no use for a default namespace.
+        if let [Some(prefix), Some(uri)] = pick(declaration, "Namespaces", ["Prefix", "Namespace"])?
+        {
+            namespaces.push((prefix.string("Prefix")?, uri.string("Namespace")?));
+        }
+    }
+    let packed = XPathScope::pack(category, namespaces.iter().copied());
+    if packed.matches('\0').count() != namespaces.len() * 2 || namespaces.len() > MAX_XML_NAMESPACES
+    {
+        return Err(Invalid.about(id, "it has too many namespaces, or a NUL in a name"));
+    }
+    Ok(AttributeValue::xpath(path.string("XPath")?, XPathScope(arena.copy(&packed))))
 }
 
 /// The data type of values that name none. Integers among doubles are doubles, and any other mix

@@ -2,6 +2,7 @@
 
 mod individual;
 mod json;
+mod multiple;
 mod references;
 mod tape;
 mod xml;
@@ -11,6 +12,7 @@ use std::fmt;
 use crate::value::Value;
 use crate::{AttributeValue, Category, DataType, Quoted};
 pub use individual::Individual;
+pub use multiple::{Combinations, Hierarchy};
 pub use references::References;
 
 /// A request for one or more decisions.
@@ -35,6 +37,8 @@ pub struct Attributes<'a> {
     pub category: Category<'a>,
     /// The id that references know it by.
     pub id: Option<&'a str>,
+    /// Its `Content`: an XML document, or Base64 of one. It is parsed when a policy reads it.
+    pub content: Option<&'a str>,
     /// The attributes that could be read, one entry a value.
     pub attributes: &'a [Attribute<'a>],
     /// The first attribute that could not be read. It fails the decisions that use this group,
@@ -74,7 +78,7 @@ impl<'a> Attribute<'a> {
     /// The length of its text, which a response that returns it has to write.
     fn bytes(&self) -> usize {
         let category = if let Category::Other(id) = self.category { id.len() } else { 0 };
-        category + self.id.len() + self.issuer.map_or(0, str::len) + self.value.text.len()
+        category + self.id.len() + self.issuer.map_or(0, str::len) + self.value.bytes()
     }
 
     /// Checks a number or a boolean. The other types are checked when a policy reads them, so
@@ -110,6 +114,8 @@ pub enum RequestErrorKind {
     Unsupported,
     /// More than a limit allows.
     TooLarge,
+    /// Working out which decisions it asks for failed.
+    Failed,
 }
 
 impl RequestErrorKind {

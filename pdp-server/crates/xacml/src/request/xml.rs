@@ -3,10 +3,11 @@
 use bumpalo::collections::Vec;
 
 use super::RequestErrorKind::{self, Invalid, Malformed};
+use crate::response::xml::escape;
 use crate::xml::{self, Element, XmlError};
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, Request, RequestError,
-    decode,
+    XPathScope, decode, xml_bounds,
 };
 
 impl From<XmlError> for RequestError {
@@ -57,7 +58,7 @@ fn read_references<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<&'
 fn read_group<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<Attributes<'a>> {
     let category = Category::from_id(arena.copy(element.required("Category")?));
     let mut attributes = arena.vec(4);
-    let mut flaw = None;
+    let (mut content, mut flaw) = (None, None);
     for child in element.children() {
         let child = child?;
         match child.name() {
@@ -66,12 +67,52 @@ fn read_group<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<Attribu
                     flaw = flaw.or_else(|| Some(Flaw::new(&error, arena)));
                 }
             }
-            "Content" => {}
+            "Content" => child.once(&mut content, read_content(child, arena)?)?,
             _ => return Err(child.unexpected()),
         }
     }
     let id = element.node().attribute((roxmltree::NS_XML_URI, "id")).map(|id| arena.copy(id));
-    Ok(Attributes { category, id, attributes: attributes.into_bump_slice(), flaw })
+    Ok(Attributes {
+        category,
+        id,
+        content: content.flatten(),
+        attributes: attributes.into_bump_slice(),
+        flaw,
+    })
+}
+
+/// The element inside `Content` as a document of its own, with the namespaces that it inherits.
+fn read_content<'a>(content: Element<'_>, arena: &'a Arena) -> xml::Result<Option<&'a str>> {
+    let mut elements = content.node().children().filter(roxmltree::Node::is_element);
+    let (element, None) = (elements.next(), elements.next()) else {
+        return Err(content.error("<Content> may hold only one element"));
+    };
+    let Some(element) = element else { return Ok(None) };
+    let source = element.document().input_text();
+    let text = source.get(element.range()).unwrap_or_default();
+    let name_end = text.find([' ', '\t', '\n', '\r', '/', '>']).unwrap_or(text.len());
+    let (open, rest) = text.split_at_checked(name_end).unwrap_or_default();
+    let declared = xml_bounds::declarations(rest);
+
+    let mut document = open.as_bytes().to_vec();
+    for namespace in content.node().namespaces() {
+        let name = namespace.name().map_or("xmlns".into(), |prefix| format!("xmlns:{prefix}"));
+        if !declared.contains(&name.as_str()) {
+            document.extend_from_slice(format!(" {name}=\"").as_bytes());
+            escape(namespace.uri(), &mut document);
+            document.push(b'"');
+        }
+    }
+    document.extend_from_slice(rest.as_bytes());
+    keep(&String::from_utf8_lossy(&document), content, arena).map(Some)
+}
+
+/// Keeps text that repeats the namespaces in scope, and so can outgrow the request many times.
+fn keep<'a>(text: &str, element: Element<'_>, arena: &'a Arena) -> xml::Result<&'a str> {
+    if !arena.spend(text.len() / 4) {
+        return Err(element.error("the request's Content and XPath namespaces are too large"));
+    }
+    Ok(arena.copy(text))
 }
 
 /// The outer error breaks the schema, and so the request; the inner one is a flaw of the group.
@@ -89,7 +130,15 @@ fn read_attribute<'a>(
         let Some(data_type) = DataType::from_id(name) else {
             return Ok(Err(RequestErrorKind::unknown_data_type(id, name)));
         };
-        let value = AttributeValue::new(data_type, arena.copy(&value.text()?));
+        let text = arena.copy(&value.text()?);
+        let value = if data_type == DataType::XPathExpression {
+            AttributeValue::xpath(
+                text,
+                XPathScope(keep(&value.xpath_scope("XPathCategory")?, value, arena)?),
+            )
+        } else {
+            AttributeValue::new(data_type, text)
+        };
         let attribute = Attribute { category, id, issuer, value, include_in_result };
         if let Err(error) = attribute.validate() {
             return Ok(Err(error));

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use super::{Directive, Outcome, Status, Syntax, bags};
-use crate::policy::{Policy, PolicyKind};
+use super::{AppliedPolicy, Directive, Outcome, Status, Syntax, bags};
+use crate::policy::PolicyKind;
 use crate::value::Value;
 use crate::{Attribute, AttributeValue};
 
@@ -125,6 +125,17 @@ fn attribute(bag: &[Attribute<'_>], out: &mut Vec<u8>) {
 }
 
 fn value(value: AttributeValue<'_>, out: &mut Vec<u8>) {
+    if let Some(scope) = value.scope {
+        member(r#"{"XPathCategory":"#, scope.category().id(), out);
+        out.extend_from_slice(br#","Namespaces":"#);
+        array(scope.namespaces(), out, |(prefix, uri), out| {
+            member(r#"{"Prefix":"#, prefix, out);
+            member(r#","Namespace":"#, uri, out);
+            out.push(b'}');
+        });
+        member(r#","XPath":"#, value.text, out);
+        return out.push(b'}');
+    }
     // Writing to a vector cannot fail.
     match Value::parse(value) {
         Ok(Value::Boolean(value)) => drop(write!(out, "{value}")),
@@ -134,7 +145,7 @@ fn value(value: AttributeValue<'_>, out: &mut Vec<u8>) {
     }
 }
 
-fn policy_list(policies: &[&Policy], out: &mut Vec<u8>) {
+fn policy_list(policies: &[AppliedPolicy<'_>], out: &mut Vec<u8>) {
     out.extend_from_slice(br#","PolicyIdentifierList":{"#);
     let mut separator = "";
     for kind in [PolicyKind::Policy, PolicyKind::PolicySet] {

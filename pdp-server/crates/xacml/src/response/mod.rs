@@ -1,11 +1,13 @@
 //! The result of a decision, and responses in JSON and XML.
 
+mod combined;
 pub mod json;
 mod writer;
 pub mod xml;
 
-use crate::policy::{Designator, Policy};
+use crate::policy::{Designator, PolicyKind};
 use crate::{Attribute, AttributeValue};
+pub use combined::Combined;
 pub use writer::{Syntax, Writer};
 
 /// The four decisions.
@@ -95,7 +97,7 @@ pub struct Outcome<'a> {
     /// The attributes to return, those of one category together.
     pub attributes: &'a [Attribute<'a>],
     /// The policies that applied, if the request asked for them.
-    pub policies: Option<&'a [&'a Policy]>,
+    pub policies: Option<&'a [AppliedPolicy<'a>]>,
     /// Whether a limit or a broken policy ended the evaluation. No other result may then stand in
     /// for this one.
     pub aborted: bool,
@@ -128,6 +130,31 @@ impl<'a> Outcome<'a> {
     }
 }
 
+/// An entry of the `PolicyIdentifierList`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct AppliedPolicy<'a> {
+    pub(crate) kind: PolicyKind,
+    pub(crate) id: &'a str,
+    pub(crate) version: &'a str,
+}
+
+impl<'a> AppliedPolicy<'a> {
+    /// Policy or policy set.
+    pub fn kind(&self) -> PolicyKind {
+        self.kind
+    }
+
+    /// Its id.
+    pub fn id(&self) -> &'a str {
+        self.id
+    }
+
+    /// Its version.
+    pub fn version(&self) -> &'a str {
+        self.version
+    }
+}
+
 /// An obligation or an advice.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -136,7 +163,8 @@ pub struct Directive<'a> {
     pub id: &'a str,
     /// Its arguments.
     pub assignments: &'a [Assignment<'a>],
-    /// For a constant directive, what the serializer given to [`Policy::parse`] made of it.
+    /// For a constant directive, what the serializer given to [`Policy::parse`](crate::Policy::parse)
+    /// made of it.
     pub serialized: Option<&'a [u8]>,
 }
 
@@ -152,6 +180,15 @@ pub struct Assignment<'a> {
     pub issuer: Option<&'a str>,
     /// Its value.
     pub value: AttributeValue<'a>,
+}
+
+impl Assignment<'_> {
+    /// The length of its text.
+    pub(crate) fn bytes(&self) -> usize {
+        let optional: usize =
+            [self.category, self.issuer].into_iter().flatten().map(str::len).sum();
+        self.id.len() + optional + self.value.bytes()
+    }
 }
 
 /// Runs of attributes that differ in nothing but their value.

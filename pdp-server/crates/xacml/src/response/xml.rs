@@ -79,8 +79,7 @@ fn result(outcome: &Outcome<'_>, fulfill_on: bool, out: &mut Vec<u8>) {
             element("PolicyIdentifierList", &[], out, |out| {
                 for policy in policies {
                     let name = format!("{}IdReference", policy.kind());
-                    let version = policy.version().to_string();
-                    let attributes = [("Version", Some(version.as_str()))];
+                    let attributes = [("Version", Some(policy.version()))];
                     element(&name, &attributes, out, |out| escape(policy.id(), out));
                 }
             });
@@ -156,6 +155,12 @@ fn value(
     value: AttributeValue<'_>,
     out: &mut Vec<u8>,
 ) {
-    let attributes = [attributes, &[("DataType", Some(value.data_type.id()))]].concat();
+    let namespaces = value.scope.into_iter().flat_map(|scope| scope.namespaces());
+    let declarations: Vec<_> =
+        namespaces.map(|(prefix, uri)| (format!("xmlns:{prefix}"), uri)).collect();
+    let mut attributes = attributes.to_vec();
+    attributes.push(("DataType", Some(value.data_type.id())));
+    attributes.push(("XPathCategory", value.scope.map(|scope| scope.category().id())));
+    attributes.extend(declarations.iter().map(|(name, uri)| (name.as_str(), Some(*uri))));
     element(name, &attributes, out, |out| escape(value.text, out));
 }
