@@ -5,7 +5,9 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use pdp_context::directory::{Directory, OpenError};
-use pdp_context::{Format, Pdp, Route, Unreadable, decide_with_policy};
+use pdp_context::{
+    Explainer, Format, Pdp, Route, Unreadable, decide_with_policy, explain_with_policy,
+};
 use pdp_xacml::{Policy, PolicyError};
 
 #[derive(Debug, clap::Args)]
@@ -18,6 +20,10 @@ pub(super) struct Arguments {
     /// Decide by this policy alone, as plain XACML: no facts added, no placeholders replaced
     #[arg(long, value_name = "FILE", group = "source")]
     policy: Option<PathBuf>,
+
+    /// Tell on standard error which facts were added, which rule decided, and why no other did
+    #[arg(long)]
+    explain: bool,
 
     /// A file with a XACML request in JSON or XML, or - for standard input
     request: PathBuf,
@@ -43,11 +49,28 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Error> {
     let request = read_request(&arguments.request)?;
     let format = Format::sniff(&request);
     let mut response = Vec::new();
-    match (&arguments.data, &arguments.policy) {
-        (Some(path), _) => open(path)?.decide(Route::Standard, format, &request, &mut response)?,
-        (_, Some(path)) => decide_with_policy(&load(path)?, format, &request, &mut response),
-        (None, None) => return Err(Error::NoSource),
+    let mut explainer = Explainer::default();
+    match (&arguments.data, &arguments.policy, arguments.explain) {
+        (Some(path), _, false) => {
+            open(path)?.decide(Route::Standard, format, &request, &mut response)?
+        }
+        (Some(path), _, true) => {
+            open(path)?.decide_observed(
+                Route::Standard,
+                format,
+                &request,
+                &mut response,
+                &mut explainer,
+            )?;
+        }
+        (_, Some(path), false) => decide_with_policy(&load(path)?, format, &request, &mut response),
+        (_, Some(path), true) => {
+            let name = path.to_string_lossy();
+            explainer = explain_with_policy(&name, &load(path)?, format, &request, &mut response);
+        }
+        (None, None, _) => return Err(Error::NoSource),
     }
+    write!(io::stderr(), "{explainer}").map_err(Error::Print)?;
     if !response.ends_with(b"\n") {
         response.push(b'\n');
     }

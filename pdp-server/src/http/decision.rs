@@ -1,4 +1,4 @@
-//! The two decision routes.
+//! The decision routes.
 
 use std::sync::Arc;
 
@@ -31,9 +31,11 @@ pub(super) async fn answer(
     } else {
         decide_aside(state, Arc::clone(pdp), route, format, body).await
     }?;
-    let content_type = match format {
-        Format::Json => &reply::JSON,
-        Format::Xml => &reply::XML,
+    let content_type = match (route, format) {
+        (Route::Standard, Format::Json) => &reply::XACML_JSON,
+        (Route::Standard, Format::Xml) => &reply::XACML_XML,
+        (_, Format::Json) => &reply::JSON,
+        (_, Format::Xml) => &reply::XML,
     };
     Ok(reply::new(content_type, answer))
 }

@@ -11,7 +11,13 @@ pub(super) fn format(route: Route, content_type: Option<&HeaderValue>) -> Result
         Route::Decision if is_json_on_decision(content_type) => Ok(Format::Json),
         Route::Decision => Ok(Format::Xml),
         _ if is_json(content_type) => Ok(Format::Json),
-        _ => Err(Problem::NotJson(String::from_utf8_lossy(content_type).into_owned())),
+        Route::Standard if is_xml(content_type) => Ok(Format::Xml),
+        Route::Standard => {
+            Err(Problem::NotXacml(String::from_utf8_lossy(content_type).into_owned()))
+        }
+        Route::Authorize => {
+            Err(Problem::NotJson(String::from_utf8_lossy(content_type).into_owned()))
+        }
     }
 }
 
@@ -29,6 +35,11 @@ fn is_json(content_type: &[u8]) -> bool {
         || essence.eq_ignore_ascii_case(b"text/json")
         || essence.first_chunk::<12>().is_some_and(|it| it.eq_ignore_ascii_case(b"application/"))
             && essence.last_chunk::<5>().is_some_and(|it| it.eq_ignore_ascii_case(b"+json"))
+}
+
+fn is_xml(content_type: &[u8]) -> bool {
+    let known = ["application/xacml+xml", "application/xml", "text/xml"];
+    known.iter().any(|known| essence(content_type).eq_ignore_ascii_case(known.as_bytes()))
 }
 
 /// The media type without its parameters.

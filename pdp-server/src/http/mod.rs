@@ -3,6 +3,7 @@
 mod admin;
 mod body;
 mod decision;
+mod entry_point;
 mod media;
 mod problem;
 mod reply;
@@ -31,6 +32,7 @@ pub(crate) async fn answer(state: &State, mut request: Request<Incoming>) -> Rep
 async fn dispatch(state: &State, request: &mut Request<Incoming>) -> Result<Reply, Problem> {
     match Endpoint::find(request.method(), request.uri().path())? {
         Endpoint::Decide(route) => decision::answer(state, route, request).await,
+        Endpoint::EntryPoint => Ok(entry_point::answer(request.headers())),
         Endpoint::Health => Ok(reply::text("Healthy")),
         Endpoint::Ready if state.is_draining() => Err(Problem::Draining),
         Endpoint::Ready => loaded(state).map(|_| reply::text("Ready")),

@@ -22,6 +22,8 @@ pub(super) enum Problem {
     TooLarge(usize),
     #[error("this route reads JSON, so the Content-Type must be application/json, not {0:?}")]
     NotJson(String),
+    #[error("the Content-Type must be application/xacml+xml or application/xacml+json, not {0:?}")]
+    NotXacml(String),
     #[error("the {0} was cut short by a fault in the server")]
     Aborted(&'static str),
     #[error("the server is still loading its policies and facts")]
@@ -37,7 +39,7 @@ impl Problem {
             Self::NotFound(_) => StatusCode::NOT_FOUND,
             Self::MethodNotAllowed(_) => StatusCode::METHOD_NOT_ALLOWED,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::NotJson(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            Self::NotJson(_) | Self::NotXacml(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
             Self::Aborted(_) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::Loading | Self::Draining => StatusCode::SERVICE_UNAVAILABLE,
         }

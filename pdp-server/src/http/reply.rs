@@ -12,6 +12,8 @@ pub(crate) type Reply = Response<Full<Cursor<Vec<u8>>>>;
 
 pub(super) static JSON: HeaderValue = HeaderValue::from_static("application/json; charset=utf-8");
 pub(super) static XML: HeaderValue = HeaderValue::from_static("application/xml; charset=utf-8");
+pub(super) static XACML_JSON: HeaderValue = HeaderValue::from_static("application/xacml+json");
+pub(super) static XACML_XML: HeaderValue = HeaderValue::from_static("application/xacml+xml");
 pub(super) static PROBLEM: HeaderValue = HeaderValue::from_static("application/problem+json");
 static TEXT: HeaderValue = HeaderValue::from_static("text/plain; charset=utf-8");
 

@@ -8,6 +8,7 @@ use super::problem::Problem;
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Endpoint {
     Decide(Route),
+    EntryPoint,
     Health,
     Ready,
     Reload,
@@ -24,6 +25,8 @@ pub(super) enum Methods {
 const ENDPOINTS: &[(&str, Methods, Endpoint)] = &[
     ("/authorization/api/v1/authorize", Methods::Post, Endpoint::Decide(Route::Authorize)),
     ("/authorization/api/v1/decision", Methods::Post, Endpoint::Decide(Route::Decision)),
+    ("/pdp", Methods::Post, Endpoint::Decide(Route::Standard)),
+    ("", Methods::Get, Endpoint::EntryPoint),
     ("/health", Methods::Get, Endpoint::Health),
     ("/ready", Methods::Get, Endpoint::Ready),
     ("/admin/reload", Methods::Post, Endpoint::Reload),

@@ -11,6 +11,7 @@ mod demo;
 mod eval;
 mod lifecycle;
 mod reload;
+mod rest_profile;
 mod routes;
 mod shared;
 mod startup;

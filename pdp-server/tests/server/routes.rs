@@ -36,7 +36,7 @@ fn paths_ignore_letter_case_a_trailing_slash_and_a_query() {
 #[test]
 fn an_unknown_path_is_404() {
     let (_server, client) = serve_demo();
-    for path in ["/", "/authorize", "/authorization/api/v1/authorizes", "/health/more"] {
+    for path in ["/nothing", "/authorize", "/authorization/api/v1/authorizes", "/health/more"] {
         assert!(client.post(path, JSON, permitted()).problem(404).ends_with(path));
     }
 }

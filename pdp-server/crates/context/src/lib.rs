@@ -25,10 +25,13 @@
 
 pub mod attribute_ids;
 pub mod directory;
+mod explain;
 mod flow;
 mod ids;
 mod load_error;
+mod lone_policy;
 mod message;
+mod observer;
 mod pdp;
 pub mod pip;
 mod plain;
@@ -37,9 +40,12 @@ pub mod stages;
 mod stored_policy;
 pub mod wire;
 
+pub use explain::Explainer;
 pub use ids::{Holder, IdError, InstanceId, PartyId, UserId};
 pub use load_error::LoadError;
+pub use lone_policy::{decide_with_policy, explain_with_policy};
 pub use message::{MAX_RESPONSE_BYTES, Unreadable};
-pub use pdp::{Pdp, Snapshot, decide_with_policy};
+pub use observer::{Decided, Observer, Origin};
+pub use pdp::{Pdp, Snapshot};
 pub use route::{Format, Route};
 pub use stored_policy::{PolicyFile, StoredPolicy};

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use pdp_xacml::{Individual, Library, Outcome, Policy};
+use pdp_xacml::Individual;
 
 use crate::directory::{Policies, Tables};
 use crate::flow::{self, Flow};
 use crate::message::{self, Decider};
-use crate::{Format, Route, Unreadable, plain};
+use crate::{Decided, Format, Observer, Route, Unreadable, plain};
 
 /// The policies and the embedded facts at one moment. A request, a batch too, sees one snapshot.
 #[derive(Debug, Clone, Default)]
@@ -52,31 +52,36 @@ impl Pdp {
         body: &[u8],
         out: &mut Vec<u8>,
     ) -> Result<(), Unreadable> {
-        message::answer(&**self.snapshot.load(), route, format, body, out)
+        self.decide_observed(route, format, body, out, &mut ())
+    }
+
+    /// As [`Pdp::decide`], telling `observer` of each step.
+    pub fn decide_observed(
+        &self,
+        route: Route,
+        format: Format,
+        body: &[u8],
+        out: &mut Vec<u8>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Unreadable> {
+        message::answer(&**self.snapshot.load(), route, format, body, out, observer)
     }
 }
 
 impl Decider for Snapshot {
-    fn decide<'a>(&'a self, route: Route, request: &mut Individual<'a>) -> Outcome<'a> {
+    fn decide<'a>(
+        &'a self,
+        route: Route,
+        request: &mut Individual<'a>,
+        observer: &mut impl Observer,
+    ) -> Decided<'a> {
         if route == Route::Standard && !flow::names_altinn_resource(request) {
-            return plain::decide(self, request);
+            return plain::decide(self, request, observer);
         }
-        Flow::new(route, &self.policies, &self.tables, request).decide()
-    }
-}
-
-/// Appends the standard response by `policy` alone to `out`: plain XACML, with no facts added.
-pub fn decide_with_policy(policy: &Policy, format: Format, body: &[u8], out: &mut Vec<u8>) {
-    struct Alone<'p>(&'p Policy, Library);
-
-    impl Decider for Alone<'_> {
-        fn decide<'a>(&'a self, _: Route, request: &mut Individual<'a>) -> Outcome<'a> {
-            let mut outcome = self.0.evaluate(request, &self.1);
-            outcome.attributes = request.returned();
-            outcome
-        }
+        Flow::new(route, &self.policies, &self.tables, request, observer).decide()
     }
 
-    // The standard route answers every body, so there is no error to pass on.
-    let _ = message::answer(&Alone(policy, Library::default()), Route::Standard, format, body, out);
+    fn children(&self, resource: &str) -> &[Box<str>] {
+        self.tables.children(resource)
+    }
 }

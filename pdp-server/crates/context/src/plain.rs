@@ -4,34 +4,53 @@ use pdp_xacml::{
     Attribute, AttributeValue, Category, Individual, Outcome, Status, StatusCode, evaluate_roots,
 };
 
-use crate::Snapshot;
 use crate::directory::Tables;
+use crate::{Decided, Observer, Origin, Snapshot};
 
-pub(crate) fn decide<'a>(snapshot: &'a Snapshot, request: &mut Individual<'a>) -> Outcome<'a> {
-    supply_attributes(&snapshot.tables, request);
-    let mut outcome = evaluate(snapshot, request);
+pub(crate) fn decide<'a>(
+    snapshot: &'a Snapshot,
+    request: &mut Individual<'a>,
+    observer: &mut impl Observer,
+) -> Decided<'a> {
+    supply_attributes(&snapshot.tables, request, observer);
+    let mut outcome = evaluate(snapshot, request, observer);
     outcome.attributes = request.returned();
-    outcome
+    match snapshot.policies.roots() {
+        [Ok(only)] => Decided::new(outcome, Some(only)),
+        _ => Decided::new(outcome, None),
+    }
 }
 
-fn evaluate<'a>(snapshot: &'a Snapshot, request: &Individual<'a>) -> Outcome<'a> {
+fn evaluate<'a>(
+    snapshot: &'a Snapshot,
+    request: &Individual<'a>,
+    observer: &mut impl Observer,
+) -> Outcome<'a> {
+    let library = snapshot.policies.library();
     let arena = request.arena();
     let mut roots = arena.vec(snapshot.policies.roots().len());
     for file in snapshot.policies.roots() {
         match file {
-            Ok(stored) => roots.push(&**stored.policy()),
+            Ok(stored) => {
+                observer.evaluating(stored.path(), stored.policy(), request, library);
+                roots.push(&**stored.policy());
+            }
             Err(error) => {
                 let cause = arena.display(format_args!("a root policy does not load: {error}"));
                 return Outcome::indeterminate(Status::new(StatusCode::ProcessingError, cause));
             }
         }
     }
-    evaluate_roots(&roots, request, snapshot.policies.library())
+    evaluate_roots(&roots, request, library)
 }
 
 /// Adds what the request lacks. Every row is judged on the request as it came, so their order in
 /// the table does not matter.
-fn supply_attributes<'a>(tables: &'a Tables, request: &mut Individual<'a>) {
+fn supply_attributes<'a>(
+    tables: &'a Tables,
+    request: &mut Individual<'a>,
+    observer: &mut impl Observer,
+) {
     let category =
         |name| Category::from_short_name(name).unwrap_or_else(|| Category::from_id(name));
     let arena = request.arena();
@@ -49,5 +68,8 @@ fn supply_attributes<'a>(tables: &'a Tables, request: &mut Individual<'a>) {
             supplied.extend(values.map(|v| Attribute::new(category(&row.category), &row.id, v)));
         }
     }
-    supplied.into_iter().for_each(|attribute| request.push(attribute));
+    for attribute in supplied {
+        observer.added(&attribute, Origin::Table("attributes"));
+        request.push(attribute);
+    }
 }

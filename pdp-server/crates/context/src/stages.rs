@@ -14,6 +14,7 @@ pub fn enrich<'a>(
     route: Route,
     request: &mut Individual<'a>,
 ) -> Result<&'a StoredPolicy, Status<'a>> {
-    let mut flow = Flow::new(route, &snapshot.policies, &snapshot.tables, request);
+    let mut unobserved = ();
+    let mut flow = Flow::new(route, &snapshot.policies, &snapshot.tables, request, &mut unobserved);
     flow.enrich().map(|enriched| enriched.policy).map_err(|stop| flow.status_of(stop))
 }

@@ -3,11 +3,12 @@
 use pdp_xacml::{Category, Quoted};
 
 use super::{Flow, Resource, Step};
+use crate::Observer;
 use crate::attribute_ids as id;
 use crate::pip::{PartyKey, PartyKind, Pip};
 
-impl<'a, P: Pip> Flow<'a, '_, P> {
-    pub(super) fn passes_access_list(&self, resource: &Resource<'a>) -> Step<'a, bool> {
+impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
+    pub(super) fn passes_access_list(&mut self, resource: &Resource<'a>) -> Step<'a, bool> {
         let Some(registry_id) = resource.registry_id else { return Ok(true) };
         if !self.pip.requires_access_list(registry_id)? {
             return Ok(true);
@@ -20,7 +21,9 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         };
         let kind = self.pip.party(PartyKey::Id(party))?.map(|party| party.kind);
         let action = self.request.values(Category::Action, id::ACTION_ID).next();
-        Ok(kind == Some(PartyKind::Organization)
-            && self.pip.is_listed(party, registry_id, action)?)
+        let listed = kind == Some(PartyKind::Organization)
+            && self.pip.is_listed(party, registry_id, action)?;
+        self.observer.checked_access_list(registry_id, listed);
+        Ok(listed)
     }
 }

@@ -7,9 +7,9 @@ use pdp_xacml::{Decision, Outcome, Quoted, StatusCode};
 use super::{Enriched, Flow, Step};
 use crate::attribute_ids as id;
 use crate::pip::{Delegation, PartyKey, PartyKind, Pip};
-use crate::{Holder, PartyId, StoredPolicy};
+use crate::{Holder, Observer, Origin, PartyId, StoredPolicy};
 
-impl<'a, P: Pip> Flow<'a, '_, P> {
+impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     /// The result of the first delegation that permits, if one does.
     pub(super) fn delegated_permit(
         &mut self,
@@ -40,8 +40,10 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
 
         self.stand_for_holders(enriched, holder, &rows)?;
         for row in rows {
-            let outcome = self.evaluate(self.delegation_policy(row)?);
+            let delegation = self.delegation_policy(row)?;
+            let outcome = self.evaluate(delegation);
             if outcome.decision == Decision::Permit {
+                self.deciding = Some(delegation);
                 return Ok(Some(self.with_current_obligations(outcome, policy)));
             }
             if outcome.aborted {
@@ -62,7 +64,12 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         for row in rows {
             let Holder::Party(party) = row.holder else { continue };
             if let Holder::User(_) = holder {
-                self.add_new(AccessSubject, id::PARTY_ID, self.text(party));
+                self.add_new(
+                    Origin::Table("delegations"),
+                    AccessSubject,
+                    id::PARTY_ID,
+                    self.text(party),
+                );
             }
             if is_instance {
                 self.add_party_uuid(party)?;
@@ -73,8 +80,8 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
             && let Some(uuid) = self.pip.party(PartyKey::Id(own))?.and_then(|party| party.uuid)
         {
             let uuid = self.text(uuid);
-            self.add_new(AccessSubject, id::PERSON_UUID, uuid);
-            self.add_new(AccessSubject, id::PARTY_UUID, uuid);
+            self.add_new(Origin::Table("parties"), AccessSubject, id::PERSON_UUID, uuid);
+            self.add_new(Origin::Table("parties"), AccessSubject, id::PARTY_UUID, uuid);
         }
         Ok(())
     }
@@ -87,7 +94,7 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
                 PartyKind::Person => id::PERSON_UUID,
                 PartyKind::Organization => id::ORG_UUID,
             };
-            self.add_new(AccessSubject, id, self.text(uuid));
+            self.add_new(Origin::Table("parties"), AccessSubject, id, self.text(uuid));
         }
         Ok(())
     }

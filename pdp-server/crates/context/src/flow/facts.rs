@@ -6,7 +6,7 @@ use pdp_xacml::Policy;
 use super::{Flow, Resource, Step, Subject};
 use crate::attribute_ids as id;
 use crate::pip::{PartyKey, PartyKind, Pip, UserKey};
-use crate::{Holder, PartyId};
+use crate::{Holder, Observer, Origin, PartyId};
 
 /// The subject attributes that are looked up only for a policy that reads them.
 const FACTS: [&str; 5] =
@@ -37,7 +37,7 @@ impl Mentions {
     }
 }
 
-impl<'a, P: Pip> Flow<'a, '_, P> {
+impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     pub(super) fn add_facts(
         &mut self,
         mentions: Mentions,
@@ -83,7 +83,7 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
             // A party and its user may hold the same package, or be one holder to the source.
             if !std::ptr::eq(added, &*grants.access_packages) {
                 for package in grants.access_packages.iter().filter(|&p| !added.contains(p)) {
-                    self.add(AccessSubject, id::ACCESS_PACKAGE, package);
+                    self.add(Origin::Table("roles"), AccessSubject, id::ACCESS_PACKAGE, package);
                 }
             }
             added = &grants.access_packages;
@@ -101,7 +101,10 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         if let Some(user) = subject.user.filter(|_| mentions.has(id::ROLE))
             && let Some(grants) = self.pip.grants(Holder::User(user), party)?
         {
-            grants.roles.iter().for_each(|role| self.add(AccessSubject, id::ROLE, role));
+            grants
+                .roles
+                .iter()
+                .for_each(|role| self.add(Origin::Table("roles"), AccessSubject, id::ROLE, role));
         }
         Ok(())
     }
@@ -115,7 +118,7 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
     ) -> Step<'a, ()> {
         if let Some(user) = subject.user.filter(|_| mentions.has(id::ESTATE_ROLE)) {
             for role in self.pip.estate_roles(user, party)? {
-                self.add(AccessSubject, id::ESTATE_ROLE, role);
+                self.add(Origin::Table("roles"), AccessSubject, id::ESTATE_ROLE, role);
             }
         }
         Ok(())
@@ -136,16 +139,21 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         };
         if mentions.has(id::PARTY_TYPE) {
             match self.pip.party(PartyKey::Id(party))?.map(|party| party.kind) {
-                Some(PartyKind::Person) => self.add(AccessSubject, id::PARTY_TYPE, "person"),
-                Some(PartyKind::Organization) => {
-                    self.add(AccessSubject, id::PARTY_TYPE, "organization")
+                Some(PartyKind::Person) => {
+                    self.add(Origin::Table("parties"), AccessSubject, id::PARTY_TYPE, "person")
                 }
+                Some(PartyKind::Organization) => self.add(
+                    Origin::Table("parties"),
+                    AccessSubject,
+                    id::PARTY_TYPE,
+                    "organization",
+                ),
                 None => {}
             }
         }
         if mentions.has(id::ACCESS_LIST) {
             for list in self.pip.access_lists(party)? {
-                self.add(AccessSubject, id::ACCESS_LIST, list);
+                self.add(Origin::Table("access-lists"), AccessSubject, id::ACCESS_LIST, list);
             }
         }
         Ok(())

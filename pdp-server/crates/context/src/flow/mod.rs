@@ -14,17 +14,20 @@ use pdp_xacml::{
 
 use crate::directory::Policies;
 use crate::pip::{LookupError, Pip};
-use crate::{PolicyFile, Route, StoredPolicy};
+use crate::{Decided, Observer, Origin, PolicyFile, Route, StoredPolicy};
 pub(crate) use facts::Mentions;
 use resource::Resource;
 pub(crate) use resource::names_altinn_resource;
 use subject::Subject;
 
-pub(crate) struct Flow<'a, 'r, P> {
+pub(crate) struct Flow<'a, 'r, P, O> {
     route: Route,
     policies: &'a Policies,
     pip: &'a P,
     request: &'r mut Individual<'a>,
+    observer: &'r mut O,
+    /// The policy that the result is due to, once there is one.
+    deciding: Option<&'a StoredPolicy>,
 }
 
 /// What ends a decision as Indeterminate.
@@ -51,26 +54,29 @@ pub(crate) struct Enriched<'a> {
     pub(crate) policy: &'a StoredPolicy,
 }
 
-impl<'a, 'r, P: Pip> Flow<'a, 'r, P> {
+impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     pub(crate) fn new(
         route: Route,
         policies: &'a Policies,
         pip: &'a P,
         request: &'r mut Individual<'a>,
+        observer: &'r mut O,
     ) -> Self {
-        Self { route, policies, pip, request }
+        Self { route, policies, pip, request, observer, deciding: None }
     }
 
-    pub(crate) fn decide(mut self) -> Outcome<'a> {
+    pub(crate) fn decide(mut self) -> Decided<'a> {
         let mut outcome = match self.run() {
             Ok(Some(outcome)) => outcome,
             // Altinn's clients get no attributes with this Deny; the standard always returns them.
-            Ok(None) if self.route != Route::Standard => return Outcome::new(Decision::Deny),
+            Ok(None) if self.route != Route::Standard => {
+                return Decided::new(Outcome::new(Decision::Deny), self.deciding);
+            }
             Ok(None) => Outcome::new(Decision::Deny),
             Err(stop) => Outcome::indeterminate(self.status_of(stop)),
         };
         outcome.attributes = self.request.returned();
-        outcome
+        Decided::new(outcome, self.deciding)
     }
 
     /// The outcome, or `None` if an access list overrules a Permit.
@@ -91,6 +97,7 @@ impl<'a, 'r, P: Pip> Flow<'a, 'r, P> {
         let (resource, subject) = (self.complete_resource(), self.identify_subject());
         let (resource, subject) = (resource?, subject?);
         let policy = self.find_policy(&resource)?;
+        self.deciding = Some(policy);
         self.add_facts(policy.mentions(self.policies.library()), &resource, &subject)?;
         Ok(Enriched { resource, subject, policy })
     }
@@ -116,21 +123,26 @@ impl<'a, 'r, P: Pip> Flow<'a, 'r, P> {
         })
     }
 
-    fn evaluate(&self, policy: &'a StoredPolicy) -> Outcome<'a> {
-        policy.policy().evaluate(self.request, self.policies.library())
+    fn evaluate(&mut self, policy: &'a StoredPolicy) -> Outcome<'a> {
+        let library = self.policies.library();
+        self.observer.evaluating(policy.path(), policy.policy(), self.request, library);
+        policy.policy().evaluate(self.request, library)
     }
 
-    fn add(&mut self, category: Category<'a>, id: &'a str, value: &'a str) {
-        self.request.push(Attribute::new(category, id, AttributeValue::string(value)));
+    fn push(&mut self, origin: Origin, attribute: Attribute<'a>) {
+        self.observer.added(&attribute, origin);
+        self.request.push(attribute);
+    }
+
+    fn add(&mut self, origin: Origin, category: Category<'a>, id: &'a str, value: &'a str) {
+        self.push(origin, Attribute::new(category, id, AttributeValue::string(value)));
     }
 
     /// Adds a value unless the request has it, so that no bag grows by a repetition.
-    fn add_new(&mut self, category: Category<'a>, id: &'a str, value: &'a str) {
-        let attribute = Attribute::new(category, id, AttributeValue::string(value));
-        let is_same =
-            |a: &Attribute<'_>| (a.value, a.id, a.category) == (attribute.value, id, category);
-        if !self.request.attributes().iter().any(is_same) {
-            self.request.push(attribute);
+    fn add_new(&mut self, origin: Origin, category: Category<'a>, id: &'a str, value: &'a str) {
+        let new = (AttributeValue::string(value), id, category);
+        if !self.request.attributes().iter().any(|a| (a.value, a.id, a.category) == new) {
+            self.add(origin, category, id, value);
         }
     }
 

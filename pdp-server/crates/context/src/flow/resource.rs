@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{Flow, Step};
 use crate::attribute_ids as id;
 use crate::pip::{Party, PartyKey, Pip};
-use crate::{InstanceId, PartyId, Route};
+use crate::{InstanceId, Observer, Origin, PartyId, Route};
 
 /// What comes before `<partyId>/<uuid>` in the long form of an app instance.
 const LONG_FORM: &str = "urn:altinn:instance-id:";
@@ -87,7 +87,7 @@ pub(crate) fn names_altinn_resource(request: &Individual<'_>) -> bool {
         || given.long_form_instance().is_some()
 }
 
-impl<'a, P: Pip> Flow<'a, '_, P> {
+impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     pub(super) fn complete_resource(&mut self) -> Step<'a, Resource<'a>> {
         let mut given = Given::read(self.request);
         if !given.any {
@@ -114,14 +114,19 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         } else if given.party.is_none() {
             party = self.resource_party(&given)?.map(|party| party.id);
             if let Some(party) = party {
-                self.add(Category::Resource, id::PARTY_ID, self.text(party));
+                self.add(
+                    Origin::Table("parties"),
+                    Category::Resource,
+                    id::PARTY_ID,
+                    self.text(party),
+                );
             }
         }
 
         let bare = instance.map(|instance| self.text(instance.uuid));
         let long = instance.map(|instance| self.text(format_args!("{LONG_FORM}{instance}")));
         for form in [bare, long].into_iter().flatten() {
-            self.add_new(Category::Resource, id::RESOURCE_INSTANCE_ID, form);
+            self.add_new(Origin::Request, Category::Resource, id::RESOURCE_INSTANCE_ID, form);
         }
         Ok(Resource {
             app: self.name_app_both_ways(&given, named_app),
@@ -180,14 +185,14 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
             (&mut given.end_event, id::END_EVENT, end_event),
         ] {
             if let (None, Some(value)) = (*slot, value) {
-                self.add(Category::Resource, id, slot.insert(value));
+                self.add(Origin::Table("instances"), Category::Resource, id, slot.insert(value));
             }
         }
         if given.party.is_none() {
             let owner = AttributeValue::string(self.text(instance_id.owner));
             let mut attribute = Attribute::new(Category::Resource, id::PARTY_ID, owner);
             attribute.include_in_result = true;
-            self.request.push(attribute);
+            self.push(Origin::Table("instances"), attribute);
         }
         Ok(())
     }
@@ -231,13 +236,18 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         match (given.org, given.app, named_app) {
             (Some(org), Some(app), _) => {
                 if given.resource.is_none() {
-                    self.add(Category::Resource, id::RESOURCE, self.app_resource_id(org, app));
+                    self.add(
+                        Origin::Request,
+                        Category::Resource,
+                        id::RESOURCE,
+                        self.app_resource_id(org, app),
+                    );
                 }
                 Some((org, app))
             }
             (None, None, Some((org, app))) => {
-                self.add(Category::Resource, id::ORG, org);
-                self.add(Category::Resource, id::APP, app);
+                self.add(Origin::Request, Category::Resource, id::ORG, org);
+                self.add(Origin::Request, Category::Resource, id::APP, app);
                 named_app
             }
             _ => named_app,

@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{Flow, Step};
 use crate::attribute_ids as id;
 use crate::pip::{PartyKey, Pip, User, UserKey};
-use crate::{Holder, PartyId, Route, UserId};
+use crate::{Holder, Observer, Origin, PartyId, Route, UserId};
 
 /// Who asks.
 pub(super) struct Subject<'a> {
@@ -55,7 +55,7 @@ impl<'a> Given<'a> {
     }
 }
 
-impl<'a, P: Pip> Flow<'a, '_, P> {
+impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     pub(super) fn identify_subject(&mut self) -> Step<'a, Subject<'a>> {
         let given = Given::read(self.request);
         let org_number = given.org_number.or(given.legacy_org_number);
@@ -70,11 +70,16 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
         let mut party = given.party.map(str::parse);
 
         if let Some(number) = given.legacy_org_number {
-            self.add_new(Category::AccessSubject, id::ORG_NUMBER, number);
+            self.add_new(Origin::Request, Category::AccessSubject, id::ORG_NUMBER, number);
         }
         if let Some(number) = org_number.filter(|_| self.route != Route::Decision) {
             let organization = self.organization(number)?.id;
-            self.add_new(Category::AccessSubject, id::PARTY_ID, self.text(organization));
+            self.add_new(
+                Origin::Table("parties"),
+                Category::AccessSubject,
+                id::PARTY_ID,
+                self.text(organization),
+            );
             party.get_or_insert(Ok(organization));
         }
         let mut profile = None;
@@ -82,7 +87,12 @@ impl<'a, P: Pip> Flow<'a, '_, P> {
             // The number stays out of the message, which ends up in logs.
             let unknown = || self.reject("no user has the subject's national id number");
             let found = self.pip.user(UserKey::PersonId(number))?.ok_or_else(unknown)?;
-            self.add(Category::AccessSubject, id::USER_ID, self.text(found.id));
+            self.add(
+                Origin::Table("users"),
+                Category::AccessSubject,
+                id::USER_ID,
+                self.text(found.id),
+            );
             (user, profile) = (Some(found.id), Some(found));
         }
 

@@ -2,6 +2,8 @@
 #![cfg(test)]
 
 mod delegations;
+mod explain;
 mod messages;
+mod multiple;
 mod rules;
 mod world;

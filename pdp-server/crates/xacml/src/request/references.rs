@@ -1,7 +1,10 @@
 //! `MultiRequests`: from a reference to the groups that it names.
 
 use super::RequestErrorKind::{Invalid, TooLarge};
-use crate::{Arena, Attributes, MAX_ATTRIBUTES, MAX_DECISIONS, Quoted, Request, RequestError};
+use crate::{Arena, Attributes, MAX_DECISIONS, Quoted, Request, RequestError};
+
+/// The steps that a named group costs, so that the limit on work bounds memory too.
+const GROUP_STEPS: usize = 16;
 
 /// The groups of a request by id, so that a batch takes no more than `n log n` to resolve.
 #[derive(Debug)]
@@ -29,26 +32,22 @@ impl<'a> References<'a> {
     }
 
     /// The groups that one reference names, once each and in the order of the request.
-    pub fn resolve<'d>(
+    pub fn resolve(
         &self,
         reference: &[&str],
-        arena: &'d Arena,
-    ) -> Result<&'d [Attributes<'d>], RequestError>
-    where
-        'a: 'd,
-    {
+        arena: &'a Arena,
+    ) -> Result<&'a [Attributes<'a>], RequestError> {
         let mut places = arena.vec(reference.len());
         for &id in reference {
             let before = places.len();
             let from = self.ids.get(self.ids.partition_point(|entry| entry.0 < id)..);
             let named = from.unwrap_or_default().iter().take_while(|entry| entry.0 == id);
-            places.extend(named.map(|entry| entry.1).take(MAX_ATTRIBUTES + 1));
+            places.extend(named.map(|entry| entry.1).take_while(|_| arena.spend(GROUP_STEPS)));
+            if !arena.spend(0) {
+                return Err(TooLarge.because("the references name more categories than the limit"));
+            }
             if places.len() == before {
                 return Err(Invalid.because(format_args!("no category has the id {}", Quoted(id))));
-            }
-            if !arena.spend(places.len() - before) || places.len() > MAX_ATTRIBUTES {
-                return Err(TooLarge
-                    .because(format_args!("a reference names over {MAX_ATTRIBUTES} categories")));
             }
         }
         places.sort_unstable();

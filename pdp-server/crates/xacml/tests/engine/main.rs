@@ -5,3 +5,4 @@ mod author;
 mod decisions;
 mod loading;
 mod requests;
+mod xpath;
