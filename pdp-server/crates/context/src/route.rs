@@ -58,9 +58,8 @@ impl Route {
     /// The status of a request that cannot be read.
     pub(crate) fn status_of(self, kind: RequestErrorKind) -> StatusCode {
         match (kind, self) {
-            (RequestErrorKind::TooLarge | RequestErrorKind::Failed, _) | (RequestErrorKind::Unsupported, Self::Authorize) => {
-                StatusCode::ProcessingError
-            }
+            (RequestErrorKind::TooLarge | RequestErrorKind::Failed, _)
+            | (RequestErrorKind::Unsupported, Self::Authorize) => StatusCode::ProcessingError,
             _ => StatusCode::SyntaxError,
         }
     }
