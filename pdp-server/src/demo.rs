@@ -5,8 +5,11 @@
 //! | Kari Strand, user 2001 | act as general manager of Nordlys Fiske AS (party 52000001) and Strand Hytteutleie AS (52000003) |
 //! | Ola Vik, user 2002 | read the `ttd/building-permit` applications of Nordlys Fiske AS and its subunit (52000002), by delegation |
 //! | Nora Dal, user 2003 | act as accountant of Nordlys Fiske AS, for which she also holds the access package `fiske` |
+//! | Per Berg, user 2004 | act as general manager of Berg Bygg AS (52000004), to which Nordlys Fiske AS has delegated reading its applications; sign one of them; manage the estate of party 51000002 |
+//! | System user `5e5e0000-…-000000000001` | use the access package `fiske` for Nordlys Fiske AS |
 //!
-//! The resource `ttd-fishing-quota` requires an access list, and only Nordlys Fiske AS is on one.
+//! The resource `ttd-fishing-quota` requires an access list. Nordlys Fiske AS is on one for every
+//! action, and Berg Bygg AS on one for reading. The conformance suite's Altinn cases ask this world.
 
 /// May Kari Strand read the resource `ttdintegrasjonstest1` for Nordlys Fiske AS? Her role permits it.
 // One line without single quotes, so that a shell command can carry it.
@@ -35,8 +38,13 @@ const FILES: &[(&str, &[u8])] = embed![
     "pip/roles.jsonl",
     "pip/users.jsonl",
     "policies/apps/ttd/building-permit/policy.xml",
+    "policies/delegations/ttd-fishing-quota/52000004/system/delegationpolicy.xml",
+    "policies/delegations/ttd-harbour-guide/52000004/p52000002/delegationpolicy.xml",
+    "policies/delegations/ttd/building-permit/52000001/p52000004/delegationpolicy.xml",
     "policies/delegations/ttd/building-permit/52000001/u2002/delegationpolicy.xml",
+    "policies/delegations/ttd/building-permit/52000001/u2004/delegationpolicy.xml",
     "policies/resources/ttd-fishing-quota/policy.xml",
+    "policies/resources/ttd-harbour-guide/policy.xml",
     "policies/resources/ttdintegrasjonstest1/policy.xml",
 ];
 

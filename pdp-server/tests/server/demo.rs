@@ -32,7 +32,7 @@ fn every_file_of_the_folder_is_built_in_and_loads() {
     assert_eq!(BTreeSet::from_iter(built_in), BTreeSet::from_iter(on_disk));
 
     let (_server, client) = serve_demo();
-    assert_eq!(client.reload(), json!({"changed": false, "policies": 4, "problems": []}));
+    assert_eq!(client.reload(), json!({"changed": false, "policies": 9, "problems": []}));
 }
 
 #[test]
