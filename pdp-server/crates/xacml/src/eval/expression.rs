@@ -1,10 +1,10 @@
 //! Expressions (7.3, 7.4).
 
+use super::call::Call;
 use super::{Evaluator, Fault};
-use crate::function::{Body, Failure, Operand};
-use crate::policy::{Apply, Designator, Expression};
-use crate::value::Value;
-use crate::{Function, Position, Quoted, Status, StatusCode};
+use crate::StatusCode;
+use crate::function::{Body, Kind, Operand};
+use crate::policy::{Apply, Expression};
 
 pub(super) type Evaluated<'a> = Result<Operand<'a>, Fault<'a>>;
 
@@ -12,32 +12,12 @@ impl<'a> Evaluator<'a, '_> {
     pub(super) fn expression(&mut self, expression: &'a Expression) -> Evaluated<'a> {
         self.spend(1)?;
         match expression {
-            Expression::Literal(literal) => Ok(Operand::One(literal.value())),
+            Expression::Literal(literal) => Ok(Operand::One(literal.value(self.arena))),
             Expression::Designator(designator) => self.designator(designator),
+            Expression::Selector(selector) => self.selector(selector),
             Expression::Apply(apply) => self.apply(apply),
             Expression::Variable(place) => self.variable(*place),
         }
-    }
-
-    fn designator(&mut self, designator: &'a Designator) -> Evaluated<'a> {
-        let attributes = self.request.attributes();
-        self.spend(self.request.weight() / 4)?;
-        let id = Quoted(designator.id());
-        let mut bag = self.arena.vec(0);
-        for attribute in attributes.iter().filter(|attribute| designator.selects(attribute)) {
-            self.spend(1 + attribute.value.text.len() / 64)?;
-            // The request is at fault, not the policy, so no algorithm may pass over it.
-            bag.push(Value::parse(attribute.value).map_err(|invalid| {
-                self.abort(StatusCode::SyntaxError, format_args!("attribute {id}: {invalid}"))
-            })?);
-        }
-        if bag.is_empty() && designator.must_be_present() {
-            let cause =
-                format_args!("the request lacks the {} attribute {id}", designator.data_type());
-            let fault = *self.fault(StatusCode::MissingAttribute, cause);
-            return Err(self.arena.bump().alloc(Status { missing: Some(designator), ..fault }));
-        }
-        Ok(Operand::Bag(bag.into_bump_slice()))
     }
 
     /// A variable is evaluated once, or a chain of them could take exponential time.
@@ -56,36 +36,17 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     fn apply(&mut self, apply: &'a Apply) -> Evaluated<'a> {
-        if let Body::ShortCircuit(decisive) = apply.function.body {
-            for argument in &apply.arguments {
-                if self.expression(argument)?.is_true() == decisive {
-                    return Ok(decisive.into());
-                }
-            }
-            return Ok((!decisive).into());
+        let mut call = Call::new(apply.applied.unwrap_or(apply.function), apply.position);
+        if let Kind::FirstOrder(_, Body::Logic(logic)) = apply.function.kind {
+            return self.logic(&call, logic, &apply.arguments, Self::expression);
         }
         let mut arguments = self.arena.vec(apply.arguments.len());
         for argument in &apply.arguments {
             arguments.push(self.expression(argument)?);
         }
-        self.call(apply.function, &arguments, apply.position)
-    }
-
-    /// Calls a function on arguments that have been evaluated.
-    pub(super) fn call(
-        &mut self,
-        function: &Function,
-        arguments: &[Operand<'a>],
-        position: Position,
-    ) -> Evaluated<'a> {
-        self.spend(arguments.iter().flat_map(Operand::values).map(Value::weight).sum())?;
-        let result = match function.body {
-            Body::Strict(body) => body(arguments, self.arena),
-            Body::ShortCircuit(_) => Err(Failure::IllTyped),
-        };
-        result.map_err(|failure| {
-            let cause = format_args!("{} at {position}: {failure}", function.name());
-            self.fault(StatusCode::ProcessingError, cause)
-        })
+        match apply.function.kind {
+            Kind::HigherOrder(form) => self.higher_order(form, &mut call, &arguments),
+            Kind::FirstOrder(..) => self.call(&mut call, &arguments),
+        }
     }
 }

@@ -1,10 +1,14 @@
 //! Evaluation (section 7 of the standard).
 
+mod call;
 mod combine;
+mod designator;
 mod directive;
 pub mod explain;
 mod expression;
+mod higher_order;
 mod policy;
+mod selector;
 mod target;
 
 use std::fmt;

@@ -1,9 +1,10 @@
 //! Targets (7.6, 7.7).
 
+use super::call::Call;
 use super::{Evaluator, Fault};
 use crate::Category;
 use crate::function::Operand;
-use crate::policy::{AllOf, AnyOf, Match, Target};
+use crate::policy::{AllOf, AnyOf, Expression, Match, Target};
 
 /// How much of a target is already known to match.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,11 +16,14 @@ pub(super) enum Checked {
 }
 
 /// Match, no match or Indeterminate.
-type Matched<'a> = Result<bool, Fault<'a>>;
+pub(super) type Matched<'a> = Result<bool, Fault<'a>>;
 
 /// `decisive` if any result is; else the first error; else the opposite. An error does not end the
 /// search, because a later result can make it moot.
-fn settle<'a>(decisive: bool, results: impl Iterator<Item = Matched<'a>>) -> Matched<'a> {
+pub(super) fn settle<'a>(
+    decisive: bool,
+    results: impl Iterator<Item = Matched<'a>>,
+) -> Matched<'a> {
     let mut settled = Ok(!decisive);
     for result in results {
         match result {
@@ -51,17 +55,22 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     pub(super) fn one_match(&mut self, one: &'a Match) -> Matched<'a> {
-        if self.any_subject
-            && one.designator().is_some_and(|d| d.category() == Category::AccessSubject)
-        {
+        if self.any_subject && category(one) == Some(Category::AccessSubject) {
             return Ok(true);
         }
         let bag = self.expression(&one.bag)?;
-        let literal = Operand::One(one.literal.value());
-        let results = bag.values().iter().map(|&value| {
-            let result = self.call(one.function, &[literal, Operand::One(value)], one.position)?;
-            Ok(result.is_true())
-        });
+        let literal = Operand::One(one.literal.value(self.arena));
+        let mut call = Call::new(one.function, one.position);
+        let results = (bag.values().iter())
+            .map(|&value| Ok(self.call(&mut call, &[literal, Operand::One(value)])?.is_true()));
         settle(true, results)
+    }
+}
+
+/// The category that a match reads.
+fn category(one: &Match) -> Option<Category<'_>> {
+    match &one.bag {
+        Expression::Selector(selector) => Some(selector.category()),
+        _ => one.designator().map(|designator| designator.category()),
     }
 }

@@ -1,11 +1,64 @@
 //! Logical functions (A.3.5).
 
-use super::{Body, Failure, Registry, Signature, Type, V1};
+use super::{Body, Failure, Operand, Registry, Signature, Type, V1};
+use crate::value::Value;
+
+/// A function that counts true arguments, and reads no more of them than it needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Logic {
+    Or,
+    And,
+    NOf,
+}
+
+/// How far a [`Logic`] function has come through its arguments.
+pub(crate) struct Tally {
+    /// How many more must be true. `n-of` learns this from its first argument.
+    wanted: Option<usize>,
+    unread: usize,
+}
+
+impl Tally {
+    pub(crate) fn new(logic: Logic, arguments: usize) -> Self {
+        let wanted = match logic {
+            Logic::Or => Some(1),
+            Logic::And => Some(arguments),
+            Logic::NOf => None,
+        };
+        Self { wanted, unread: arguments }
+    }
+
+    /// The result, once no further argument can change it.
+    pub(crate) fn result(&self) -> Option<bool> {
+        match self.wanted? {
+            0 => Some(true),
+            wanted => (wanted > self.unread).then_some(false),
+        }
+    }
+
+    /// Takes in the next argument.
+    pub(crate) fn count(&mut self, argument: Operand<'_>) -> Result<(), Failure<'static>> {
+        self.unread = self.unread.saturating_sub(1);
+        self.wanted = Some(match (self.wanted, argument) {
+            (Some(wanted), _) => wanted.saturating_sub(argument.is_true().into()),
+            (None, Operand::One(Value::Integer(wanted))) => usize::try_from(wanted)
+                .ok()
+                .filter(|&wanted| wanted <= self.unread)
+                .ok_or(Failure::Quorum { wanted, given: self.unread })?,
+            (None, _) => return Err(Failure::IllTyped),
+        });
+        Ok(())
+    }
+}
 
 pub(super) fn register(registry: &mut Registry) {
-    for (name, decisive) in [("or", true), ("and", false)] {
-        let signature = Signature::new([], Type::BOOLEAN).and_more(Type::BOOLEAN);
-        registry.add(format!("{V1}{name}"), signature, Body::ShortCircuit(decisive));
+    for (name, logic, first) in [
+        ("or", Logic::Or, &[][..]),
+        ("and", Logic::And, &[]),
+        ("n-of", Logic::NOf, &[Type::INTEGER]),
+    ] {
+        let signature = Signature::new(first, Type::BOOLEAN).and_more(Type::BOOLEAN);
+        registry.add(format!("{V1}{name}"), signature, Body::Logic(logic));
     }
     let signature = Signature::new([Type::BOOLEAN], Type::BOOLEAN);
     registry.strict(format!("{V1}not"), signature, |arguments, _| match arguments {

@@ -1,90 +1,104 @@
 //! The function library. Each module registers one family.
 
+mod arithmetic;
 mod bag;
+mod calendar;
+mod comparison;
+mod conversion;
 mod equality;
+mod higher_order;
 mod logic;
+mod matching;
+mod operand;
+mod pattern;
+mod set;
 mod signature;
+mod string;
+mod xpath;
 
 use std::fmt;
 use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 
-use crate::value::Value;
 use crate::{Arena, DataType};
+pub(crate) use conversion::from_string;
+pub(crate) use higher_order::HigherOrder;
+pub(crate) use logic::{Logic, Tally};
+pub(crate) use matching::regexp_match;
+pub(crate) use operand::{Computed, Failure, Operand, VALUE_STEPS};
+pub(crate) use pattern::{Pattern, PatternError, Patterns};
 pub(crate) use signature::{Signature, Type};
+pub(crate) use xpath::NodeFunction;
 
 const V1: &str = "urn:oasis:names:tc:xacml:1.0:function:";
+const V2: &str = "urn:oasis:names:tc:xacml:2.0:function:";
 const V3: &str = "urn:oasis:names:tc:xacml:3.0:function:";
 
-/// The types that have equality and bag functions.
-const COMPARABLE: [DataType; 5] =
-    [DataType::String, DataType::Boolean, DataType::Integer, DataType::Double, DataType::AnyUri];
+/// Each type that has equality, with the prefix of its equality, bag and set functions.
+fn comparable() -> impl Iterator<Item = (&'static str, DataType)> {
+    DataType::ALL.iter().flat_map(|&data_type| {
+        let prefixes: &[&str] = match data_type {
+            DataType::IpAddress | DataType::DnsName | DataType::XPathExpression => &[],
+            DataType::DayTimeDuration | DataType::YearMonthDuration => &[V3, V1],
+            _ => &[V1],
+        };
+        prefixes.iter().map(move |&prefix| (prefix, data_type))
+    })
+}
 
 /// A function of the standard.
 pub struct Function {
     id: String,
-    pub(crate) signature: Signature,
-    pub(crate) body: Body,
+    pub(crate) kind: Kind,
 }
 
-/// How a function is computed.
+pub(crate) enum Kind {
+    /// It takes values and bags.
+    FirstOrder(Signature, Body),
+    /// It takes a function, and the values and bags to call it on.
+    HigherOrder(HigherOrder),
+}
+
+/// How a function of values and bags is computed.
 #[derive(Clone, Copy)]
 pub(crate) enum Body {
     /// From all of its arguments.
     Strict(Strict),
-    /// From its arguments in order, up to the first with this value: `or` and `and`.
-    ShortCircuit(bool),
+    /// From its arguments in order, as far as they are needed.
+    Logic(Logic),
+    /// By reading a string as a value of this type.
+    FromString(DataType),
+    /// By its first argument as a regular expression.
+    Regexp,
+    /// From the request's content.
+    Nodes(NodeFunction),
+    /// It is optional in the standard, and always fails.
+    Unsupported,
 }
 
-pub(crate) type Strict = for<'a> fn(&[Operand<'a>], &'a Arena) -> Result<Operand<'a>, Failure>;
+pub(crate) type Strict = for<'a> fn(&[Operand<'a>], &'a Arena) -> Computed<'a>;
 
-/// An argument or a result.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Operand<'a> {
-    One(Value<'a>),
-    Bag(&'a [Value<'a>]),
-}
-
-impl<'a> Operand<'a> {
-    pub(crate) fn values(&self) -> &[Value<'a>] {
-        match self {
-            Self::One(value) => std::slice::from_ref(value),
-            Self::Bag(values) => values,
-        }
-    }
-
-    pub(crate) fn is_true(&self) -> bool {
-        matches!(self, Self::One(Value::Boolean(true)))
-    }
-}
-
-impl From<bool> for Operand<'_> {
-    fn from(value: bool) -> Self {
-        Self::One(Value::Boolean(value))
-    }
-}
-
-/// Why a function has no result.
-#[derive(Debug, Clone, Copy, thiserror::Error)]
-pub(crate) enum Failure {
-    #[error("the bag holds {0} values, not one")]
-    NotOneValue(usize),
-    /// Loading checks types, so no policy gets here.
-    #[error("an argument has the wrong type")]
-    IllTyped,
-}
+static FUNCTIONS: LazyLock<Registry> = LazyLock::new(|| {
+    let mut registry = Registry::default();
+    arithmetic::register(&mut registry);
+    bag::register(&mut registry);
+    calendar::register(&mut registry);
+    comparison::register(&mut registry);
+    conversion::register(&mut registry);
+    equality::register(&mut registry);
+    higher_order::register(&mut registry);
+    logic::register(&mut registry);
+    matching::register(&mut registry);
+    set::register(&mut registry);
+    string::register(&mut registry);
+    xpath::register(&mut registry);
+    registry
+});
 
 impl Function {
     /// The function with this id.
     pub fn find(id: &str) -> Option<&'static Self> {
-        static FUNCTIONS: LazyLock<Registry> = LazyLock::new(|| {
-            let mut registry = Registry::default();
-            equality::register(&mut registry);
-            logic::register(&mut registry);
-            bag::register(&mut registry);
-            registry
-        });
         FUNCTIONS.0.get(id)
     }
 
@@ -96,6 +110,30 @@ impl Function {
     /// The last part of the id, such as `string-equal`.
     pub fn name(&self) -> &str {
         self.id.rsplit(':').next().unwrap_or(&self.id)
+    }
+
+    /// Whether calling it can succeed. A few optional functions load, but are always Indeterminate.
+    pub fn is_supported(&self) -> bool {
+        !matches!(self.kind, Kind::FirstOrder(_, Body::Unsupported))
+    }
+
+    /// Whether its first argument is a regular expression.
+    pub(crate) fn takes_pattern(&self) -> bool {
+        matches!(self.kind, Kind::FirstOrder(_, Body::Regexp))
+    }
+
+    /// The type of a call with these arguments, after the function `applied` if there is one.
+    pub(crate) fn check(
+        &self,
+        applied: Option<&'static Self>,
+        arguments: &[Type],
+    ) -> Result<Type, signature::Mismatch> {
+        match (&self.kind, applied) {
+            (Kind::FirstOrder(signature, _), None) => signature.check(arguments),
+            (Kind::FirstOrder(..), Some(_)) => Err(signature::Mismatch::UnwantedFunction),
+            (Kind::HigherOrder(form), Some(applied)) => form.check(applied, arguments),
+            (Kind::HigherOrder(_), None) => Err(signature::Mismatch::NoFunction),
+        }
     }
 }
 
@@ -109,8 +147,12 @@ impl fmt::Debug for Function {
 struct Registry(HashMap<String, Function>);
 
 impl Registry {
+    fn insert(&mut self, id: String, kind: Kind) {
+        self.0.insert(id.clone(), Function { id, kind });
+    }
+
     fn add(&mut self, id: String, signature: Signature, body: Body) {
-        self.0.insert(id.clone(), Function { id, signature, body });
+        self.insert(id, Kind::FirstOrder(signature, body));
     }
 
     fn strict(&mut self, id: String, signature: Signature, body: Strict) {

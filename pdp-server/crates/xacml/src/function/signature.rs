@@ -13,6 +13,15 @@ pub(crate) enum Type {
 
 impl Type {
     pub(crate) const BOOLEAN: Self = Self::One(DataType::Boolean);
+    pub(super) const INTEGER: Self = Self::One(DataType::Integer);
+    pub(super) const DOUBLE: Self = Self::One(DataType::Double);
+    pub(super) const STRING: Self = Self::One(DataType::String);
+
+    /// The type of one of its values.
+    pub(crate) fn member(self) -> Self {
+        let (Self::One(data_type) | Self::Bag(data_type)) = self;
+        Self::One(data_type)
+    }
 }
 
 impl fmt::Display for Type {
@@ -42,6 +51,16 @@ pub(crate) enum Mismatch {
     TooFew { expected: usize, found: usize },
     #[error("takes {expected} as argument {number}, not {found}")]
     Argument { number: usize, expected: Type, found: Type },
+    #[error("takes a <Function> as its first argument")]
+    NoFunction,
+    #[error("takes no <Function>")]
+    UnwantedFunction,
+    #[error("takes {0} after its <Function>")]
+    Shape(&'static str),
+    #[error("cannot apply {name}, which {mismatch}")]
+    Applied { name: &'static str, mismatch: Box<Mismatch> },
+    #[error("cannot apply {name}, which returns {returns}")]
+    Returns { name: &'static str, returns: Type },
 }
 
 impl Signature {

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Effect;
+use super::{Effect, Literal, Selector};
 use crate::category::OwnedCategory;
 use crate::response::Assignment;
-use crate::value::{InvalidValue, Value};
 use crate::{Attribute, AttributeValue, Category, DataType, Function, Position};
 
 /// An expression whose types have been checked.
@@ -16,35 +15,12 @@ pub enum Expression {
     Literal(Box<Literal>),
     /// An `AttributeDesignator`.
     Designator(Arc<Designator>),
+    /// An `AttributeSelector`.
+    Selector(Box<Selector>),
     /// An `Apply`.
     Apply(Box<Apply>),
     /// A `VariableReference`, by its place in [`Policy::variables`](super::Policy::variables).
     Variable(usize),
-}
-
-/// A value written in a policy.
-#[derive(Debug)]
-pub struct Literal {
-    data_type: DataType,
-    text: Box<str>,
-    /// The value, unless it is its text.
-    parsed: Option<Box<Value<'static>>>,
-}
-
-impl Literal {
-    pub(crate) fn new(value: AttributeValue<'_>) -> Result<Self, InvalidValue<'_>> {
-        let parsed = Value::parse(value)?.detached().map(Box::new);
-        Ok(Self { data_type: value.data_type, text: value.text.into(), parsed })
-    }
-
-    /// The value as it is written.
-    pub fn lexical(&self) -> AttributeValue<'_> {
-        AttributeValue::new(self.data_type, &self.text)
-    }
-
-    pub(crate) fn value(&self) -> Value<'_> {
-        self.parsed.as_deref().copied().unwrap_or(Value::Text(self.data_type, &self.text))
-    }
 }
 
 /// An `AttributeDesignator`: it selects a bag of the request's values.
@@ -99,7 +75,9 @@ impl Designator {
 pub struct Apply {
     /// The function.
     pub function: &'static Function,
-    /// Its arguments.
+    /// For a higher-order function, the one that its `Function` element names.
+    pub applied: Option<&'static Function>,
+    /// Its arguments, after any `Function`.
     pub arguments: Box<[Expression]>,
     /// Where it is written.
     pub position: Position,

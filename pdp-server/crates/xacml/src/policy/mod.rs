@@ -3,7 +3,9 @@
 mod algorithm;
 mod expression;
 mod index;
+mod literal;
 mod read;
+mod selector;
 mod target;
 mod version;
 
@@ -16,9 +18,11 @@ use crate::{Decision, DecodeError, MAX_POLICY_BYTES, Position, decode};
 pub use algorithm::Algorithm;
 pub use expression::{
     Apply, AssignmentExpression, Designator, DirectiveExpression, DirectiveKind, Expression,
-    Literal, Variable,
+    Variable,
 };
 pub(crate) use index::Index;
+pub use literal::Literal;
+pub use selector::Selector;
 pub use target::{AllOf, AnyOf, Match, Target};
 pub use version::{Version, VersionConstraints};
 

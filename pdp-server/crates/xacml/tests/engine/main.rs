@@ -3,6 +3,12 @@
 
 mod author;
 mod decisions;
+mod functions;
+mod functions_notation;
+mod functions_regexp;
+mod functions_request;
+mod functions_types;
+mod functions_work;
 mod loading;
 mod requests;
 mod xpath;

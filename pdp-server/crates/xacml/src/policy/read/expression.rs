@@ -1,13 +1,11 @@
 //! Reads expressions and checks their types.
 
-use std::sync::Arc;
-
-use super::Reader;
-use crate::category::OwnedCategory;
+use super::leaf::{function, function_argument};
+use super::{Reader, pattern};
+use crate::MAX_NESTING;
 use crate::function::Type;
-use crate::policy::{Apply, Designator, Expression, Literal};
+use crate::policy::{Apply, Expression};
 use crate::xml::{Element, Result};
-use crate::{AttributeValue, Function, MAX_NESTING, Quoted};
 
 pub(super) struct Checked {
     pub(super) expression: Expression,
@@ -44,7 +42,7 @@ impl<'a> Reader<'a> {
         let leaf = |expression, returns| Checked { expression, returns, height: 1 };
         let checked = match element.name() {
             "AttributeValue" => {
-                let literal = literal(element)?;
+                let literal = self.literal(element)?;
                 let returns = Type::One(literal.lexical().data_type);
                 leaf(Expression::Literal(literal.into()), returns)
             }
@@ -52,6 +50,16 @@ impl<'a> Reader<'a> {
                 let designator = self.designator(element)?;
                 let returns = Type::Bag(designator.data_type);
                 leaf(Expression::Designator(designator), returns)
+            }
+            "AttributeSelector" => {
+                let selector = self.selector(element)?;
+                let returns = Type::Bag(selector.data_type);
+                leaf(Expression::Selector(selector.into()), returns)
+            }
+            "Function" => {
+                return Err(
+                    element.error("<Function> can only be the first argument of an <Apply>")
+                );
             }
             "Apply" => self.apply(element, depth)?,
             "VariableReference" => self.variable(element, depth + 1)?,
@@ -62,58 +70,30 @@ impl<'a> Reader<'a> {
 
     fn apply(&mut self, element: Element<'a>, depth: usize) -> Result<Checked> {
         let function = function(element, "FunctionId")?;
+        let mut applied = None;
         let (mut arguments, mut types, mut height) = (Vec::new(), Vec::new(), 0);
-        for child in element.children() {
-            let argument = self.expression(child?, depth + 1)?;
+        for (place, child) in element.children().enumerate() {
+            let child = child?;
+            if place == 0 && child.name() == "Function" {
+                applied = Some(function_argument(child)?);
+                continue;
+            }
+            let argument = self.expression(child, depth + 1)?;
             arguments.push(argument.expression);
             types.push(argument.returns);
             height = height.max(argument.height);
         }
-        let returns = (function.signature.check(&types))
+        let returns = (function.check(applied, &types))
             .map_err(|mismatch| element.error(format_args!("{} {mismatch}", function.name())))?;
-        let apply =
-            Apply { function, arguments: arguments.into(), position: self.position(element) };
+        if applied.unwrap_or(function).takes_pattern()
+            && let Some(first) = arguments.first_mut()
+        {
+            let (variables, seen) = (&mut self.variables.defined, &mut self.variables.compiled);
+            pattern::compile_within(first, variables, seen, &mut self.shared.patterns)
+                .map_err(|error| element.error(error))?;
+        }
+        let position = self.position(element);
+        let apply = Apply { function, applied, arguments: arguments.into(), position };
         Ok(Checked { expression: Expression::Apply(apply.into()), returns, height: height + 1 })
     }
-
-    fn designator(&mut self, element: Element<'_>) -> Result<Arc<Designator>> {
-        // SubjectCategory is left over from XACML 2.0 in converted policies, and says nothing.
-        element.only_attributes(&[
-            "Category",
-            "AttributeId",
-            "DataType",
-            "Issuer",
-            "MustBePresent",
-            "SubjectCategory",
-        ])?;
-        if let Some(child) = element.children().next() {
-            return Err(child?.unexpected());
-        }
-        let designator = Designator {
-            category: OwnedCategory::new(element.required("Category")?),
-            id: element.required("AttributeId")?.into(),
-            data_type: element.data_type()?,
-            issuer: element.optional("Issuer").map(Box::from),
-            must_be_present: element
-                .required("MustBePresent")
-                .and(element.flag("MustBePresent"))?,
-        };
-        if let Some(known) = self.interned.get(&designator) {
-            return Ok(known.clone());
-        }
-        let designator = Arc::new(designator);
-        self.interned.insert(designator.clone());
-        self.designators.push(designator.clone());
-        Ok(designator)
-    }
-}
-
-pub(super) fn literal(element: Element<'_>) -> Result<Literal> {
-    let text = element.text()?;
-    Literal::new(AttributeValue::new(element.data_type()?, &text)).map_err(|e| element.error(e))
-}
-
-pub(super) fn function(element: Element<'_>, attribute: &str) -> Result<&'static Function> {
-    let id = element.required(attribute)?;
-    Function::find(id).ok_or_else(|| element.error(format_args!("unknown function {}", Quoted(id))))
 }

@@ -2,6 +2,8 @@
 
 mod directive;
 mod expression;
+mod leaf;
+mod pattern;
 mod target;
 mod variables;
 
@@ -29,6 +31,7 @@ pub(super) fn document(text: &str, serializer: Option<Serializer>) -> Result<Pol
         interned: HashSet::new(),
         references: Vec::new(),
         variables: Variables::default(),
+        shared: leaf::Shared::default(),
     };
     let root = Element::new(document.root_element())?;
     let mut policy = match root.name() {
@@ -50,6 +53,7 @@ struct Reader<'a> {
     references: Vec<Reference>,
     /// The variables of the `Policy` being read.
     variables: Variables<'a>,
+    shared: leaf::Shared,
 }
 
 impl<'a> Reader<'a> {

@@ -1,8 +1,8 @@
 //! Reads targets.
 
-use super::Reader;
-use super::expression::{function, literal};
-use crate::function::{Body, Type};
+use super::leaf::function;
+use super::{Reader, pattern};
+use crate::function::Type;
 use crate::policy::{AllOf, AnyOf, Match, Target};
 use crate::xml::{Element, Result};
 
@@ -24,26 +24,29 @@ impl<'a> Reader<'a> {
         for child in element.children() {
             let child = child?;
             match child.name() {
-                "AttributeValue" => child.once(&mut value, literal(child)?)?,
-                "AttributeDesignator" => child.once(&mut bag, self.expression(child, 0)?)?,
+                "AttributeValue" => child.once(&mut value, self.literal(child)?)?,
+                "AttributeDesignator" | "AttributeSelector" => {
+                    child.once(&mut bag, self.expression(child, 0)?)?
+                }
                 _ => return Err(child.unexpected()),
             }
         }
-        let (Some(literal), Some(bag)) = (value, bag) else {
-            return Err(element.error("<Match> needs <AttributeValue> and <AttributeDesignator>"));
+        let (Some(mut literal), Some(bag)) = (value, bag) else {
+            return Err(element.error(
+                "<Match> needs <AttributeValue> and <AttributeDesignator> or <AttributeSelector>",
+            ));
         };
-        let (Type::One(member) | Type::Bag(member)) = bag.returns;
-        let arguments = [Type::One(literal.lexical().data_type), Type::One(member)];
+        let arguments = [Type::One(literal.lexical().data_type), bag.returns.member()];
         let name = function.name();
-        match (function.signature.check(&arguments), function.body) {
-            (Ok(Type::BOOLEAN), Body::Strict(_)) => Ok(Match {
-                function,
-                literal,
-                bag: bag.expression,
-                position: self.position(element),
-            }),
-            (Ok(_), _) => Err(element.error(format_args!("{name} cannot be a MatchId"))),
-            (Err(mismatch), _) => Err(element.error(format_args!("{name} {mismatch}"))),
+        match function.check(None, &arguments) {
+            Ok(Type::BOOLEAN) => {}
+            Ok(_) => return Err(element.error(format_args!("{name} cannot be a MatchId"))),
+            Err(mismatch) => return Err(element.error(format_args!("{name} {mismatch}"))),
         }
+        if function.takes_pattern() {
+            pattern::compile(&mut literal, &mut self.shared.patterns)
+                .map_err(|error| element.error(error))?;
+        }
+        Ok(Match { function, literal, bag: bag.expression, position: self.position(element) })
     }
 }

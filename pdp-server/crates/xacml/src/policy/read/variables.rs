@@ -12,7 +12,9 @@ use crate::xml::{Element, Result};
 #[derive(Default)]
 pub(super) struct Variables<'a> {
     states: HashMap<&'a str, State<'a>>,
-    defined: Vec<Variable>,
+    pub(super) defined: Vec<Variable>,
+    /// The places of those whose regular expressions have been compiled.
+    pub(super) compiled: hashbrown::HashSet<usize>,
 }
 
 #[derive(Clone, Copy)]
