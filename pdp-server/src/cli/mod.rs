@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod eval;
 mod serve;
 mod signals;
@@ -22,6 +23,8 @@ enum Command {
     Serve(serve::Arguments),
     /// Decide one request and print the standard response, in the request's format
     Eval(eval::Arguments),
+    /// Report errors and warnings in policies and data directories
+    Check(check::Arguments),
 }
 
 /// Runs the command that the process was started with.
@@ -30,6 +33,9 @@ pub fn run() -> ExitCode {
     log_to_stderr();
     match command {
         Command::Serve(arguments) => exit_status(serve::run(arguments)),
+        Command::Check(arguments) => {
+            check::run(&arguments).unwrap_or_else(|error| exit_status(Err(error)))
+        }
         Command::Eval(arguments) => exit_status(eval::run(&arguments)),
     }
 }

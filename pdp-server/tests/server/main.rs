@@ -7,6 +7,7 @@ mod question;
 mod world;
 
 mod altinn_suite;
+mod check;
 mod demo;
 mod eval;
 mod lifecycle;

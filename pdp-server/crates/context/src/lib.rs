@@ -28,6 +28,7 @@ pub mod directory;
 mod explain;
 mod flow;
 mod ids;
+pub mod lint;
 mod load_error;
 mod lone_policy;
 mod message;

@@ -63,7 +63,11 @@ impl StoredPolicy {
     }
 }
 
-fn replace_placeholders<'a>(mut text: Cow<'a, str>, org: &str, app: &str) -> Cow<'a, str> {
+pub(crate) fn replace_placeholders<'a>(
+    mut text: Cow<'a, str>,
+    org: &str,
+    app: &str,
+) -> Cow<'a, str> {
     for (placeholder, name) in [("[ORG]", org), ("[org]", org), ("[APP]", app), ("[app]", app)] {
         if text.contains(placeholder) {
             let mut escaped = Vec::new();

@@ -14,6 +14,7 @@
 //! ```
 
 mod file;
+pub(crate) mod inventory;
 mod layout;
 mod loader;
 mod parallel;

@@ -1,0 +1,139 @@
+//! Checks a data directory: each file, and what the files say of each other.
+
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::Path;
+use std::ptr;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use pdp_xacml::policy::Reference;
+use pdp_xacml::{Library, Policy, Position, Quoted, Unresolved};
+
+use super::diagnostic::Finding;
+use super::source::Source;
+use super::{Code, Diagnostic, policy};
+use crate::LoadError;
+use crate::directory::inventory::{Entry, Inventory, Purpose, delegation_path};
+use crate::directory::rows::{DelegationRow, Row, RowReader};
+
+pub(super) fn check(root: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
+    let library = library(inventory);
+    let mut library_files = HashMap::new();
+    let mut diagnostics = Vec::new();
+    for (relative, entry) in inventory {
+        let (path, purpose) = (root.join(&**relative), Purpose::of(relative));
+        diagnostics.extend(match entry {
+            Entry::Policy(stored) => {
+                let it = &**stored.policy();
+                let faults = it.references().iter().filter_map(|r| reference(r, it, &library));
+                let mut findings = Vec::from_iter(faults);
+                if purpose == Some(Purpose::Library) {
+                    let key = (it.kind(), it.id(), it.version());
+                    let first = *library_files.entry(key).or_insert(relative);
+                    findings.extend((first != relative).then(|| repeated_id(it, first)));
+                }
+                policy::check(&path, purpose, findings)
+            }
+            Entry::Table if **relative == *DelegationRow::PATH => delegations(&path, inventory),
+            Entry::Table => continue,
+            Entry::Refused(problem) => refused(&path, purpose, problem),
+            Entry::Stray => vec![stray(&path)],
+        });
+    }
+    diagnostics
+}
+
+fn library(inventory: &Inventory) -> Library {
+    let own = || inventory.iter().filter(|(path, _)| Purpose::of(path) == Some(Purpose::Library));
+    let loaded = own().filter_map(|(_, entry)| match entry {
+        Entry::Policy(stored) => Some(Arc::clone(stored.policy())),
+        _ => None,
+    });
+    Library::new(loaded, own().any(|(_, entry)| matches!(entry, Entry::Refused(_))))
+}
+
+fn reference(reference: &Reference, owner: &Policy, library: &Library) -> Option<Finding> {
+    let named = format!("the reference to {} {}", reference.kind, Quoted(&reference.id));
+    let at = |code, fault| Finding::new(code, reference.position, format!("{named} {fault}"));
+    match library.resolve(reference) {
+        Ok(target) => (library.reachable(target).into_iter().any(|it| ptr::eq(it, owner)))
+            .then(|| at(Code::ReferenceCycle, "leads back to this file".to_owned())),
+        Err(cause) => {
+            let finding = at(Code::UnresolvedReference, format!("does not resolve: {cause}"));
+            Some(finding.fix(match cause {
+                Unresolved::Ambiguous => "give one of the two another id or version",
+                _ => "put it in policies/library/ as a file of its own, in an accepted version",
+            }))
+        }
+    }
+}
+
+fn repeated_id(policy: &Policy, first: &str) -> Finding {
+    let (kind, id, version) = (policy.kind(), Quoted(policy.id()), policy.version());
+    let message = format!("{first} is {kind} {id} in version {version} too");
+    Finding::new(Code::RepeatedId, policy.position(), message)
+        .fix("give one of the two another id or version, or no reference can name either")
+}
+
+fn stray(path: &Path) -> Diagnostic {
+    let message = "not loaded: no policy is looked for at this path";
+    let fix = "move it to apps/<org>/<app>/policy.xml or resources/<id>/policy.xml, or into \
+               delegations/, library/ or root/";
+    Diagnostic {
+        fix: Some(fix.to_owned()),
+        ..Diagnostic::whole_file(path, Code::StrayFile, message)
+    }
+}
+
+fn refused(path: &Path, purpose: Option<Purpose<'_>>, problem: &LoadError) -> Vec<Diagnostic> {
+    let is_table = problem.path.split('/').next() == Some("pip");
+    let code = if is_table { Code::InvalidTable } else { Code::InvalidPolicy };
+    match problem.line {
+        None => vec![Diagnostic::whole_file(path, code, &problem.cause)],
+        Some(_) if is_table => in_table(path, vec![row_finding(code, problem)]),
+        Some(_) => policy::check(path, purpose, Vec::new()),
+    }
+}
+
+fn delegations(path: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
+    let mut rows = match File::open(path) {
+        Ok(file) => RowReader::<DelegationRow, _>::new(BufReader::new(file)),
+        Err(error) => {
+            let cause = format!("cannot be read: {error}");
+            return vec![Diagnostic::whole_file(path, Code::InvalidTable, cause)];
+        }
+    };
+    let mut findings = Vec::new();
+    while let Some(row) = rows.next() {
+        match row.map(|row| delegation_path(&row.policy)) {
+            Ok(policy) if inventory.contains_key(&*policy) => {}
+            Ok(policy) => {
+                let problem = rows.error(format_args!("there is no policy {}", Quoted(&policy)));
+                let finding = row_finding(Code::MissingDelegationPolicy, &problem);
+                findings.push(finding.fix("add the file, or remove the row"));
+            }
+            Err(problem) => findings.push(row_finding(Code::InvalidTable, &problem)),
+        }
+    }
+    in_table(path, findings)
+}
+
+fn row_finding(code: Code, problem: &LoadError) -> Finding {
+    let [line, column] = [problem.line, problem.column].map(|number| number.unwrap_or(1));
+    Finding::new(code, Position { line, column }, &problem.cause)
+}
+
+fn in_table(path: &Path, findings: Vec<Finding>) -> Vec<Diagnostic> {
+    // A table may be large, so it is read only for the lines that are to be shown.
+    let bytes = if findings.is_empty() { None } else { fs::read(path).ok() };
+    if let Some(text) = bytes.as_deref().and_then(|bytes| pdp_xacml::decode(bytes).ok()) {
+        return Source { path, written: &text, app: None }.locate(findings);
+    }
+    let unshown = |Finding { code, position, message, fix }| Diagnostic {
+        position: Some(position),
+        fix,
+        ..Diagnostic::whole_file(path, code, message)
+    };
+    findings.into_iter().map(unshown).collect()
+}
