@@ -12,6 +12,7 @@ use pdp_context::directory::rows::{
 use pdp_context::pip::PartyKind;
 use pdp_context::{Holder, PartyId};
 
+use super::resource::Name;
 use crate::diff::DiffError;
 use crate::diff::sketch::Term;
 
@@ -20,12 +21,27 @@ use crate::diff::sketch::Term;
 pub(super) enum Holding {
     Delegation(Delegation),
     /// A place on an access list, for one of its resources.
-    Listing { party: PartyId, resource: Box<str>, actions: Option<Vec<Box<str>>> },
+    Listing {
+        party: PartyId,
+        resource: Box<str>,
+        actions: Option<Vec<Box<str>>>,
+    },
     /// A place on an access list, which a policy may also ask for by name.
-    Membership { party: PartyId, list: Box<str> },
-    KeyRole { holder: Holder, party: PartyId },
+    Membership {
+        party: PartyId,
+        list: Box<str>,
+    },
+    KeyRole {
+        holder: Holder,
+        party: PartyId,
+    },
     /// A role, an estate role or an access package, by its attribute id.
-    Grant { holder: Holder, party: PartyId, id: &'static str, value: Box<str> },
+    Grant {
+        holder: Holder,
+        party: PartyId,
+        id: &'static str,
+        value: Box<str>,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +59,7 @@ pub(super) struct Facts {
     /// Each holding, with the sides that have it, a bit each.
     holdings: BTreeMap<Holding, u8>,
     parties: BTreeMap<PartyId, PartyRow>,
+    org_numbers: BTreeSet<Box<str>>,
     subunits: BTreeMap<PartyId, BTreeSet<PartyId>>,
     main_units: BTreeMap<PartyId, BTreeSet<PartyId>>,
     key_holders: BTreeMap<PartyId, BTreeSet<Holder>>,
@@ -91,6 +108,11 @@ impl Facts {
             .or_else(|| self.grantee(Holder::Party(party)))
     }
 
+    /// Whether a party has this organization number.
+    pub(super) fn knows(&self, org_number: &str) -> bool {
+        self.org_numbers.contains(org_number)
+    }
+
     /// `party` and its subunits.
     pub(super) fn units(&self, party: PartyId) -> impl Iterator<Item = PartyId> {
         std::iter::once(party).chain(self.subunits.get(&party).into_iter().flatten().copied())
@@ -99,7 +121,8 @@ impl Facts {
     /// `holder`, and the users who stand for it by a key role.
     pub(super) fn stand_ins(&self, holder: Holder) -> Vec<Holder> {
         let Holder::Party(party) = holder else { return vec![holder] };
-        let parties = std::iter::once(&party).chain(self.main_units.get(&party).into_iter().flatten());
+        let parties =
+            std::iter::once(&party).chain(self.main_units.get(&party).into_iter().flatten());
         let users = parties.filter_map(|party| self.key_holders.get(party)).flatten();
         std::iter::once(holder).chain(users.copied()).collect()
     }
@@ -110,10 +133,11 @@ impl Facts {
     }
 
     /// If a side guards `resource` by access lists: a member of each, and a party on none.
-    pub(super) fn sample_parties(&self, resource: &str) -> BTreeSet<PartyId> {
-        if !self.guarded.contains(resource) {
-            return BTreeSet::new();
-        }
+    pub(super) fn sample_parties(&self, resource: &Name) -> BTreeSet<PartyId> {
+        let resource = match resource {
+            Name::Registry(id) if self.guarded.contains(id) => id,
+            _ => return BTreeSet::new(),
+        };
         let lists = self.lists.get(resource).map_or(&[][..], Vec::as_slice);
         let organizations = self.parties.values().filter(|row| row.kind == PartyKind::Organization);
         let mut candidates = organizations.map(|row| row.party_id).chain((1..).map(PartyId));
@@ -130,6 +154,7 @@ impl Facts {
             self.subunits.entry(main_unit).or_default().insert(row.party_id);
             self.main_units.entry(row.party_id).or_default().insert(main_unit);
         }
+        self.org_numbers.extend(row.org_number.clone());
         self.parties.insert(row.party_id, row);
     }
 

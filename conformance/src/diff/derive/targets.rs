@@ -51,7 +51,7 @@ impl Targets {
         self.walk(policy, library, &mut Vec::new());
     }
 
-    pub(super) fn finish(mut self) -> Sketches {
+    pub(super) fn finish(self) -> Sketches {
         // Only a request that a Permit rule matches too shows whom a Deny rule shuts out.
         let (permits, denies) = (&self.permits, &self.denies);
         let overlaps = denies.iter().flat_map(|deny| {
@@ -63,13 +63,12 @@ impl Targets {
         });
         let own = permits.iter().chain(denies);
         let respelt = own.clone().filter_map(|sketch| self.respelt(sketch));
-        // The empty sketch shows a policy that decides without a rule, or that has come or gone.
-        let mut wanted = own.cloned().chain([Sketch::default()]).chain(respelt).chain(overlaps);
+        // A policy that does not load has no targets, but must still be asked.
+        let empty = self.permits.is_empty().then(Sketch::default);
+        let mut wanted = own.cloned().chain(empty).chain(respelt).chain(overlaps);
         let all = wanted.by_ref().take(self.cap).collect();
-        let has_more = wanted.next().is_some();
-        drop(wanted);
-        self.is_cut |= has_more;
-        Sketches { all, is_cut: self.is_cut, has_blind_spot: self.has_blind_spot }
+        let is_cut = self.is_cut || wanted.next().is_some();
+        Sketches { all, is_cut, has_blind_spot: self.has_blind_spot }
     }
 
     fn walk<'p>(&mut self, policy: &'p Policy, library: &'p Library, path: &mut Vec<&'p Policy>) {

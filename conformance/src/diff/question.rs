@@ -1,0 +1,91 @@
+//! A request that is put to both sides.
+
+use pdp_context::{Format, Route};
+use pdp_xacml::{Arena, Attributes, Category, Combinations, References, Request};
+
+use super::sketch::{Sketch, Term};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) struct Question {
+    pub(super) route: Route,
+    pub(super) body: String,
+}
+
+/// The requests of one run.
+pub(super) struct Questions {
+    pub(super) list: Vec<Question>,
+    /// What the user should know of how they were found.
+    pub(super) notes: Vec<String>,
+    /// Whether the cap left some out.
+    pub(super) is_cut: bool,
+}
+
+impl Question {
+    pub(super) fn json(route: Route, body: &serde_json::Value) -> Self {
+        Self { route, body: body.to_string() }
+    }
+
+    /// A request that came without a route goes where Altinn's own PDP would take it too.
+    pub(super) fn routed(route: Option<Route>, body: String) -> Self {
+        let mut question = Self { route: route.unwrap_or(Route::Authorize), body };
+        let is_altinns = |term: &Term| {
+            term.category() == Category::Resource && term.id.starts_with("urn:altinn:")
+        };
+        if route.is_none() {
+            if !question.individuals().iter().flat_map(Sketch::terms).any(is_altinns) {
+                question.route = Route::Standard;
+            } else if question.format() == Format::Xml {
+                question.route = Route::Decision;
+            }
+        }
+        question
+    }
+
+    pub(super) fn format(&self) -> Format {
+        Format::sniff(self.body.as_bytes())
+    }
+
+    /// The decisions that it asks for, in order, as far as the request alone tells.
+    pub(super) fn individuals(&self) -> Vec<Sketch> {
+        let arena = Arena::default();
+        let request = match self.format() {
+            Format::Json => Request::from_json(self.body.as_bytes(), &arena),
+            Format::Xml => Request::from_xml(self.body.as_bytes(), &arena),
+        };
+        let Ok(request) = request else { return Vec::new() };
+        let sets = match References::new(&request, &arena) {
+            Ok(index) if !request.references.is_empty() => (request.references.iter())
+                .map(|ids| index.resolve(ids, &arena).unwrap_or_default())
+                .collect(),
+            _ => vec![request.groups],
+        };
+        let mut individuals = Vec::new();
+        for groups in sets {
+            let repeats = self.route == Route::Standard;
+            match repeats.then(|| Combinations::new(groups, &|_| &[], &arena)) {
+                Some(Ok(all)) => {
+                    individuals
+                        .extend((0..all.count()).map(|place| sketch(all.nth(place, &arena))));
+                }
+                _ => individuals.push(sketch(groups)),
+            }
+        }
+        individuals
+    }
+}
+
+fn sketch(groups: &[Attributes<'_>]) -> Sketch {
+    let attributes = groups.iter().flat_map(|group| group.attributes);
+    attributes.map(|it| Term::new(it.category, it.id, it.value, it.issuer)).collect()
+}
+
+/// The route with this name or URL path.
+pub(super) fn route(name: &str) -> Result<Route, String> {
+    let path = name.split('?').next().unwrap_or_default().trim_end_matches('/');
+    match path.rsplit('/').next().unwrap_or_default().to_ascii_lowercase().as_str() {
+        "authorize" => Ok(Route::Authorize),
+        "decision" => Ok(Route::Decision),
+        "pdp" => Ok(Route::Standard),
+        _ => Err(format!("{name:?} is not the route authorize, decision or pdp")),
+    }
+}

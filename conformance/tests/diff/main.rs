@@ -1,0 +1,8 @@
+//! `pdp-conformance diff`, run as a process on directories and servers.
+
+#![cfg(test)]
+
+mod derived;
+mod given;
+mod servers;
+mod world;
