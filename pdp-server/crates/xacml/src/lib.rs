@@ -57,7 +57,8 @@ pub use library::{Library, Unresolved};
 pub use limits::*;
 pub use policy::{Policy, PolicyError};
 pub use request::{
-    Attribute, Attributes, Combinations, Flaw, Hierarchy, Individual, References, Request, RequestError, RequestErrorKind,
+    Attribute, Attributes, Combinations, Flaw, Hierarchy, Individual, References, Request,
+    RequestError, RequestErrorKind,
 };
 pub use response::{Decision, Outcome, Status, StatusCode};
 pub use text::{DecodeError, Position, Quoted, decode};

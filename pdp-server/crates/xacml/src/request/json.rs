@@ -54,9 +54,14 @@ fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>>
     let [list, combined, multi] =
         pick(json, "Request", ["ReturnPolicyIdList", "CombinedDecision", "MultiRequests"])?;
     let mut groups = arena.vec(4);
+    let mut seen = arena.vec(4);
     for (key, value) in json.members("Request")? {
         let category = Category::from_short_name(key);
         if category.is_some() || is_named(key, "Category") {
+            if seen.contains(&category) {
+                return Err(Malformed.because(format_args!("{key} is given twice in Request")));
+            }
+            seen.push(category);
             groups.reserve(value.count());
             for group in value.items() {
                 groups.push(read_group(group, key, category, arena)?);

@@ -37,6 +37,9 @@ impl<'a> References<'a> {
         reference: &[&str],
         arena: &'a Arena,
     ) -> Result<&'a [Attributes<'a>], RequestError> {
+        if reference.is_empty() {
+            return Err(Invalid.because("a RequestReference names no category"));
+        }
         let mut places = arena.vec(reference.len());
         for &id in reference {
             let before = places.len();

@@ -1,6 +1,7 @@
 //! XPath 1.0 over the `Content` of a request.
 
 mod document;
+mod not_equal;
 mod survey;
 
 use sxd_xpath::nodeset::{Node, Nodeset};
@@ -170,7 +171,9 @@ impl Path<'_> {
         if let Some(prefix) = survey.prefixes.iter().find(|&&prefix| !is_bound(prefix)) {
             return Err(self.invalid(format_args!("the prefix {} is not bound", Quoted(prefix))));
         }
-        let xpath = Factory::new().build(self.text).map_err(|error| self.invalid(error))?;
+        let xpath = Factory::new()
+            .build(not_equal::rewrite(self.text).trim_ascii())
+            .map_err(|error| self.invalid(error))?;
         Ok((xpath, survey))
     }
 
@@ -184,6 +187,7 @@ impl Path<'_> {
         let (xpath, survey) = self.compile()?;
         spend(arena, survey.steps(content.size))?;
         let mut context = Context::new();
+        context.set_function(not_equal::NAME, not_equal::NotEqual);
         // The crate panics on an unbound prefix, and may read `orx:a` as `or x:a`.
         for prefix in &survey.prefixes {
             spend(arena, prefix.len() * prefix.len() / 8)?;

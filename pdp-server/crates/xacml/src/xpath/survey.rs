@@ -54,7 +54,8 @@ impl<'a> Survey<'a> {
                 return None;
             }
         }
-        Some(survey)
+        // Each `!=` becomes a call, which can be one level more.
+        (text.matches("!=").count() <= MAX_DEPTH).then_some(survey)
     }
 
     /// An upper bound on the steps that the expression takes on a document of this size.
@@ -64,7 +65,11 @@ impl<'a> Survey<'a> {
         let mut total = 0_usize;
         for level in &self.levels {
             let mut own = level.parent.and_then(|parent| passes.get(parent).copied()).unwrap_or(1);
-            if level.parent.is_some() && !level.looks_only_down() {
+            // After a step up, a predicate runs on the same node once for each node below it.
+            let repeats =
+                |outer: &Level| ["parent::", "ancestor"].iter().any(|up| outer.text.contains(up));
+            let outer = level.parent.and_then(|parent| self.levels.get(parent));
+            if outer.is_some_and(|outer| repeats(outer) || !level.looks_only_down()) {
                 own = own.saturating_mul(size.nodes);
             }
             if level.text.contains("following") || level.text.contains("preceding") {
@@ -95,7 +100,7 @@ impl Level {
     }
 }
 
-fn is_name_part(character: char) -> bool {
+pub(super) fn is_name_part(character: char) -> bool {
     !character.is_ascii() || character.is_ascii_alphanumeric() || "_-.".contains(character)
 }
 

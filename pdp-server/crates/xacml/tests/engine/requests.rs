@@ -89,6 +89,7 @@ fn a_bad_request_says_why() {
         ("{\"Request\": {}} x".into(), Malformed, "not valid JSON"),
         ("[]".into(), Malformed, "must be an object"),
         ("[".repeat(101) + &"]".repeat(101), Malformed, "nests over 100 deep"),
+        (r#"{"Request":{"Action":{},"action":{}}}"#.into(), Malformed, "action is given twice"),
         ("{}".into(), Invalid, "lacks Request"),
         (attribute(r#""Value":"x""#), Invalid, "lacks its AttributeId"),
         (attribute(r#""AttributeId":"a","Value":null"#), Unsupported, "Value is null"),

@@ -51,7 +51,7 @@ fn a_bad_expression_or_content_is_an_error_not_a_panic() {
 fn an_expression_that_could_take_too_long_does_not_run() {
     let content = format!("<r>{}</r>", r#"<b k="1"/>"#.repeat(2_000));
     assert_eq!(select("//b[@k = 2]/@k", &content), json!([]));
-    for path in ["//*[//*[//*]]", "//*/following::*", "//*[count(../*) = 0]"] {
+    for path in ["//*[//*[//*]]", "//*/following::*", "/r/b/parent::r[b]", "//*[count(../*) = 0]"] {
         assert!(select(path, &content).as_str().unwrap().contains("could take over"), "{path}");
     }
 }
@@ -75,4 +75,24 @@ fn a_content_selector_spells_each_node_so_that_it_selects_that_node_alone() {
     };
     assert_eq!(spell("/n:r/s"), ["/n:r/s[1]", "/n:r/s[2]"]);
     assert_eq!(spell("//b"), ["(//b)[1]", "(//b)[2]", "(//b)[3]"]);
+}
+
+#[test]
+fn not_equal_asks_for_some_node_that_differs() {
+    let content = "<a k='1'><s>x</s><s>y</s><or>x</or></a>";
+    for (predicate, holds) in [
+        ("s != 'x'", true),
+        ("not(s != 'x')", false),
+        ("or != 'x'", false),
+        ("@none != 'x'", false),
+        ("none!=s", false),
+        ("s != or", true),
+        ("or != or or 2 * @k != 2", false),
+        ("@k = 1 and s[. != 'x'] = 'y' and 'a!=b' != 'a'", true),
+        ("1 != 2 != false()", true),
+        ("1 &lt;= 2 != true() or none != false()", false),
+    ] {
+        let expected = if holds { json!(["1"]) } else { json!([]) };
+        assert_eq!(select(&format!("/a[{predicate}]/@k"), content), expected, "{predicate}");
+    }
 }
