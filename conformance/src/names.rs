@@ -66,6 +66,11 @@ fn shorten<'a>(table: &[(&'a str, &'a str)], id: &'a str) -> &'a str {
     table.iter().find(|(_, full)| *full == id).map_or(id, |(short, _)| short)
 }
 
+/// Whether `name`, in any letter case, is the short name of a category or a data type.
+pub(crate) fn is_short(name: &str) -> bool {
+    CATEGORIES.iter().chain(&DATA_TYPES).any(|(short, _)| short.eq_ignore_ascii_case(name))
+}
+
 /// The status code with this short name, or else `name` itself.
 pub fn status(name: &str) -> &str {
     expand(&STATUSES, name)

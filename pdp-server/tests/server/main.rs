@@ -6,7 +6,6 @@ mod process;
 mod question;
 mod world;
 
-mod altinn_suite;
 mod check;
 mod demo;
 mod eval;

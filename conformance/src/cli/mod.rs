@@ -1,0 +1,49 @@
+//! The command line.
+
+mod run;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::Parser;
+use jiff::SignedDuration;
+
+use crate::diff;
+
+/// The exit status for unusable arguments or input, which is clap's too.
+const UNUSABLE: u8 = 2;
+
+/// Runs XACML 3.0 and Altinn test suites against any policy decision point.
+#[derive(Debug, Parser)]
+#[command(name = "pdp-conformance", version)]
+enum Command {
+    /// Run a suite of cases on the built-in engine, a server or a command
+    Run(run::Arguments),
+    /// Show who gains and who loses access between two data directories or servers
+    Diff(diff::Arguments),
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    match Command::parse() {
+        Command::Run(arguments) => run::run(&arguments).unwrap_or_else(unusable),
+        Command::Diff(arguments) => diff::run(&arguments, &mut io::stdout())
+            .map_or_else(unusable, |conclusion| ExitCode::from(conclusion as u8)),
+    }
+}
+
+fn unusable(error: impl std::error::Error) -> ExitCode {
+    // Not `eprintln!`, which panics when standard error is closed.
+    let _ = writeln!(io::stderr(), "error: {error}");
+    ExitCode::from(UNUSABLE)
+}
+
+/// Reads a time-out such as `500ms` or `2m`. A bare number is seconds.
+pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
+    let unit = if text.parse::<f64>().is_ok() { "s" } else { "" };
+    let duration = format!("{text}{unit}").parse::<SignedDuration>().ok();
+    (duration.filter(|it| it.is_positive() && it.as_hours() < 24))
+        .map(|it| it.unsigned_abs())
+        .ok_or("expected a duration under a day, such as 500ms or 10s")
+}

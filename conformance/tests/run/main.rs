@@ -1,0 +1,15 @@
+//! `pdp-conformance run`, as its users meet it: through files, sockets and processes.
+#![cfg(test)]
+
+mod fake;
+mod site;
+
+mod as_json;
+mod built_in;
+mod comparison;
+#[cfg(unix)]
+mod exec;
+mod layouts;
+mod reports;
+mod servers;
+mod shared;

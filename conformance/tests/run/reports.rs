@@ -1,0 +1,38 @@
+//! `--junit` and `--json`.
+
+use serde_json::{Value, json};
+
+use crate::fake;
+use crate::site::{PERMIT_ALL, Site};
+
+#[test]
+fn all_three_reports_agree_and_keep_a_name_as_text() {
+    let case = |name, rest| format!("[[case]]\nname = \"{name}\"\naction = 'read'\n{rest}\n");
+    let site = Site::new(&[]);
+    let cases = [
+        case("good", "decision = 'Permit'".to_owned()),
+        case(r#"<b> & \"\u001b\n"#, "decision = 'Deny'".to_owned()),
+        case("own", format!("decision = 'Permit'\npolicy = '''{PERMIT_ALL}'''")),
+    ];
+    site.write("a.toml", cases.concat());
+    let url = fake::serve(|_| Some(r#"{"response": [{"decision": "Permit"}]}"#.to_owned()));
+    site.run(&[".", "--url", &url, "--junit", "out.xml", "--json", "out.json"])
+        .ends(1, "1 passed, 1 failed, 1 skipped")
+        .says(r#"FAILED a/<b> & "\u{1b}\n"#);
+
+    let report: Value = serde_json::from_str(&site.read("out.json")).unwrap();
+    let totals = ["verdict", "total", "passed", "failed", "skipped"].map(|key| &report[key]);
+    assert_eq!(json!(totals), json!(["fail", 3, 1, 1, 1]));
+    assert_eq!(report["cases"][1]["differences"], json!(["expected Deny, got Permit"]));
+
+    let junit = site.read("out.xml");
+    let junit = roxmltree::Document::parse(&junit).unwrap();
+    let find = |name| junit.descendants().find(|it| it.has_tag_name(name)).unwrap();
+    let totals =
+        ["tests", "failures", "skipped"].map(|key| find("testsuite").attribute(key).unwrap());
+    assert_eq!(totals, ["3", "1", "1"]);
+    assert_eq!(find("failure").parent().unwrap().attribute("name"), Some("<b> & \"\u{fffd}\n"));
+    assert_eq!(find("skipped").attribute("message"), report["cases"][2]["reason"].as_str());
+
+    site.run(&[".", "--json", "absent/out.json"]).refuses("cannot write absent/out.json");
+}
