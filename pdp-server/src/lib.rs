@@ -11,6 +11,7 @@
 //! # Ok::<(), pdp_server::StartError>(())
 //! ```
 
+mod auth;
 pub mod cli;
 mod config;
 mod connections;

@@ -2,6 +2,7 @@
 
 mod admin;
 mod body;
+mod caller;
 mod decision;
 mod entry_point;
 mod media;
@@ -12,9 +13,10 @@ mod route;
 use hyper::body::Incoming;
 use hyper::{Method, Request};
 
+use self::caller::Caller;
 use self::problem::Problem;
 use self::reply::Reply;
-use self::route::Endpoint;
+use self::route::{Endpoint, Found};
 use crate::state::{Loaded, State};
 
 pub(crate) async fn answer(state: &State, mut request: Request<Incoming>) -> Reply {
@@ -30,7 +32,10 @@ pub(crate) async fn answer(state: &State, mut request: Request<Incoming>) -> Rep
 }
 
 async fn dispatch(state: &State, request: &mut Request<Incoming>) -> Result<Reply, Problem> {
-    match Endpoint::find(request.method(), request.uri().path())? {
+    let Found { endpoint, access, parameters } =
+        Endpoint::find(request.method(), request.uri().path())?;
+    let caller = Caller::admit(state, access, request.headers()).await?;
+    match endpoint {
         Endpoint::Decide(route) => decision::answer(state, route, request).await,
         Endpoint::EntryPoint => Ok(entry_point::answer(request.headers())),
         Endpoint::Health => Ok(reply::text("Healthy")),
