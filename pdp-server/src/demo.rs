@@ -7,6 +7,8 @@
 //! | Nora Dal, user 2003 | act as accountant of Nordlys Fiske AS, for which she also holds the access package `fiske` |
 //! | Per Berg, user 2004 | act as general manager of Berg Bygg AS (52000004), to which Nordlys Fiske AS has delegated reading its applications; sign one of them; manage the estate of party 51000002 |
 //! | System user `5e5e0000-…-000000000001` | use the access package `fiske` for Nordlys Fiske AS |
+//! | Users 2005 and 2006 | read applications as case workers of `ttd`, from 192.0.2.0/24; only 2006 where the party has a secret address (51000005) |
+//! | Systems `nordlys-erp`, `berg-erp` and `dal-ledger` | act for Nordlys Fiske AS: as its own, by delegation, and as its accountant's |
 //!
 //! The resource `ttd-fishing-quota` requires an access list. Nordlys Fiske AS is on one for every
 //! action, and Berg Bygg AS on one for reading. The conformance suite's Altinn cases ask this world.
@@ -36,6 +38,8 @@ const FILES: &[(&str, &[u8])] = embed![
     "pip/parties.jsonl",
     "pip/resources.jsonl",
     "pip/roles.jsonl",
+    "pip/service-owners.jsonl",
+    "pip/systems.jsonl",
     "pip/users.jsonl",
     "policies/apps/ttd/building-permit/policy.xml",
     "policies/delegations/ttd-fishing-quota/52000004/system/delegationpolicy.xml",

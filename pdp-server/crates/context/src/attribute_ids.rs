@@ -46,3 +46,17 @@ pub const ACCESS_LIST: &str = "urn:altinn:access-list";
 pub const ESTATE_ROLE: &str = "urn:digitaltdodsbo:rolecode";
 /// The action.
 pub const ACTION_ID: &str = "urn:oasis:names:tc:xacml:1.0:action:action-id";
+/// The uuid of a data element, which stands for its instance.
+pub const DATA_ID: &str = "urn:pdp:data-id";
+/// The end-user system that the request comes from.
+pub const SYSTEM_ID: &str = "urn:pdp:system-id";
+/// `true` for a system that acts without a user.
+pub const SYSTEM_ONLY: &str = "urn:pdp:system-only";
+/// The code of the service owner that a user acts for.
+pub const ACTING_FOR_ORG: &str = "urn:pdp:acting-for-org";
+/// A role for the service owner that the user acts for.
+pub const ORG_ROLE: &str = "urn:pdp:org-rolecode";
+/// The address that the subject works from.
+pub const IP_ADDRESS: &str = "urn:oasis:names:tc:xacml:3.0:subject:authn-locality:ip-address";
+/// The subject's login session.
+pub const SESSION_ID: &str = "urn:altinn:sessionid";

@@ -78,7 +78,7 @@ impl Decider for Snapshot {
         if route == Route::Standard && !flow::names_altinn_resource(request) {
             return plain::decide(self, request, observer);
         }
-        Flow::new(route, &self.policies, &self.tables, request, observer).decide()
+        Flow::new(route, self, &self.tables, request, observer).decide()
     }
 
     fn children(&self, resource: &str) -> &[Box<str>] {

@@ -15,6 +15,7 @@ pub fn enrich<'a>(
     request: &mut Individual<'a>,
 ) -> Result<&'a StoredPolicy, Status<'a>> {
     let mut unobserved = ();
-    let mut flow = Flow::new(route, &snapshot.policies, &snapshot.tables, request, &mut unobserved);
-    flow.enrich().map(|enriched| enriched.policy).map_err(|stop| flow.status_of(stop))
+    let mut flow = Flow::new(route, snapshot, &snapshot.tables, request, &mut unobserved);
+    let enriched = flow.identify().and_then(|known| flow.add_facts(&known).map(|()| known.policy));
+    enriched.map_err(|stop| flow.status_of(stop))
 }

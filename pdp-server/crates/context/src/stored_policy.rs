@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use pdp_xacml::response::xml::escape;
 use pdp_xacml::{Library, Policy, Position};
+use sha2::{Digest, Sha256};
 
 use crate::flow::Mentions;
 use crate::{LoadError, wire};
@@ -19,6 +20,7 @@ pub struct StoredPolicy {
     path: Box<str>,
     policy: Arc<Policy>,
     mentions: Mentions,
+    digest: [u8; 32],
 }
 
 impl StoredPolicy {
@@ -37,12 +39,18 @@ impl StoredPolicy {
         }
         let policy =
             Policy::parse(&text, Some(wire::directive)).map_err(|e| refuse(e.position, e.cause))?;
-        Ok(Self { path: path.into(), mentions: Mentions::of(&policy), policy: Arc::new(policy) })
+        let (mentions, digest) = (Mentions::of(&policy), Sha256::digest(bytes).into());
+        Ok(Self { path: path.into(), mentions, digest, policy: Arc::new(policy) })
     }
 
     /// Where it came from.
     pub fn path(&self) -> &str {
         &self.path
+    }
+
+    /// The SHA-256 of its file.
+    pub fn digest(&self) -> &[u8; 32] {
+        &self.digest
     }
 
     /// The compiled policy.

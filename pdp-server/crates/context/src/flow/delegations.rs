@@ -104,7 +104,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             let cause = format_args!("the delegation policy {} is missing", Quoted(&row.policy));
             self.stop(StatusCode::ProcessingError, cause)
         };
-        self.loaded(self.policies.delegation(&row.policy).ok_or_else(missing)?)
+        self.loaded(self.snapshot.policies.delegation(&row.policy).ok_or_else(missing)?)
     }
 
     /// A delegation policy may hold copies of the obligations from when it was made. The current
@@ -114,7 +114,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         mut delegated: Outcome<'a>,
         policy: &'a StoredPolicy,
     ) -> Outcome<'a> {
-        let current = policy.policy().assume_permit(self.request, self.policies.library());
+        let current = policy.policy().assume_permit(self.request, self.snapshot.policies.library());
         if current.decision != Decision::Permit {
             return current;
         }

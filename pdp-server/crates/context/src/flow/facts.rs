@@ -3,7 +3,7 @@
 use pdp_xacml::Category::AccessSubject;
 use pdp_xacml::Policy;
 
-use super::{Flow, Resource, Step, Subject};
+use super::{Enriched, Flow, Step, Subject};
 use crate::attribute_ids as id;
 use crate::pip::{PartyKey, PartyKind, Pip, UserKey};
 use crate::{Holder, Observer, Origin, PartyId};
@@ -38,12 +38,9 @@ impl Mentions {
 }
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
-    pub(super) fn add_facts(
-        &mut self,
-        mentions: Mentions,
-        resource: &Resource<'a>,
-        subject: &Subject<'a>,
-    ) -> Step<'a, ()> {
+    pub(crate) fn add_facts(&mut self, enriched: &Enriched<'a>) -> Step<'a, ()> {
+        let Enriched { resource, subject, policy } = enriched;
+        let mentions = policy.mentions(self.snapshot.policies.library());
         if let Some(party) = resource.party {
             // All run before an error counts, so that their look-ups can be fetched together.
             let packages = self.add_packages(mentions, subject, party);

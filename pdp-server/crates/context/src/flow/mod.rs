@@ -4,7 +4,9 @@ mod access_list;
 mod delegations;
 mod facts;
 mod resource;
+mod staff;
 mod subject;
+mod system;
 
 use std::fmt::Display;
 
@@ -12,9 +14,8 @@ use pdp_xacml::{
     Attribute, AttributeValue, Category, Decision, Individual, Outcome, Quoted, Status, StatusCode,
 };
 
-use crate::directory::Policies;
 use crate::pip::{LookupError, Pip};
-use crate::{Decided, Observer, Origin, PolicyFile, Route, StoredPolicy};
+use crate::{Decided, Observer, Origin, PolicyFile, Route, Snapshot, StoredPolicy};
 pub(crate) use facts::Mentions;
 use resource::Resource;
 pub(crate) use resource::names_altinn_resource;
@@ -22,7 +23,7 @@ use subject::Subject;
 
 pub(crate) struct Flow<'a, 'r, P, O> {
     route: Route,
-    policies: &'a Policies,
+    snapshot: &'a Snapshot,
     pip: &'a P,
     request: &'r mut Individual<'a>,
     observer: &'r mut O,
@@ -47,7 +48,8 @@ impl From<LookupError> for Stop<'_> {
 
 type Step<'a, T> = Result<T, Stop<'a>>;
 
-/// A request that is ready to be evaluated.
+/// A request whose resource, subject and policy are known.
+#[derive(Clone, Copy)]
 pub(crate) struct Enriched<'a> {
     resource: Resource<'a>,
     subject: Subject<'a>,
@@ -57,12 +59,12 @@ pub(crate) struct Enriched<'a> {
 impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     pub(crate) fn new(
         route: Route,
-        policies: &'a Policies,
+        snapshot: &'a Snapshot,
         pip: &'a P,
         request: &'r mut Individual<'a>,
         observer: &'r mut O,
     ) -> Self {
-        Self { route, policies, pip, request, observer, deciding: None }
+        Self { route, snapshot, pip, request, observer, deciding: None }
     }
 
     pub(crate) fn decide(mut self) -> Decided<'a> {
@@ -81,34 +83,54 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
 
     /// The outcome, or `None` if an access list overrules a Permit.
     fn run(&mut self) -> Step<'a, Option<Outcome<'a>>> {
-        let enriched = self.enrich()?;
-        let mut outcome = self.evaluate(enriched.policy);
-        if outcome.decision == Decision::NotApplicable {
-            outcome = self.delegated_permit(&enriched)?.unwrap_or(outcome);
-        }
+        let enriched = self.identify()?;
+        let outcome = match enriched.subject.system {
+            None => self.decide_for_subject(&enriched)?,
+            Some(system) => self.decide_for_system(system, &enriched)?,
+        };
         if outcome.decision == Decision::Permit && !self.passes_access_list(&enriched.resource)? {
             return Ok(None);
         }
         Ok(Some(outcome))
     }
 
-    pub(crate) fn enrich(&mut self) -> Step<'a, Enriched<'a>> {
+    fn decide_for_subject(&mut self, enriched: &Enriched<'a>) -> Step<'a, Outcome<'a>> {
+        if let Some(org) = enriched.subject.acting_for
+            && let Err(reason) = self.admit_staff(org, enriched)?
+        {
+            let mut outcome = Outcome::new(Decision::Deny);
+            outcome.status = Status::new(StatusCode::Ok, reason);
+            return Ok(outcome);
+        }
+        self.add_facts(enriched)?;
+        self.evaluate_or_delegate(enriched)
+    }
+
+    /// Rule 18.
+    fn evaluate_or_delegate(&mut self, enriched: &Enriched<'a>) -> Step<'a, Outcome<'a>> {
+        let outcome = self.evaluate(enriched.policy);
+        if outcome.decision != Decision::NotApplicable {
+            return Ok(outcome);
+        }
+        Ok(self.delegated_permit(enriched)?.unwrap_or(outcome))
+    }
+
+    pub(crate) fn identify(&mut self) -> Step<'a, Enriched<'a>> {
         // Both run before either error counts, so that their look-ups can be fetched together.
         let (resource, subject) = (self.complete_resource(), self.identify_subject());
         let (resource, subject) = (resource?, subject?);
         let policy = self.find_policy(&resource)?;
         self.deciding = Some(policy);
-        self.add_facts(policy.mentions(self.policies.library()), &resource, &subject)?;
         Ok(Enriched { resource, subject, policy })
     }
 
     /// Rule 13.
     fn find_policy(&self, resource: &Resource<'a>) -> Step<'a, &'a StoredPolicy> {
         let file = match (resource.app, resource.registry_id) {
-            (Some((org, app)), _) => self.policies.app(org, app).ok_or_else(|| {
+            (Some((org, app)), _) => self.snapshot.policies.app(org, app).ok_or_else(|| {
                 self.reject(format_args!("org {} has no policy for app {}", Quoted(org), Quoted(app)))
             }),
-            (None, Some(id)) => (self.policies.resource(id))
+            (None, Some(id)) => (self.snapshot.policies.resource(id))
                 .ok_or_else(|| self.reject(format_args!("resource {} has no policy", Quoted(id)))),
             (None, None) => Err(self.reject(
                 "the resource has neither urn:altinn:resource nor urn:altinn:org and urn:altinn:app",
@@ -124,7 +146,7 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     }
 
     fn evaluate(&mut self, policy: &'a StoredPolicy) -> Outcome<'a> {
-        let library = self.policies.library();
+        let library = self.snapshot.policies.library();
         self.observer.evaluating(policy.path(), policy.policy(), self.request, library);
         policy.policy().evaluate(self.request, library)
     }

@@ -1,4 +1,4 @@
-//! Rules 5 to 9: complete the resource.
+//! Rules 5 to 9 and 25: complete the resource.
 
 use pdp_xacml::{Attribute, AttributeValue, Category, Individual, Quoted};
 use uuid::Uuid;
@@ -12,6 +12,7 @@ use crate::{InstanceId, Observer, Origin, PartyId, Route};
 const LONG_FORM: &str = "urn:altinn:instance-id:";
 
 /// The completed resource.
+#[derive(Clone, Copy)]
 pub(super) struct Resource<'a> {
     /// The org and the app.
     pub(super) app: Option<(&'a str, &'a str)>,
@@ -39,6 +40,7 @@ struct Given<'a> {
     app_resource: Option<&'a str>,
     instance: Option<&'a str>,
     resource_instance: Option<&'a str>,
+    data: Option<&'a str>,
     task: Option<&'a str>,
     end_event: Option<&'a str>,
     party: Option<&'a str>,
@@ -60,6 +62,7 @@ impl<'a> Given<'a> {
                 id::APP_RESOURCE => &mut given.app_resource,
                 id::INSTANCE_ID => &mut given.instance,
                 id::RESOURCE_INSTANCE_ID => &mut given.resource_instance,
+                id::DATA_ID => &mut given.data,
                 id::TASK => &mut given.task,
                 id::END_EVENT => &mut given.end_event,
                 id::PARTY_ID => &mut given.party,
@@ -83,7 +86,7 @@ impl<'a> Given<'a> {
 /// Whether `request` names an app, an app instance or a registry resource.
 pub(crate) fn names_altinn_resource(request: &Individual<'_>) -> bool {
     let given = Given::read(request);
-    given.resource.or(given.instance).or(given.org.and(given.app)).is_some()
+    given.resource.or(given.instance).or(given.data).or(given.org.and(given.app)).is_some()
         || given.long_form_instance().is_some()
 }
 
@@ -96,6 +99,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let named_app = self.named_app(&given)?;
         let registry_id = given.resource.filter(|_| named_app.is_none());
         let instance = self.app_instance(&given)?;
+        let instance = self.instance_of_data(&given, instance)?;
         let mut party = given.party.and_then(|text| text.parse().ok());
 
         if let Some(instance) = instance {
@@ -156,6 +160,34 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             }
             (a, b) => Ok(a.or(b)),
         }
+    }
+
+    /// Rule 25: the instance of the data element, if the request names one, and else `named`.
+    fn instance_of_data(
+        &mut self,
+        given: &Given<'a>,
+        named: Option<InstanceId>,
+    ) -> Step<'a, Option<InstanceId>> {
+        let Some(data) = given.data else { return Ok(named) };
+        let found =
+            Uuid::try_parse(data).ok().and_then(|id| self.snapshot.tables.instance_of_data(id));
+        let data = Quoted(data);
+        let found =
+            found.ok_or_else(|| self.fail(format_args!("data element {data} is unknown")))?;
+        if named.is_some_and(|named| named != found) {
+            return Err(
+                self.reject(format_args!("data element {data} belongs to another instance"))
+            );
+        }
+        if given.instance.is_none() {
+            self.add(
+                Origin::Table("instances"),
+                Category::Resource,
+                id::INSTANCE_ID,
+                self.text(found),
+            );
+        }
+        Ok(Some(found))
     }
 
     /// Rule 7.

@@ -9,6 +9,7 @@ use crate::pip::{PartyKey, Pip, User, UserKey};
 use crate::{Holder, Observer, Origin, PartyId, Route, UserId};
 
 /// Who asks.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Subject<'a> {
     pub(super) user: Option<UserId>,
     /// The user's record, where finding the user has already fetched it.
@@ -18,6 +19,17 @@ pub(super) struct Subject<'a> {
     pub(super) system_user: Option<Uuid>,
     /// Whose delegations count (rule 19).
     pub(super) holder: Option<Holder>,
+    /// The end-user system that the request comes from.
+    pub(super) system: Option<&'a str>,
+    /// The service owner that the user acts for.
+    pub(super) acting_for: Option<&'a str>,
+}
+
+impl Subject<'_> {
+    /// A subject that is nothing but the holder of delegations.
+    pub(super) fn holding(holder: Holder) -> Self {
+        Self { holder: Some(holder), ..Self::default() }
+    }
 }
 
 /// The first value of each attribute, whatever its data type.
@@ -31,6 +43,8 @@ struct Given<'a> {
     org_number: Option<&'a str>,
     legacy_org_number: Option<&'a str>,
     system_user: Option<&'a str>,
+    system: Option<&'a str>,
+    acting_for: Option<&'a str>,
 }
 
 impl<'a> Given<'a> {
@@ -47,6 +61,8 @@ impl<'a> Given<'a> {
                 id::ORG_NUMBER => &mut given.org_number,
                 id::LEGACY_ORG_NUMBER => &mut given.legacy_org_number,
                 id::SYSTEM_USER => &mut given.system_user,
+                id::SYSTEM_ID => &mut given.system,
+                id::ACTING_FOR_ORG => &mut given.acting_for,
                 _ => continue,
             };
             slot.get_or_insert(attribute.value.text);
@@ -101,7 +117,17 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             (None, Some(party)) => party.ok().map(Holder::Party),
             (None, None) => system_user.map(Holder::SystemUser),
         };
-        Ok(Subject { user, profile, party_uuid, org_number, system_user, holder })
+        let Given { system, acting_for, .. } = given;
+        Ok(Subject {
+            user,
+            profile,
+            party_uuid,
+            org_number,
+            system_user,
+            holder,
+            system,
+            acting_for,
+        })
     }
 
     /// Rule 10: the identities that may not come together.

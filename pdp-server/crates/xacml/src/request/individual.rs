@@ -75,6 +75,14 @@ impl<'a> Individual<'a> {
         Ok(Self { attributes, bytes, contents, ..Self::new(arena) })
     }
 
+    /// A copy without the attributes and the content of `category`.
+    pub fn without(&self, category: Category<'_>) -> Self {
+        let (mut attributes, mut contents) = (self.attributes.clone(), self.contents.clone());
+        attributes.retain(|attribute| attribute.category != category);
+        contents.retain(|content| content.0 != category);
+        Self { attributes, contents, now: self.now.clone(), ..*self }
+    }
+
     /// Asks for the policies that applied, as `ReturnPolicyIdList` does.
     pub fn list_policies(&mut self, wanted: bool) {
         self.list_policies = wanted;

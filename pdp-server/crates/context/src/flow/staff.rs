@@ -1,0 +1,80 @@
+//! Rule 27: a user who acts for the org that owns the app or the resource.
+
+use std::net::{IpAddr, SocketAddr};
+
+use pdp_xacml::Category::AccessSubject;
+use pdp_xacml::Quoted;
+
+use super::{Enriched, Flow, Step};
+use crate::attribute_ids as id;
+use crate::pip::Pip;
+use crate::{Holder, Observer, Origin};
+
+impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
+    /// Adds the user's roles for `org`, or gives the reason to deny.
+    pub(super) fn admit_staff(
+        &mut self,
+        org: &str,
+        enriched: &Enriched<'a>,
+    ) -> Step<'a, Result<(), &'a str>> {
+        let Enriched { resource, subject, .. } = enriched;
+        let (tables, name) = (&self.snapshot.tables, Quoted(org));
+        let no_user = || self.reject(format_args!("{} needs a user", id::ACTING_FOR_ORG));
+        let user = subject.user.ok_or_else(no_user)?;
+        let unknown = || self.fail(format_args!("org {name} is not a known service owner"));
+        let service_owner = tables.service_owner(org).ok_or_else(unknown)?;
+        if resource.names_party && resource.party.is_none() {
+            // Its address could be secret, and we could not tell.
+            return Err(self.reject("the resource party cannot be identified"));
+        }
+
+        let owner = match (resource.app, resource.registry_id) {
+            (None, Some(id)) => tables.resource_owner(id),
+            (app, _) => app.map(|(org, _)| org),
+        };
+        if owner != Some(org) {
+            return Ok(Err(self.text(format_args!("org {name} does not own the resource"))));
+        }
+        let is_inside = |text| {
+            ip_address(text)
+                .is_some_and(|ip| service_owner.ip_ranges.iter().any(|net| net.contains(&ip)))
+        };
+        let addresses = self.request.values(AccessSubject, id::IP_ADDRESS);
+        match addresses.map(is_inside).reduce(|a, b| a && b) {
+            None => {
+                return Ok(Err(self.text(format_args!("the subject has no {}", id::IP_ADDRESS))));
+            }
+            Some(false) => {
+                return Ok(Err(self.text(format_args!(
+                    "the subject's IP address is outside the ranges of org {name}"
+                ))));
+            }
+            Some(true) => {}
+        }
+
+        let grants = self.pip.grants(Holder::User(user), service_owner.party)?;
+        let roles = grants.map_or(&[][..], |grants| &grants.roles);
+        let needed = &service_owner.secret_address_role;
+        if resource.party.is_some_and(|party| tables.has_secret_address(party))
+            && !roles.iter().any(|role| role.eq_ignore_ascii_case(needed))
+        {
+            return Ok(Err(self.text(format_args!(
+                "the party has a secret address, and the user lacks the role {} for org {name}",
+                Quoted(needed)
+            ))));
+        }
+        roles
+            .iter()
+            .for_each(|role| self.add(Origin::Table("roles"), AccessSubject, id::ORG_ROLE, role));
+        Ok(Ok(()))
+    }
+}
+
+/// One host, as plain text or as XACML's `ipAddress` writes it. With a mask it would be many.
+fn ip_address(text: &str) -> Option<IpAddr> {
+    let text = text.trim_ascii();
+    let bare = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
+    let address =
+        bare.parse().or_else(|_| text.parse::<SocketAddr>().map(|with_port| with_port.ip()));
+    address.ok().map(|address| address.to_canonical())
+}
