@@ -1,22 +1,56 @@
 //! The decision routes.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use bytes::Bytes;
 use hyper::Request;
 use hyper::body::Incoming;
-use hyper::header::CONTENT_TYPE;
-use pdp_context::{Format, Pdp, Route};
+use hyper::header::{CONTENT_TYPE, HeaderName};
+use pdp_context::{Decided, Format, Observer, Pdp, Route};
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
 use super::{body, loaded, media};
+use crate::decision_log::Lines;
+use crate::metrics;
 use crate::state::State;
 
 /// A longer body takes long enough to decide that the requests behind it would notice.
 const LARGE_BODY_BYTES: usize = 32 * 1024;
 /// Holds one result with two obligations, and is still on the allocator's fastest path.
 const ANSWER_CAPACITY: usize = 1024;
+
+static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// One request on its way to an answer. It owns all it needs, so it can move to another thread.
+struct Job {
+    route: Route,
+    format: Format,
+    body: Bytes,
+    answer: Vec<u8>,
+    record: Record,
+}
+
+/// What the metrics and the decision log want to know of the results.
+struct Record {
+    results: [u32; 4],
+    lines: Option<Lines>,
+}
+
+impl Observer for Record {
+    fn decided(&mut self, decided: &Decided<'_>) {
+        if !decided.is_returned {
+            return;
+        }
+        if let Some(count) = self.results.get_mut(metrics::number(decided.outcome.decision)) {
+            *count += 1;
+        }
+        if let Some(lines) = &mut self.lines {
+            lines.push(decided);
+        }
+    }
+}
 
 pub(super) async fn answer(
     state: &State,
@@ -26,40 +60,51 @@ pub(super) async fn answer(
     let format = media::format(route, request.headers().get(CONTENT_TYPE))?;
     let pdp = &loaded(state)?.pdp;
     let body = body::read(request.body_mut(), state.max_body_bytes).await?;
-    let answer = if body.len() <= LARGE_BODY_BYTES {
-        decide(pdp, route, format, &body)
+    let started = Instant::now();
+    let mut record = Record { results: [0; 4], lines: None };
+    if let Some(log) = &state.decision_log {
+        log.admit().await?;
+        let whole = log.whole_requests.then(|| body.clone());
+        record.lines = Some(Lines::new(route, request.headers(), whole));
+    }
+
+    let mut job = Job { route, format, body, answer: Vec::with_capacity(ANSWER_CAPACITY), record };
+    if job.body.len() <= LARGE_BODY_BYTES {
+        job.decide(pdp)?;
     } else {
-        decide_aside(state, Arc::clone(pdp), route, format, body).await
-    }?;
+        job = Box::pin(decide_aside(state, Arc::clone(pdp), job)).await?;
+    }
+
     let content_type = match (route, format) {
         (Route::Standard, Format::Json) => &reply::XACML_JSON,
         (Route::Standard, Format::Xml) => &reply::XACML_XML,
         (_, Format::Json) => &reply::JSON,
         (_, Format::Xml) => &reply::XML,
     };
-    Ok(reply::new(content_type, answer))
+    let mut reply = reply::new(content_type, job.answer);
+    if let (Some(log), Some(lines)) = (&state.decision_log, job.record.lines) {
+        log.append(&lines.bytes)?;
+        reply.headers_mut().insert(&REQUEST_ID, lines.request_id);
+    }
+    state.metrics.answered(route, job.record.results, started.elapsed());
+    Ok(reply)
 }
 
-fn decide(pdp: &Pdp, route: Route, format: Format, body: &[u8]) -> Result<Vec<u8>, Problem> {
-    let mut answer = Vec::with_capacity(ANSWER_CAPACITY);
-    pdp.decide(route, format, body, &mut answer)?;
-    Ok(answer)
+impl Job {
+    fn decide(&mut self, pdp: &Pdp) -> Result<(), Problem> {
+        let Self { route, format, body, answer, record } = self;
+        Ok(pdp.decide_observed(*route, *format, body, answer, record)?)
+    }
 }
 
 /// Decides on the blocking pool, once it is this request's turn.
-async fn decide_aside(
-    state: &State,
-    pdp: Arc<Pdp>,
-    route: Route,
-    format: Format,
-    body: Bytes,
-) -> Result<Vec<u8>, Problem> {
+async fn decide_aside(state: &State, pdp: Arc<Pdp>, mut job: Job) -> Result<Job, Problem> {
     let turn = Arc::clone(&state.large_requests).acquire_owned().await;
     let turn = turn.map_err(|_| Problem::Aborted("decision"))?;
     let deciding = tokio::task::spawn_blocking(move || {
         // The work holds the permit, for it goes on even if the caller hangs up.
         let _turn = turn;
-        decide(&pdp, route, format, &body)
+        job.decide(&pdp).map(|()| job)
     });
     deciding.await.map_err(|_| Problem::Aborted("decision"))?
 }

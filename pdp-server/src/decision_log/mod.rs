@@ -1,0 +1,183 @@
+//! The decision log: a JSON line for every result that is returned.
+//!
+//! A request formats its own lines and appends them to a shared buffer before it answers. One
+//! thread writes the buffer out. When that thread falls behind, requests wait and then are refused.
+
+mod line;
+mod sink;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use crate::metrics::LogMetrics;
+use crate::transport;
+pub(crate) use line::Lines;
+use sink::Sink;
+
+/// With this much waiting, new requests wait too.
+const MAX_PENDING_BYTES: usize = 8 << 20;
+/// With this much waiting, the writer is woken before its time.
+const WAKING_BYTES: usize = 128 << 10;
+const WRITE_INTERVAL: Duration = Duration::from_millis(50);
+/// How long a request waits for room.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// How long a stopping server waits for the last lines.
+const CLOSING_LIMIT: Duration = Duration::from_secs(5);
+
+/// Where results are logged, and how much of them.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecisionLogConfig {
+    /// The file that lines are appended to.
+    pub path: PathBuf,
+    /// Whether lines carry whole requests, with any national id numbers in them.
+    pub whole_requests: bool,
+}
+
+impl DecisionLogConfig {
+    /// A log at `path`, without whole requests.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), whole_requests: false }
+    }
+}
+
+/// The log cannot take more lines now.
+#[derive(Debug, thiserror::Error)]
+#[error("the decision log cannot be written fast enough, and no decision is made without it")]
+pub(crate) struct Full;
+
+pub(crate) struct DecisionLog {
+    shared: Arc<Shared>,
+    writer: Thread,
+    /// Disconnects when the writer has ended.
+    ended: Mutex<mpsc::Receiver<()>>,
+    pub(crate) whole_requests: bool,
+}
+
+#[derive(Default)]
+struct Shared {
+    pending: Mutex<Pending>,
+    is_full: AtomicBool,
+    is_failing: AtomicBool,
+}
+
+#[derive(Default)]
+struct Pending {
+    bytes: Vec<u8>,
+    is_closed: bool,
+}
+
+impl Shared {
+    fn pending(&self) -> MutexGuard<'_, Pending> {
+        self.pending.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl DecisionLog {
+    pub(crate) fn open(config: &DecisionLogConfig, metrics: LogMetrics) -> io::Result<Self> {
+        let sink = Sink::open(&config.path)?;
+        let shared = Arc::<Shared>::default();
+        let (running, ended) = mpsc::channel();
+        let for_writer = Arc::clone(&shared);
+        let writer = transport::thread("pdp-log").spawn(move || {
+            let _running = running;
+            write_until_closed(sink, &for_writer, &metrics);
+        })?;
+        let (writer, whole_requests) = (writer.thread().clone(), config.whole_requests);
+        Ok(Self { shared, writer, ended: Mutex::new(ended), whole_requests })
+    }
+
+    /// Waits until there is room for a request's lines.
+    pub(crate) async fn admit(&self) -> Result<(), Full> {
+        let mut waiting_since = None;
+        while self.shared.is_full.load(Ordering::Relaxed) {
+            if waiting_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+                return Err(Full);
+            }
+            tokio::time::sleep(Duration::from_millis(5)).await;
+        }
+        if self.shared.is_failing.load(Ordering::Relaxed) { Err(Full) } else { Ok(()) }
+    }
+
+    /// Takes the lines of an answer. On an error, that answer must not be sent.
+    pub(crate) fn append(&self, lines: &[u8]) -> Result<(), Full> {
+        let mut pending = self.shared.pending();
+        if pending.is_closed {
+            return Err(Full);
+        }
+        let before = pending.bytes.len();
+        pending.bytes.extend_from_slice(lines);
+        if pending.bytes.len() >= MAX_PENDING_BYTES {
+            self.shared.is_full.store(true, Ordering::Relaxed);
+        }
+        drop(pending);
+        if before < WAKING_BYTES && before + lines.len() >= WAKING_BYTES {
+            self.writer.unpark();
+        }
+        Ok(())
+    }
+
+    /// Writes what is left, and says so if that cannot be done.
+    pub(crate) fn close(&self) {
+        self.shared.pending().is_closed = true;
+        self.writer.unpark();
+        let ended = self.ended.lock().unwrap_or_else(PoisonError::into_inner);
+        if ended.recv_timeout(CLOSING_LIMIT) == Err(mpsc::RecvTimeoutError::Timeout) {
+            tracing::error!(
+                "the decision log is incomplete: its last lines could not be written in {CLOSING_LIMIT:?}"
+            );
+        }
+    }
+}
+
+impl Drop for DecisionLog {
+    fn drop(&mut self) {
+        self.shared.pending().is_closed = true;
+    }
+}
+
+fn write_until_closed(mut sink: Sink, shared: &Shared, metrics: &LogMetrics) {
+    let mut batch = Vec::new();
+    let mut closed_since = None;
+    loop {
+        let mut pending = shared.pending();
+        // What a failed write left comes first.
+        if batch.is_empty() {
+            std::mem::swap(&mut batch, &mut pending.bytes);
+            shared.is_full.store(false, Ordering::Relaxed);
+        }
+        let (is_closed, behind) = (pending.is_closed, pending.bytes.len());
+        drop(pending);
+
+        metrics.pending_bytes.set((batch.len() + behind) as i64);
+        let written = sink.drain(&mut batch);
+        metrics.pending_bytes.set((batch.len() + behind) as i64);
+        match (&written, shared.is_failing.swap(written.is_err(), Ordering::Relaxed)) {
+            (Err(error), false) => tracing::error!(
+                "decisions are refused while the decision log cannot be written: {error}"
+            ),
+            (Ok(()), true) => tracing::info!("the decision log can be written again"),
+            _ => {}
+        }
+        if written.is_err() {
+            metrics.write_errors.inc();
+        } else if is_closed && behind == 0 {
+            return sink.sync();
+        }
+        if is_closed && closed_since.get_or_insert_with(Instant::now).elapsed() > CLOSING_LIMIT / 2
+        {
+            let lines =
+                batch.iter().chain(&shared.pending().bytes).filter(|&&b| b == b'\n').count();
+            return tracing::error!(
+                lines,
+                "the decision log is incomplete: lines could not be written"
+            );
+        }
+        batch.shrink_to(4 * WAKING_BYTES);
+        thread::park_timeout(WRITE_INTERVAL);
+    }
+}

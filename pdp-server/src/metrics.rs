@@ -1,0 +1,167 @@
+//! What `/metrics` tells. Every label value is ours, so no caller can add a series.
+
+use std::time::{Duration, SystemTime};
+
+use pdp_context::Route;
+use pdp_xacml::Decision;
+use prometheus::core::Collector;
+use prometheus::{
+    Gauge, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, Opts,
+    Registry, Result, TextEncoder,
+};
+
+/// In the order of Altinn's numbers for them.
+const DECISIONS: [Decision; 4] =
+    [Decision::Permit, Decision::Deny, Decision::Indeterminate, Decision::NotApplicable];
+
+/// Altinn's number for a decision.
+pub(crate) fn number(decision: Decision) -> usize {
+    DECISIONS.iter().position(|&known| known == decision).unwrap_or_default()
+}
+
+pub(crate) fn route_name(route: Route) -> &'static str {
+    match route {
+        Route::Authorize => "authorize",
+        Route::Decision => "decision",
+        Route::Standard => "pdp",
+    }
+}
+
+pub(crate) struct Metrics {
+    registry: Registry,
+    authorize: RouteMetrics,
+    decision: RouteMetrics,
+    standard: RouteMetrics,
+    refusals: IntCounterVec,
+    pub(crate) loading: LoadMetrics,
+    pub(crate) log: LogMetrics,
+}
+
+/// One route's series, found once so that a request only adds to atomics.
+struct RouteMetrics {
+    decisions: [IntCounter; 4],
+    duration: Histogram,
+}
+
+#[derive(Clone)]
+pub(crate) struct LoadMetrics {
+    published_at: Gauge,
+    age: Gauge,
+    pub(crate) policies: IntGauge,
+    pub(crate) failing_files: IntGauge,
+    pub(crate) failures: IntCounter,
+}
+
+#[derive(Clone)]
+pub(crate) struct LogMetrics {
+    pub(crate) pending_bytes: IntGauge,
+    pub(crate) write_errors: IntCounter,
+}
+
+impl Metrics {
+    pub(crate) fn new() -> Result<Self> {
+        let registry = Registry::new();
+        let decisions = Opts::new("pdp_decisions_total", "Results returned");
+        let decisions = add(&registry, IntCounterVec::new(decisions, &["route", "decision"]))?;
+        // 1, 2 and 5 times each power of ten, from a microsecond to five seconds.
+        let buckets =
+            (0..7).flat_map(|power| [1, 2, 5].map(|n| f64::from(n * 10_u32.pow(power)) / 1e6));
+        let duration = HistogramOpts::new(
+            "pdp_request_duration_seconds",
+            "From a decision request's whole body to its answer",
+        );
+        let duration =
+            add(&registry, HistogramVec::new(duration.buckets(buckets.collect()), &["route"]))?;
+        let of_route = |route| RouteMetrics {
+            decisions: DECISIONS
+                .map(|d| decisions.with_label_values(&[route_name(route), d.name()])),
+            duration: duration.with_label_values(&[route_name(route)]),
+        };
+        let refusals = Opts::new("pdp_refusals_total", "Answers other than 200, on any route");
+        Ok(Self {
+            authorize: of_route(Route::Authorize),
+            decision: of_route(Route::Decision),
+            standard: of_route(Route::Standard),
+            refusals: add(&registry, IntCounterVec::new(refusals, &["status"]))?,
+            loading: LoadMetrics {
+                published_at: add(
+                    &registry,
+                    Gauge::new("pdp_snapshot_timestamp_seconds", "When the snapshot took effect"),
+                )?,
+                age: add(
+                    &registry,
+                    Gauge::new("pdp_snapshot_age_seconds", "Time since the snapshot took effect"),
+                )?,
+                policies: add(&registry, IntGauge::new("pdp_policies", "Policies in force"))?,
+                failing_files: add(
+                    &registry,
+                    IntGauge::new("pdp_failing_files", "Files that do not load now"),
+                )?,
+                failures: add(
+                    &registry,
+                    IntCounter::new("pdp_load_failures_total", "Times that a file did not load"),
+                )?,
+            },
+            log: LogMetrics {
+                pending_bytes: add(
+                    &registry,
+                    IntGauge::new(
+                        "pdp_decision_log_pending_bytes",
+                        "Log lines taken up but not yet written",
+                    ),
+                )?,
+                write_errors: add(
+                    &registry,
+                    IntCounter::new(
+                        "pdp_decision_log_write_errors_total",
+                        "Failed writes, all of which are retried",
+                    ),
+                )?,
+            },
+            registry,
+        })
+    }
+
+    /// Counts an answer, with its results by [`number`].
+    pub(crate) fn answered(&self, route: Route, results: [u32; 4], took: Duration) {
+        let metrics = match route {
+            Route::Authorize => &self.authorize,
+            Route::Decision => &self.decision,
+            Route::Standard => &self.standard,
+        };
+        for (counter, count) in metrics.decisions.iter().zip(results).filter(|(_, n)| *n > 0) {
+            counter.inc_by(count.into());
+        }
+        metrics.duration.observe(took.as_secs_f64());
+    }
+
+    pub(crate) fn refused(&self, status: hyper::StatusCode) {
+        self.refusals.with_label_values(&[status.as_str()]).inc();
+    }
+
+    /// Everything, in Prometheus's text format.
+    pub(crate) fn render(&self) -> Result<String> {
+        let LoadMetrics { published_at, age, .. } = &self.loading;
+        if published_at.get() > 0.0 {
+            age.set(now() - published_at.get());
+        }
+        TextEncoder.encode_to_string(&self.registry.gather())
+    }
+}
+
+impl LoadMetrics {
+    pub(crate) fn published(&self, policies: usize) {
+        self.published_at.set(now());
+        self.policies.set(policies as i64);
+    }
+}
+
+fn add<C: Collector + Clone + 'static>(registry: &Registry, collector: Result<C>) -> Result<C> {
+    let collector = collector?;
+    registry.register(Box::new(collector.clone()))?;
+    Ok(collector)
+}
+
+fn now() -> f64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
+}
