@@ -47,7 +47,7 @@ struct RouteMetrics {
 pub(crate) struct LoadMetrics {
     published_at: Gauge,
     age: Gauge,
-    pub(crate) policies: IntGauge,
+    policies: IntGauge,
     pub(crate) failing_files: IntGauge,
     pub(crate) failures: IntCounter,
 }

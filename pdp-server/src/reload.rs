@@ -6,11 +6,13 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use pdp_context::directory::{Directory, Watcher, watch_with_retry};
+use pdp_context::directory::{Directory, Extent, Upload, Watcher, watch};
 use pdp_context::{LoadError, Pdp};
 use tokio::sync::oneshot;
 
+use crate::metrics::LoadMetrics;
 use crate::state::Loaded;
+use crate::uploads::{Store, Uploads};
 use crate::{Source, StartError, demo, transport};
 
 /// How a reload went.
@@ -23,7 +25,9 @@ pub(crate) struct Report {
 }
 
 enum Event {
-    Reload(oneshot::Sender<Arc<Report>>),
+    Reload(Extent, oneshot::Sender<Arc<Report>>),
+    /// The answer is whether it is in force.
+    Stored(Upload, oneshot::Sender<bool>),
     Stop,
 }
 
@@ -36,7 +40,7 @@ pub(crate) struct Reloader {
 impl Reloader {
     /// Returns once every change made before the call is in force. `None` if the thread has died.
     pub(crate) async fn reload(&self) -> Option<Arc<Report>> {
-        ask(&self.events).await.ok()
+        ask(&self.events, Extent::Whole).await.ok()
     }
 }
 
@@ -48,14 +52,16 @@ impl Drop for Reloader {
 }
 
 /// Loads `source` on the calling thread, and starts the threads that follow it.
-pub(crate) fn start(source: Source) -> Result<Loaded, StartError> {
+pub(crate) fn start(source: Source, metrics: LoadMetrics) -> Result<Loaded, StartError> {
     let directory = match source {
         Source::Demo => Directory::in_memory(demo::files())?,
         Source::Directory(path) => Directory::open(path)?,
     };
     let root = directory.root().map(Path::to_owned);
     let pdp = Arc::new(Pdp::new(directory.snapshot()));
-    let mut follower = Follower { directory, pdp: Arc::clone(&pdp), logged: BTreeSet::new() };
+    metrics.published(directory.policy_count());
+    let logged = BTreeSet::new();
+    let mut follower = Follower { directory, pdp: Arc::clone(&pdp), metrics, logged };
     follower.log_new(&follower.directory.problems());
     tracing::info!(policies = follower.directory.policy_count(), "loaded");
 
@@ -63,26 +69,35 @@ pub(crate) fn start(source: Source) -> Result<Loaded, StartError> {
     transport::thread("pdp-reload")
         .spawn(move || follower.follow(&inbox))
         .map_err(StartError::Threads)?;
+    let store = root.clone().map_or(Store::Memory, Store::Directory);
+    let stored = events.clone();
+    let uploads = Uploads::new(store, Arc::new(move |upload| enforce(&stored, upload)));
     // The watcher calls once as soon as it is set up, so a change during the load is not missed.
     let watcher = root.map(|root| {
         let events = events.clone();
-        watch_with_retry(&root, move || {
-            ask(&events).blocking_recv().is_ok_and(|report| report.needs_retry)
+        watch(&root, move |extent| {
+            ask(&events, extent).blocking_recv().is_ok_and(|report| report.needs_retry)
         })
     });
-    Ok(Loaded { pdp, reloader: Reloader { events, _watcher: watcher } })
+    Ok(Loaded { pdp, uploads, reloader: Reloader { events, _watcher: watcher } })
 }
 
-fn ask(events: &Sender<Event>) -> oneshot::Receiver<Arc<Report>> {
+fn ask(events: &Sender<Event>, extent: Extent) -> oneshot::Receiver<Arc<Report>> {
     let (reply, report) = oneshot::channel();
     // If the thread is gone, `reply` is dropped and the receiver says so.
-    let _ = events.send(Event::Reload(reply));
+    let _ = events.send(Event::Reload(extent, reply));
     report
+}
+
+fn enforce(events: &Sender<Event>, upload: Upload) -> bool {
+    let (reply, is_in_force) = oneshot::channel();
+    events.send(Event::Stored(upload, reply)).is_ok() && is_in_force.blocking_recv() == Ok(true)
 }
 
 struct Follower {
     directory: Directory,
     pdp: Arc<Pdp>,
+    metrics: LoadMetrics,
     /// The problems that stand, so that each is logged once and not on every reload.
     logged: BTreeSet<String>,
 }
@@ -91,26 +106,42 @@ impl Follower {
     fn follow(mut self, inbox: &Receiver<Event>) {
         while let Ok(first) = inbox.recv() {
             // One reload serves all who asked before it began, and nobody who asked later.
-            let mut waiting = Vec::new();
+            let (mut extent, mut waiting, mut uploads) = (Extent::NOTHING, Vec::new(), Vec::new());
             for event in iter::once(first).chain(inbox.try_iter()) {
                 match event {
-                    Event::Reload(reply) => waiting.push(reply),
+                    Event::Reload(more, reply) => {
+                        extent.widen(more);
+                        waiting.push(reply);
+                    }
+                    Event::Stored(upload, reply) => {
+                        extent.widen(Extent::policy(upload.path()));
+                        uploads.push((upload, reply));
+                    }
                     Event::Stop => return,
                 }
             }
-            let report = Arc::new(self.reload());
+            let report = Arc::new(self.reload(&extent, uploads.iter().map(|(upload, _)| upload)));
             for reply in waiting {
                 // An error means that the caller hung up.
                 let _ = reply.send(Arc::clone(&report));
             }
+            for (upload, reply) in uploads {
+                let _ = reply.send(self.directory.is_current(upload.path()));
+            }
         }
     }
 
-    fn reload(&mut self) -> Report {
-        let reload = self.directory.reload();
+    fn reload<'a>(&mut self, extent: &Extent, uploads: impl Iterator<Item = &'a Upload>) -> Report {
+        // What is on disk is read from there, so that of two uploads to one app the one in force
+        // is the one that a restart would find.
+        let reload = match self.directory.root() {
+            Some(_) => self.directory.reload_within(extent),
+            None => self.directory.hold(uploads),
+        };
         let policies = self.directory.policy_count();
         if reload.changed {
             self.pdp.publish(self.directory.snapshot());
+            self.metrics.published(policies);
             tracing::info!(policies, "reloaded");
         }
         self.log_new(&reload.problems);
@@ -122,7 +153,9 @@ impl Follower {
         let standing: BTreeSet<_> = problems.iter().map(LoadError::to_string).collect();
         for problem in standing.difference(&self.logged) {
             tracing::warn!("does not load: {problem}");
+            self.metrics.failures.inc();
         }
+        self.metrics.failing_files.set(standing.len() as i64);
         self.logged = standing;
     }
 }
