@@ -19,6 +19,9 @@ use crate::metrics;
 /// Values are cut to this many bytes, so that a batch cannot repeat a huge one on every line.
 const MAX_VALUE_BYTES: usize = 256;
 
+/// Past this, the lines of a batch leave their attributes out.
+const MAX_ENRICHED_BYTES: usize = 16 << 20;
+
 pub(crate) struct Lines {
     pub(crate) bytes: Vec<u8>,
     pub(crate) request_id: HeaderValue,
@@ -64,7 +67,11 @@ impl Lines {
         out.extend_from_slice(br#","contextRequestJson":"#);
         match &self.body {
             Some(body) => {
-                enriched_request(decided.attributes, out);
+                if out.len() < MAX_ENRICHED_BYTES {
+                    enriched_request(decided.attributes, out);
+                } else {
+                    out.extend_from_slice(br#"{"omitted":"the batch is too large"}"#);
+                }
                 // Once for a batch, which is replayed whole.
                 if self.count == 0 {
                     let text =
@@ -89,6 +96,10 @@ struct Event<'a> {
     org_number: Option<&'a str>,
     uuid: Option<&'a str>,
     resource: Option<&'a str>,
+    resource_org: Option<&'a str>,
+    resource_app: Option<&'a str>,
+    system: Option<&'a str>,
+    acting_for: Option<&'a str>,
     resource_party: Option<&'a str>,
     instance: Option<&'a str>,
     action: Option<&'a str>,
@@ -106,6 +117,10 @@ impl<'a> Event<'a> {
                 (AccessSubject, id::PARTY_ID) => &mut event.party,
                 (AccessSubject, id::LEGACY_ORG_NUMBER | id::ORG_NUMBER) => &mut event.org_number,
                 (AccessSubject, id::PARTY_UUID | id::SYSTEM_USER) => &mut event.uuid,
+                (AccessSubject, id::SYSTEM_ID) => &mut event.system,
+                (AccessSubject, id::ACTING_FOR_ORG) => &mut event.acting_for,
+                (Resource, id::ORG) => &mut event.resource_org,
+                (Resource, id::APP) => &mut event.resource_app,
                 (Resource, id::RESOURCE) => &mut event.resource,
                 (Resource, id::PARTY_ID) => &mut event.resource_party,
                 (Resource, id::INSTANCE_ID) => &mut event.instance,
@@ -118,11 +133,15 @@ impl<'a> Event<'a> {
     }
 
     fn write(&self, out: &mut Vec<u8>) {
+        let app = self.resource_org.zip(self.resource_app).filter(|_| self.resource.is_none());
+        let app = app.map(|(org, app)| format!("app_{org}_{app}"));
         for (lead, text) in [
             (r#","sessionId":"#, self.session),
             (r#","subjectOrgCode":"#, self.org.or(Some(""))),
             (r#","subjectPartyUuid":"#, self.uuid),
-            (r#","resource":"#, self.resource),
+            (r#","resource":"#, self.resource.or(app.as_deref())),
+            (r#","systemId":"#, self.system),
+            (r#","actingForOrg":"#, self.acting_for),
             (r#","instanceId":"#, self.instance.or(Some(""))),
             (r#","operation":"#, self.action),
         ] {
@@ -145,8 +164,15 @@ impl<'a> Event<'a> {
 /// A caller's text, cut short, and without anything that looks like a token or a national id number.
 fn discreet(text: &str) -> Cow<'_, str> {
     let text = text.get(..text.floor_char_boundary(MAX_VALUE_BYTES)).unwrap_or_default();
-    let is_id_number = |word: &str| word.len() == 11 && word.bytes().all(|b| b.is_ascii_digit());
-    let is_secret = |word: &str| is_id_number(word) || word.starts_with("eyJ");
+    let has_id_number =
+        |word: &str| word.split(|c: char| !c.is_ascii_digit()).any(|run| run.len() == 11);
+    // The end of a uuid, or a trace id, has eleven digits in a row now and then.
+    let is_hex_id = |word: &str| {
+        [12, 16, 32].contains(&word.len()) && word.bytes().all(|b| b.is_ascii_hexdigit())
+    };
+    let is_secret = |word: &str| {
+        word.len() >= 11 && (word.starts_with("eyJ") || has_id_number(word) && !is_hex_id(word))
+    };
     if text.len() >= 11 && text.split(|c: char| !c.is_ascii_alphanumeric()).any(is_secret) {
         return "(withheld)".into();
     }

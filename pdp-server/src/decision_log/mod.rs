@@ -106,7 +106,8 @@ impl DecisionLog {
     /// Takes the lines of an answer. On an error, that answer must not be sent.
     pub(crate) fn append(&self, lines: &[u8]) -> Result<(), Full> {
         let mut pending = self.shared.pending();
-        if pending.is_closed {
+        // Requests that were admitted together can still bring too much between them.
+        if pending.is_closed || pending.bytes.len() >= 8 * MAX_PENDING_BYTES {
             return Err(Full);
         }
         let before = pending.bytes.len();

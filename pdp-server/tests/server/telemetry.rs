@@ -60,7 +60,7 @@ fn a_line_has_the_audit_event_the_digest_and_the_request_id() {
         "created": null, "requestId": id, "route": "authorize", "ipAdress": null, "result": 0,
         "decision": 0, "status": "ok", "sessionId": null, "subjectOrgCode": "", "subjectPartyUuid": null,
         "resource": "ttdintegrasjonstest1", "instanceId": "", "operation": "read", "subjectUserId": 2001,
-        "subjectParty": null, "subjectOrgNumber": null, "resourcePartyId": 52000001,
+        "systemId": null, "actingForOrg": null, "subjectParty": null, "subjectOrgNumber": null, "resourcePartyId": 52000001,
         "policy": policy, "policyDigest": format!("sha256:{digest:x}"), "contextRequestJson": null,
     });
     assert_eq!(line, expected);
@@ -70,7 +70,7 @@ fn a_line_has_the_audit_event_the_digest_and_the_request_id() {
 fn a_national_id_number_is_logged_only_with_whole_requests() {
     let misplaced = [
         demo::REQUEST.replace("person:identifier-no", "organization:identifier-no"),
-        demo::REQUEST.replace("\"read\"", &format!("\"read:{PERSON}\"")),
+        demo::REQUEST.replace("\"read\"", &format!("\"read{PERSON}\"")),
         demo::REQUEST.replace("ttdintegrasjonstest1", PERSON),
     ];
     for whole_requests in [false, true] {

@@ -20,6 +20,8 @@ pub(super) struct Resource<'a> {
     pub(super) party: Option<PartyId>,
     /// Whether there is a `partyid` at all, if only one that is no number.
     pub(super) names_party: bool,
+    /// Whether there is a `party:uuid`, which need not have found its party.
+    pub(super) names_party_uuid: bool,
     /// The names by which a delegation may know the instance.
     pub(super) instance_names: [Option<&'a str>; 3],
 }
@@ -62,7 +64,11 @@ impl<'a> Given<'a> {
                 id::APP_RESOURCE => &mut given.app_resource,
                 id::INSTANCE_ID => &mut given.instance,
                 id::RESOURCE_INSTANCE_ID => &mut given.resource_instance,
-                id::DATA_ID => &mut given.data,
+                id::DATA_ID => {
+                    // Even an empty one counts, or the question would widen to the whole party.
+                    given.data.get_or_insert(attribute.value.text);
+                    continue;
+                }
                 id::TASK => &mut given.task,
                 id::END_EVENT => &mut given.end_event,
                 id::PARTY_ID => &mut given.party,
@@ -112,7 +118,10 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             let has_app = named_app.is_some() || given.org.and(given.app).is_some();
             let has_state =
                 given.task.or(given.end_event).is_some() || given.app_resource == Some("events");
-            if given.party.is_none() || !(registry_id.is_some() || (has_app && has_state)) {
+            let is_complete =
+                given.party.is_some() && (registry_id.is_some() || (has_app && has_state));
+            // The caller cannot vouch for the app of a data element.
+            if !is_complete || given.data.is_some() {
                 self.add_instance(instance, named_app, &mut given)?;
             }
         } else if given.party.is_none() {
@@ -137,6 +146,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             registry_id,
             party,
             names_party: party.is_some() || given.party.is_some(),
+            names_party_uuid: given.party_uuid.is_some(),
             instance_names: [given.resource_instance, bare, long],
         })
     }
@@ -174,7 +184,9 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let data = Quoted(data);
         let found =
             found.ok_or_else(|| self.fail(format_args!("data element {data} is unknown")))?;
-        if named.is_some_and(|named| named != found) {
+        let bare = given.resource_instance.and_then(|text| Uuid::try_parse(text).ok());
+        if named.is_some_and(|named| named != found) || bare.is_some_and(|bare| bare != found.uuid)
+        {
             return Err(
                 self.reject(format_args!("data element {data} belongs to another instance"))
             );

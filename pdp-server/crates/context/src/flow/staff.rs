@@ -23,7 +23,8 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let user = subject.user.ok_or_else(no_user)?;
         let unknown = || self.fail(format_args!("org {name} is not a known service owner"));
         let service_owner = tables.service_owner(org).ok_or_else(unknown)?;
-        if resource.names_party && resource.party.is_none() {
+        let has_party = resource.names_party || resource.names_party_uuid || resource.is_instance();
+        if has_party && resource.party.is_none() {
             // Its address could be secret, and we could not tell.
             return Err(self.reject("the resource party cannot be identified"));
         }

@@ -30,19 +30,20 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 return Ok(of_owner);
             }
         }
+        let is_named = |id| self.request.values(AccessSubject, id).next().is_some();
+        let has_user = [id::USER_ID, id::PERSON_UUID, id::PARTY_UUID].into_iter().any(is_named);
         // Acting for an org takes a user, and the check of that belongs to the user's path.
-        let mut outcome =
-            if enriched.subject.user.is_some() || enriched.subject.acting_for.is_some() {
-                self.decide_for_subject(enriched)?
-            } else {
-                self.as_another_subject(|flow| {
-                    for data_type in [DataType::String, DataType::Boolean] {
-                        let value = AttributeValue::new(data_type, "true");
-                        flow.push(SYSTEMS, Attribute::new(AccessSubject, id::SYSTEM_ONLY, value));
-                    }
-                    Ok(flow.evaluate(enriched.policy))
-                })?
-            };
+        let mut outcome = if has_user || enriched.subject.acting_for.is_some() {
+            self.decide_for_subject(enriched)?
+        } else {
+            self.as_another_subject(|flow| {
+                for data_type in [DataType::String, DataType::Boolean] {
+                    let value = AttributeValue::new(data_type, "true");
+                    flow.push(SYSTEMS, Attribute::new(AccessSubject, id::SYSTEM_ONLY, value));
+                }
+                Ok(flow.evaluate(enriched.policy))
+            })?
+        };
         if outcome.decision == Decision::Permit {
             outcome.obligations = self.union(outcome.obligations, of_owner.obligations);
             outcome.advice = self.union(outcome.advice, of_owner.advice);
