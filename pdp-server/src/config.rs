@@ -4,6 +4,8 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::{Authentication, DecisionLogConfig, TlsFiles};
+
 /// Where policies and facts come from.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Source {
@@ -11,6 +13,17 @@ pub enum Source {
     Demo,
     /// A data directory, which is watched for changes.
     Directory(PathBuf),
+}
+
+/// Where `/decision` is served. It takes no token, so only trusted callers should reach it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DecisionRoute {
+    /// Beside the other routes.
+    Shared,
+    /// On this address, and nowhere else.
+    Apart(SocketAddr),
+    /// Nowhere.
+    Off,
 }
 
 /// How a server listens, and what it accepts.
@@ -22,18 +35,33 @@ pub struct Config {
     pub threads: NonZeroUsize,
     /// A longer request body is refused with 413.
     pub max_body_bytes: usize,
+    /// Whether callers must show a token.
+    pub authentication: Authentication,
+    /// A file with one key a line, of which the decision routes then demand one.
+    pub api_key_file: Option<PathBuf>,
+    /// Where `/decision` is served.
+    pub decision_route: DecisionRoute,
+    /// If set, every port speaks TLS and nothing else.
+    pub tls: Option<TlsFiles>,
+    /// If set, every result is logged.
+    pub decision_log: Option<DecisionLogConfig>,
 }
 
 impl Config {
     /// Room for a batch of 10,000 entries.
     pub const DEFAULT_MAX_BODY_BYTES: usize = 16 * 1024 * 1024;
 
-    /// One thread on a free loopback port, as tests and harnesses want it.
+    /// One thread on a free loopback port, open to every caller, as tests and harnesses want it.
     pub fn on_free_port() -> Self {
         Self {
             listen: (Ipv4Addr::LOCALHOST, 0).into(),
             threads: NonZeroUsize::MIN,
             max_body_bytes: Self::DEFAULT_MAX_BODY_BYTES,
+            authentication: Authentication::Off,
+            api_key_file: None,
+            decision_route: DecisionRoute::Shared,
+            tls: None,
+            decision_log: None,
         }
     }
 }

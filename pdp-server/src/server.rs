@@ -3,14 +3,16 @@
 use std::convert::Infallible;
 use std::io;
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, mpsc};
 use std::thread::JoinHandle;
 
 use pdp_context::directory::OpenError;
 use tokio::sync::oneshot;
 
+use crate::auth::{Guard, KeyError};
+use crate::listeners::Listeners;
 use crate::state::State;
-use crate::{Config, Source, connections, reload, transport};
+use crate::{Config, Source, TlsFiles, connections, reload, transport};
 
 /// Why a server did not start.
 #[derive(Debug, thiserror::Error)]
@@ -29,22 +31,38 @@ pub enum StartError {
     /// The data directory is missing, or a table or root policy in it does not load.
     #[error(transparent)]
     Data(#[from] OpenError),
+    /// A key, a certificate or a token setting cannot be used.
+    #[error(transparent)]
+    Keys(#[from] KeyError),
+    /// The decision log cannot be opened.
+    #[error("cannot append to the decision log {}: {cause}", path.display())]
+    DecisionLog {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What the operating system said.
+        cause: io::Error,
+    },
+    /// The metrics library refused a series.
+    #[error("cannot set up the metrics: {0}")]
+    Metrics(Box<dyn std::error::Error + Send + Sync>),
     /// [`Server::load`] was called on a server that has its data.
     #[error("the server has loaded its data already")]
     AlreadyLoaded,
 }
 
 /// A server that runs on threads of its own, until it is stopped or dropped.
-///
-/// It does not authenticate its callers.
 pub struct Server {
     address: SocketAddr,
+    decision_address: Option<SocketAddr>,
+    /// Hangs up once every source of keys has been asked.
+    keys_tried: Mutex<mpsc::Receiver<Infallible>>,
     state: Arc<State>,
     running: Option<(oneshot::Sender<Infallible>, JoinHandle<()>)>,
 }
 
 impl Server {
-    /// Listens and loads `source`. The server is ready when this returns.
+    /// Listens and loads `source`. The server is ready when this returns, unless its
+    /// OIDC issuer gave it no keys: then it goes on asking.
     pub fn start(config: &Config, source: Source) -> Result<Self, StartError> {
         let server = Self::listen(config)?;
         server.load(source)?;
@@ -53,20 +71,23 @@ impl Server {
 
     /// Listens without data: `/health` answers, and the other routes say 503 until [`Self::load`].
     pub fn listen(config: &Config) -> Result<Self, StartError> {
+        let guard = Guard::open(&config.authentication, config.api_key_file.as_deref())?;
+        let tls = config.tls.as_ref().map(TlsFiles::acceptor).transpose()?;
+        let state = Arc::new(State::new(config, guard, tls)?);
         let runtime = transport::runtime(config.threads).map_err(StartError::Threads)?;
-        let bound = transport::listen(&runtime, config.listen)
-            .and_then(|listener| Ok((listener.local_addr()?, listener)));
-        let (address, listener) = match bound {
-            Ok(bound) => bound,
-            Err(cause) => {
+        let listeners = match Listeners::bind(&runtime, config) {
+            Ok(listeners) => listeners,
+            Err(error) => {
                 // Dropping a runtime panics if the caller is itself async.
                 runtime.shutdown_background();
-                return Err(StartError::Listen { address: config.listen, cause });
+                return Err(error);
             }
         };
-        let state = Arc::new(State::new(config));
+        let (address, decision_address) = listeners.addresses();
+        let (tried, keys_tried) = mpsc::channel();
+        runtime.spawn(state.guard.follow(tried));
         let (stop, stopped) = oneshot::channel();
-        let serving = connections::serve(listener, Arc::clone(&state), stopped);
+        let serving = connections::serve(listeners, Arc::clone(&state), stopped);
         let thread = transport::thread("pdp-serve")
             .spawn(move || {
                 runtime.block_on(serving);
@@ -74,17 +95,33 @@ impl Server {
                 runtime.shutdown_background();
             })
             .map_err(StartError::Threads)?;
-        Ok(Self { address, state, running: Some((stop, thread)) })
+        let keys_tried = Mutex::new(keys_tried);
+        Ok(Self { address, decision_address, keys_tried, state, running: Some((stop, thread)) })
     }
 
     /// Builds the first snapshot on the calling thread, and follows `source` from then on.
     pub fn load(&self, source: Source) -> Result<(), StartError> {
-        self.state.loaded.set(reload::start(source)?).map_err(|_| StartError::AlreadyLoaded)
+        let loaded = reload::start(source, self.state.metrics.loading.clone())?;
+        self.state.loaded.set(loaded).map_err(|_| StartError::AlreadyLoaded)?;
+        // Nothing is ever sent, so this ends with the hang-up.
+        let _ = self.keys_tried.lock().map(|tried| tried.recv());
+        Ok(())
     }
 
     /// The address that the server listens on, with the real port if 0 was asked for.
     pub fn address(&self) -> SocketAddr {
         self.address
+    }
+
+    /// The address of `/decision`, if it has one of its own.
+    pub fn decision_address(&self) -> Option<SocketAddr> {
+        self.decision_address
+    }
+
+    /// What must still be done if the process ends without waiting for [`Self::stop`].
+    pub(crate) fn log_closer(&self) -> impl FnOnce() + Send + use<> {
+        let state = Arc::clone(&self.state);
+        move || state.decision_log.iter().for_each(|log| log.close())
     }
 
     /// Turns `/ready` to 503, finishes the requests in flight and closes the port. Blocks meanwhile.
@@ -99,6 +136,9 @@ impl Drop for Server {
             drop(stop);
             if thread.join().is_err() {
                 tracing::error!("the server's thread ended in a panic");
+            }
+            if let Some(log) = &self.state.decision_log {
+                log.close();
             }
         }
     }

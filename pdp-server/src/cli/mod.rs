@@ -2,15 +2,15 @@
 
 mod check;
 mod eval;
+mod logging;
+mod security;
 mod serve;
 mod signals;
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
-use tracing::level_filters::LevelFilter;
-use tracing_subscriber::EnvFilter;
 
 /// The exit status for unusable arguments or input, which is clap's too.
 const UNUSABLE: u8 = 2;
@@ -20,7 +20,7 @@ const UNUSABLE: u8 = 2;
 #[command(name = "pdp-server", version)]
 enum Command {
     /// Answer authorization requests over HTTP/1.1 and HTTP/2
-    Serve(serve::Arguments),
+    Serve(Box<serve::Arguments>),
     /// Decide one request and print the standard response, in the request's format
     Eval(eval::Arguments),
     /// Report errors and warnings in policies and data directories
@@ -30,9 +30,12 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let command = Command::parse();
-    log_to_stderr();
+    logging::start(match &command {
+        Command::Serve(arguments) => arguments.log_format,
+        _ => logging::LogFormat::Text,
+    });
     match command {
-        Command::Serve(arguments) => exit_status(serve::run(arguments)),
+        Command::Serve(arguments) => exit_status(serve::run(*arguments)),
         Command::Check(arguments) => {
             check::run(&arguments).unwrap_or_else(|error| exit_status(Err(error)))
         }
@@ -45,20 +48,4 @@ fn exit_status(outcome: Result<(), impl std::error::Error>) -> ExitCode {
     // Not `eprintln!`, which panics when standard error is closed.
     let _ = writeln!(io::stderr(), "error: {error}");
     ExitCode::from(UNUSABLE)
-}
-
-fn log_to_stderr() {
-    let filter = EnvFilter::builder()
-        .with_default_directive(LevelFilter::INFO.into())
-        .with_env_var("PDP_LOG")
-        .from_env_lossy();
-    // This fails only in a program that has a subscriber already, and that one will do.
-    let _ = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(io::stderr)
-        .with_ansi(io::stderr().is_terminal())
-        .with_target(false)
-        // Its report of a failed write would panic on the same closed standard error.
-        .log_internal_errors(false)
-        .try_init();
 }

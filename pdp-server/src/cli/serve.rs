@@ -9,15 +9,16 @@ use std::thread;
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
 use tokio::task::{JoinError, spawn_blocking};
 
+use super::security::{self, SecurityArguments};
 use super::signals::StopSignals;
-use crate::{Config, Server, Source, StartError, demo, transport};
+use crate::{Authentication, Config, Server, Source, StartError, demo, transport};
 
 /// Tokio panics when it cannot have its threads, so a slip of the keyboard is caught here.
 const MAX_THREADS: u64 = 1024;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// Serve a small built-in world, on loopback only. Implies --no-auth
+    /// Serve a small built-in world, on loopback only. Implies --no-auth, unless token settings are given
     #[arg(long, env = "PDP_DEMO", value_parser = BoolishValueParser::new())]
     demo: bool,
 
@@ -34,26 +35,36 @@ pub(super) struct Arguments {
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
     threads: Option<usize>,
 
-    /// Answer every caller, on every route, without asking for a token
-    #[arg(long, env = "PDP_NO_AUTH", value_parser = BoolishValueParser::new())]
-    no_auth: bool,
-
     /// Refuse a longer request body with 413
     #[arg(long, env = "PDP_MAX_BODY_BYTES", value_name = "N")]
     #[arg(default_value_t = Config::DEFAULT_MAX_BODY_BYTES)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     max_body_bytes: usize,
+
+    /// Append a JSON line for every result to this file
+    #[arg(long, env = "PDP_DECISION_LOG", value_name = "FILE")]
+    decision_log: Option<PathBuf>,
+
+    /// Put whole requests in the decision log, national id numbers too
+    #[arg(long, env = "PDP_DECISION_LOG_REQUESTS", value_parser = BoolishValueParser::new())]
+    decision_log_requests: bool,
+
+    /// The form of the server's own log on standard error
+    #[arg(long, env = "PDP_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
+    pub(super) log_format: super::logging::LogFormat,
+
+    #[command(flatten)]
+    security: SecurityArguments,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Error {
     #[error("give exactly one of --demo (PDP_DEMO) and --data DIR (PDP_DATA)")]
     NotOneSource,
-    #[error(
-        "this server cannot check tokens, so anyone who reaches it may use every route; \
-         give --no-auth (PDP_NO_AUTH=true) to serve --data on those terms"
-    )]
-    NoAuthentication,
+    #[error("--decision-log-requests needs --decision-log FILE")]
+    NoDecisionLog,
+    #[error(transparent)]
+    Security(#[from] security::Error),
     #[error("--demo listens on loopback only, and {0} is not a loopback address")]
     DemoOffLoopback(SocketAddr),
     #[error("cannot listen for signals: {0}")]
@@ -67,31 +78,41 @@ pub(super) enum Error {
 impl Arguments {
     // Checked here because clap's groups would count `PDP_DEMO=false` as a choice of `--demo`.
     fn source(&self) -> Result<Source, Error> {
+        let addresses = [Some(self.listen), self.security.decision_listen];
+        let public = addresses.into_iter().flatten().find(|address| !address.ip().is_loopback());
         match (self.demo, &self.data) {
-            (true, None) if self.listen.ip().is_loopback() => Ok(Source::Demo),
-            (true, None) => Err(Error::DemoOffLoopback(self.listen)),
-            (false, Some(path)) if self.no_auth => Ok(Source::Directory(path.clone())),
-            (false, Some(_)) => Err(Error::NoAuthentication),
+            (true, None) => public.map_or(Ok(Source::Demo), |it| Err(Error::DemoOffLoopback(it))),
+            (false, Some(path)) => Ok(Source::Directory(path.clone())),
             (true, Some(_)) | (false, None) => Err(Error::NotOneSource),
         }
     }
 
-    fn config(&self) -> Config {
+    fn config(&self) -> Result<Config, Error> {
         let threads = self.threads.and_then(NonZeroUsize::new);
         let threads = threads.or_else(|| thread::available_parallelism().ok());
-        Config {
+        if self.decision_log_requests && self.decision_log.is_none() {
+            return Err(Error::NoDecisionLog);
+        }
+        let whole_requests = self.decision_log_requests;
+        Ok(Config {
+            decision_log: self.decision_log.clone().map(|path| crate::DecisionLogConfig { path, whole_requests }),
             listen: self.listen,
             threads: threads.unwrap_or(NonZeroUsize::MIN),
             max_body_bytes: self.max_body_bytes,
-        }
+            authentication: self.security.authentication(self.demo)?,
+            api_key_file: self.security.api_key_file.clone(),
+            decision_route: self.security.decision_route()?,
+            tls: self.security.tls(),
+        })
     }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<(), Error> {
     let source = arguments.source()?;
+    let config = arguments.config()?;
     // This runtime only waits for signals. The server has its own.
     let runtime = transport::runtime(NonZeroUsize::MIN).map_err(Error::Signals)?;
-    let outcome = runtime.block_on(serve(arguments.config(), source));
+    let outcome = runtime.block_on(serve(config, source));
     // A load or a drain that a signal cut short is not waited for.
     runtime.shutdown_background();
     outcome
@@ -99,33 +120,43 @@ pub(super) fn run(arguments: Arguments) -> Result<(), Error> {
 
 async fn serve(config: Config, source: Source) -> Result<(), Error> {
     let mut signals = StopSignals::install().map_err(Error::Signals)?;
-    let is_demo = source == Source::Demo;
+    let scheme = if config.tls.is_some() { "https" } else { "http" };
+    let is_open = config.authentication == Authentication::Off && config.api_key_file.is_none();
+    let with_example = source == Source::Demo && is_open;
     let server = tokio::select! {
         started = spawn_blocking(move || Server::start(&config, source)) => started??,
         () = signals.next() => return Ok(()),
     };
-    if let Err(error) = announce(server.address(), is_demo) {
+    if let Err(error) = announce(&server, scheme, with_example) {
         tracing::warn!("listening on {}, but cannot print that: {error}", server.address());
     }
 
     signals.next().await;
+    let close_log = server.log_closer();
     tracing::info!("stopping once the requests in flight are answered");
     tokio::select! {
         stopped = spawn_blocking(|| server.stop()) => stopped?,
-        () = signals.next() => tracing::warn!("stopping at once, on a second signal"),
+        () = signals.next() => {
+            tracing::warn!("stopping at once, on a second signal");
+            spawn_blocking(close_log).await?;
+        }
     }
     Ok(())
 }
 
 /// Scripts wait for the first line, and read the port from it.
-fn announce(address: SocketAddr, is_demo: bool) -> io::Result<()> {
+fn announce(server: &Server, scheme: &str, with_example: bool) -> io::Result<()> {
+    let address = server.address();
     let mut out = io::stdout().lock();
-    writeln!(out, "listening on http://{address}")?;
-    if is_demo {
+    writeln!(out, "listening on {scheme}://{address}")?;
+    if let Some(address) = server.decision_address() {
+        writeln!(out, "serving /decision on {scheme}://{address}")?;
+    }
+    if with_example {
         writeln!(out, "\nMay Kari Strand read a resource for the company that she runs? Ask:\n")?;
         writeln!(
             out,
-            "curl -sS 'http://{address}/authorization/api/v1/authorize' \
+            "curl -sS '{scheme}://{address}/authorization/api/v1/authorize' \
              -H 'Content-Type: application/json' -d '{}'",
             demo::REQUEST
         )?;

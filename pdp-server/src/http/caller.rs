@@ -4,23 +4,35 @@ use hyper::HeaderMap;
 use pdp_context::UserId;
 
 use super::problem::Problem;
-use crate::auth::Access;
+use crate::auth::{Access, Identity, Refusal};
 use crate::state::State;
 
-pub(super) struct Caller;
+pub(super) struct Caller(Identity);
 
 impl Caller {
-    pub(super) async fn admit(_: &State, _: Access, _: &HeaderMap) -> Result<Self, Problem> {
-        Ok(Self)
+    pub(super) async fn admit(
+        state: &State,
+        access: Access,
+        headers: &HeaderMap,
+    ) -> Result<Self, Problem> {
+        Ok(Self(state.guard.admit(access, headers).await?))
     }
 
     /// Refuses with 403 unless the token is this user's. Without token settings anyone is.
-    pub(super) fn require_user(&self, _: UserId) -> Result<(), Problem> {
-        Ok(())
+    pub(super) fn require_user(&self, asked: UserId) -> Result<(), Problem> {
+        match self.0 {
+            Identity::Unchecked => Ok(()),
+            Identity::Bearer { user, .. } if user == Some(asked) => Ok(()),
+            Identity::Bearer { .. } | Identity::Anonymous => Err(Refusal::OtherUser.into()),
+        }
     }
 
     /// The verified token, to pass on to an upstream service.
+    #[expect(dead_code, reason = "no route calls an upstream service")]
     pub(super) fn token(&self) -> Option<&str> {
-        None
+        match &self.0 {
+            Identity::Bearer { token, .. } => str::from_utf8(token.as_bytes()).ok(),
+            Identity::Unchecked | Identity::Anonymous => None,
+        }
     }
 }

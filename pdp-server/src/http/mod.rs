@@ -1,13 +1,19 @@
 //! The HTTP API: one request in, one response out.
 
+mod access_list;
 mod admin;
 mod body;
 mod caller;
 mod decision;
 mod entry_point;
 mod media;
+mod openapi;
+mod parties;
+mod policies;
 mod problem;
+mod query;
 mod reply;
+mod roles;
 mod route;
 
 use hyper::body::Incoming;
@@ -17,13 +23,15 @@ use self::caller::Caller;
 use self::problem::Problem;
 use self::reply::Reply;
 use self::route::{Endpoint, Found};
+use crate::listeners::Port;
 use crate::state::{Loaded, State};
 
-pub(crate) async fn answer(state: &State, mut request: Request<Incoming>) -> Reply {
+pub(crate) async fn answer(state: &State, port: Port, mut request: Request<Incoming>) -> Reply {
     let is_head = request.method() == Method::HEAD;
-    let reply = match dispatch(state, &mut request).await {
+    let reply = match dispatch(state, port, &mut request).await {
         Ok(reply) => reply,
         Err(problem) => {
+            state.metrics.refused(problem.status());
             body::discard(request);
             problem.into()
         }
@@ -31,17 +39,40 @@ pub(crate) async fn answer(state: &State, mut request: Request<Incoming>) -> Rep
     if is_head { reply::without_body(reply) } else { reply }
 }
 
-async fn dispatch(state: &State, request: &mut Request<Incoming>) -> Result<Reply, Problem> {
+async fn dispatch(
+    state: &State,
+    port: Port,
+    request: &mut Request<Incoming>,
+) -> Result<Reply, Problem> {
     let Found { endpoint, access, parameters } =
-        Endpoint::find(request.method(), request.uri().path())?;
+        Endpoint::find(port, request.method(), request.uri().path())?;
     let caller = Caller::admit(state, access, request.headers()).await?;
     match endpoint {
         Endpoint::Decide(route) => decision::answer(state, route, request).await,
+        Endpoint::Parties => parties::list(state, &caller, request.uri()),
+        Endpoint::ValidateParty => parties::validate(state, &caller, request.uri(), &parameters),
+        Endpoint::Roles => roles::list(state, &caller, request.uri()),
+        // Boxed, so that they do not enlarge the future of every decision.
+        Endpoint::Upload => Box::pin(policies::upload(state, request)).await,
+        Endpoint::ResourcePolicies => Box::pin(policies::list(state, request)).await,
+        Endpoint::AccessList => Box::pin(access_list::check(state, request)).await,
+        Endpoint::RolesWithAccess => policies::roles_with_access(state, &parameters),
+        Endpoint::OpenApi => Ok(openapi::answer()),
         Endpoint::EntryPoint => Ok(entry_point::answer(request.headers())),
+        Endpoint::Metrics => {
+            let text = state.metrics.render().map_err(|_| Problem::Aborted("scrape"))?;
+            Ok(reply::new(&reply::METRICS, text.into()))
+        }
         Endpoint::Health => Ok(reply::text("Healthy")),
         Endpoint::Ready if state.is_draining() => Err(Problem::Draining),
-        Endpoint::Ready => loaded(state).map(|_| reply::text("Ready")),
-        Endpoint::Reload => admin::reload(&loaded(state)?.reloader).await,
+        Endpoint::Ready => {
+            state.guard.ready()?;
+            loaded(state).map(|_| reply::text("Ready"))
+        }
+        Endpoint::Reload => {
+            Box::pin(state.guard.refresh()).await;
+            admin::reload(&loaded(state)?.reloader).await
+        }
     }
 }
 

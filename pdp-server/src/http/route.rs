@@ -6,14 +6,24 @@ use percent_encoding::percent_decode_str;
 
 use super::problem::Problem;
 use crate::auth::Access;
+use crate::listeners::Port;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Endpoint {
     Decide(Route),
     EntryPoint,
     Health,
+    Metrics,
     Ready,
     Reload,
+    Parties,
+    ValidateParty,
+    Roles,
+    Upload,
+    RolesWithAccess,
+    ResourcePolicies,
+    AccessList,
+    OpenApi,
 }
 
 /// The methods that an endpoint takes.
@@ -33,27 +43,44 @@ pub(super) struct Found {
 
 /// Busiest first. A segment in braces is a parameter.
 #[rustfmt::skip]
-const ENDPOINTS: &[(&str, Methods, Access, Endpoint)] = &[
+pub(super) const ENDPOINTS: &[(&str, Methods, Access, Endpoint)] = &[
     ("/authorization/api/v1/authorize", Methods::Post, Access::Authorize, Endpoint::Decide(Route::Authorize)),
     ("/authorization/api/v1/decision", Methods::Post, Access::Decision, Endpoint::Decide(Route::Decision)),
     ("/pdp", Methods::Post, Access::Authorize, Endpoint::Decide(Route::Standard)),
     ("", Methods::Get, Access::Open, Endpoint::EntryPoint),
     ("/health", Methods::Get, Access::Open, Endpoint::Health),
+    ("/metrics", Methods::Get, Access::Open, Endpoint::Metrics),
     ("/ready", Methods::Get, Access::Open, Endpoint::Ready),
     ("/admin/reload", Methods::Post, Access::Admin, Endpoint::Reload),
+    ("/authorization/api/v1/parties", Methods::Get, Access::Token, Endpoint::Parties),
+    ("/authorization/api/v1/parties/{partyId}/validate", Methods::Get, Access::Token, Endpoint::ValidateParty),
+    ("/authorization/api/v1/roles", Methods::Get, Access::Token, Endpoint::Roles),
+    ("/authorization/api/v1/policies", Methods::Post, Access::Designer, Endpoint::Upload),
+    ("/authorization/api/v1/policies/roleswithaccess/{org}/{app}", Methods::Get, Access::Open, Endpoint::RolesWithAccess),
+    ("/authorization/api/v1/policies/GetPolicies", Methods::Post, Access::Open, Endpoint::ResourcePolicies),
+    ("/authorization/api/v1/accesslist/accessmanagement/authorization", Methods::Post, Access::Platform, Endpoint::AccessList),
+    ("/openapi.json", Methods::Get, Access::Open, Endpoint::OpenApi),
 ];
 
 impl Endpoint {
     /// As in Altinn, neither letter case nor a trailing slash matters.
-    pub(super) fn find(method: &Method, path: &str) -> Result<Found, Problem> {
+    pub(super) fn find(port: Port, method: &Method, path: &str) -> Result<Found, Problem> {
         let bare = path.strip_suffix('/').unwrap_or(path);
         let row = ENDPOINTS.iter().find_map(|row| Some((row, parameters(row.0, bare)?)));
-        match row {
+        match row.filter(|((.., endpoint), _)| endpoint.is_on(port)) {
             Some((&(_, methods, access, endpoint), parameters)) if methods.contains(method) => {
                 Ok(Found { endpoint, access, parameters })
             }
             Some((&(_, allowed, ..), _)) => Err(Problem::MethodNotAllowed(allowed)),
             None => Err(Problem::NotFound(path.to_owned())),
+        }
+    }
+
+    fn is_on(self, port: Port) -> bool {
+        match self {
+            Self::Decide(Route::Decision) => port != Port::AllButDecision,
+            Self::Health | Self::Ready => true,
+            _ => port != Port::Decision,
         }
     }
 }

@@ -6,12 +6,17 @@ mod process;
 mod question;
 mod world;
 
+mod auth;
 mod check;
 mod demo;
 mod eval;
 mod lifecycle;
+mod openapi;
+mod queries;
 mod reload;
 mod rest_profile;
 mod routes;
 mod shared;
 mod startup;
+mod telemetry;
+mod upload;

@@ -1,0 +1,90 @@
+//! The API keys of the decision routes.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use arc_swap::ArcSwap;
+use sha2::{Digest, Sha256};
+use subtle::{Choice, ConstantTimeEq};
+use tokio::sync::Mutex;
+
+use super::key_file::{self, KeyError};
+
+/// How long a changed file must stay the same. Half a key, caught mid-write, must not become one.
+const SETTLE: Duration = Duration::from_millis(100);
+
+/// Digests are compared, so that not even the length of a key shows in the time taken.
+type Fingerprint = [u64; 4];
+
+pub(super) struct ApiKeys {
+    path: PathBuf,
+    keys: ArcSwap<Vec<Fingerprint>>,
+    last_read: Mutex<Result<String, KeyError>>,
+}
+
+impl ApiKeys {
+    pub(super) fn open(path: &Path) -> Result<Self, KeyError> {
+        let text = key_file::read(path)?;
+        let keys = ArcSwap::from_pointee(parse(path, &text)?);
+        Ok(Self { path: path.to_owned(), keys, last_read: Mutex::new(Ok(text)) })
+    }
+
+    pub(super) fn contains(&self, key: &[u8]) -> bool {
+        let shown = fingerprint(key);
+        let keys = self.keys.load();
+        keys.iter().fold(Choice::from(0), |found, known| found | known.ct_eq(&shown)).into()
+    }
+
+    pub(super) async fn follow(&self) {
+        loop {
+            tokio::time::sleep(key_file::POLL).await;
+            self.refresh().await;
+        }
+    }
+
+    pub(super) async fn refresh(&self) {
+        let mut last_read = self.last_read.lock().await;
+        let read = key_file::read_aside(&self.path).await;
+        if read == *last_read {
+            return;
+        }
+        tokio::time::sleep(SETTLE).await;
+        if read != key_file::read_aside(&self.path).await {
+            return;
+        }
+        match read.clone().and_then(|text| parse(&self.path, &text)) {
+            Ok(keys) => {
+                let count = keys.len();
+                self.keys.store(Arc::new(keys));
+                tracing::info!(keys = count, "loaded the API keys");
+            }
+            Err(error) => tracing::warn!("the last good API keys stay in force: {error}"),
+        }
+        *last_read = read;
+    }
+}
+
+fn parse(path: &Path, text: &str) -> Result<Vec<Fingerprint>, KeyError> {
+    let mut keys = Vec::new();
+    for (line, number) in text.lines().map(str::trim).zip(1..) {
+        if line.is_empty() || line.starts_with('#') {
+            continue;
+        }
+        if !line.bytes().all(|byte| byte.is_ascii_graphic()) {
+            let origin = format!("{}:{number}", path.display());
+            return Err(KeyError::new(origin, "an API key is printable ASCII without spaces"));
+        }
+        keys.push(fingerprint(line.as_bytes()));
+    }
+    if keys.is_empty() { Err(KeyError::new(path.display(), "holds no API key")) } else { Ok(keys) }
+}
+
+fn fingerprint(key: &[u8]) -> Fingerprint {
+    let digest = Sha256::digest(key);
+    let mut words = Fingerprint::default();
+    for (word, bytes) in words.iter_mut().zip(digest.as_chunks().0) {
+        *word = u64::from_ne_bytes(*bytes);
+    }
+    words
+}

@@ -1,0 +1,158 @@
+//! Reading a JSON Web Key Set.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use jsonwebtoken::{Algorithm, AlgorithmFamily, DecodingKey};
+use serde::Deserialize;
+use serde_json::Value;
+
+/// Bounds the work for a token without a key id, which is tried against every key.
+const MAX_KEYS: usize = 100;
+
+/// A public key, and the only algorithms that it may be used with.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Key {
+    pub(super) id: Option<String>,
+    pub(super) algorithms: Vec<Algorithm>,
+    material: Material,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+enum Material {
+    Rsa { modulus: Vec<u8>, exponent: Vec<u8> },
+    EllipticPoint(Vec<u8>),
+    Edwards(Vec<u8>),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Error {
+    #[error("not a JSON Web Key Set: {0}")]
+    Json(#[from] serde_json::Error),
+    #[error("more than {MAX_KEYS} keys")]
+    TooMany,
+    #[error("no key that can verify a signature")]
+    NoKeys,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Unusable {
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error("it is not meant for verifying signatures")]
+    Purpose,
+    #[error("only RSA, P-256, P-384 and Ed25519 keys are accepted")]
+    Type,
+    #[error("its alg is not a signature algorithm for its type")]
+    Algorithm,
+    #[error("its {0} is missing, not base64, or not a possible value")]
+    Member(&'static str),
+    #[error("its modulus has {0} bits, not 2048 to 8192")]
+    Size(usize),
+}
+
+// The standard has readers ignore the members that they do not know.
+#[derive(Deserialize)]
+struct Document {
+    keys: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+struct Jwk {
+    kty: String,
+    kid: Option<String>,
+    #[serde(rename = "use")]
+    purpose: Option<String>,
+    key_ops: Option<Vec<String>>,
+    alg: Option<String>,
+    crv: Option<String>,
+    n: Option<String>,
+    e: Option<String>,
+    x: Option<String>,
+    y: Option<String>,
+}
+
+/// The usable keys, which may be none. Each of the others gets a warning that names `origin`.
+pub(super) fn read(text: &str, origin: &str) -> Result<Vec<Key>, Error> {
+    let Document { keys } = serde_json::from_str(text)?;
+    if keys.len() > MAX_KEYS {
+        return Err(Error::TooMany);
+    }
+    let usable = keys.iter().zip(1..).filter_map(|(jwk, number)| {
+        Key::read(jwk)
+            .inspect_err(|cause| tracing::warn!("{origin}: skipping key number {number}: {cause}"))
+            .ok()
+    });
+    Ok(usable.collect())
+}
+
+impl Key {
+    fn read(jwk: &Value) -> Result<Self, Unusable> {
+        let jwk = Jwk::deserialize(jwk)?;
+        if jwk.purpose.as_ref().is_some_and(|purpose| purpose != "sig")
+            || jwk.key_ops.as_ref().is_some_and(|ops| !ops.iter().any(|op| op == "verify"))
+        {
+            return Err(Unusable::Purpose);
+        }
+        let (material, allowed) = match (jwk.kty.as_str(), jwk.crv.as_deref()) {
+            ("RSA", _) => (jwk.rsa()?, AlgorithmFamily::Rsa.algorithms()),
+            ("EC", Some("P-256")) => (jwk.point(32)?, &[Algorithm::ES256][..]),
+            ("EC", Some("P-384")) => (jwk.point(48)?, &[Algorithm::ES384][..]),
+            ("OKP", Some("Ed25519")) => {
+                (Material::Edwards(coordinate("x", &jwk.x, 32)?), &[Algorithm::EdDSA][..])
+            }
+            _ => return Err(Unusable::Type),
+        };
+        let algorithms = match jwk.alg.map(|name| name.parse()) {
+            None => allowed.to_vec(),
+            Some(Ok(named)) if allowed.contains(&named) => vec![named],
+            Some(_) => return Err(Unusable::Algorithm),
+        };
+        Ok(Self { id: jwk.kid, algorithms, material })
+    }
+
+    pub(super) fn decoding_key(&self) -> DecodingKey {
+        match &self.material {
+            Material::Rsa { modulus, exponent } => {
+                DecodingKey::from_rsa_raw_components(modulus, exponent)
+            }
+            // Despite their names, these two take the bare point.
+            Material::EllipticPoint(point) => DecodingKey::from_ec_der(point),
+            Material::Edwards(point) => DecodingKey::from_ed_der(point),
+        }
+    }
+}
+
+impl Jwk {
+    fn rsa(&self) -> Result<Material, Unusable> {
+        let (modulus, exponent) = (odd_number("n", &self.n)?, odd_number("e", &self.e)?);
+        let bits = modulus.len() * 8 - modulus.first().map_or(0, |it| it.leading_zeros() as usize);
+        if !(2048..=8192).contains(&bits) {
+            return Err(Unusable::Size(bits));
+        }
+        if exponent == [1] || exponent.len() > 4 {
+            return Err(Unusable::Member("e"));
+        }
+        Ok(Material::Rsa { modulus, exponent })
+    }
+
+    fn point(&self, length: usize) -> Result<Material, Unusable> {
+        const UNCOMPRESSED: u8 = 4;
+        let (x, y) = (coordinate("x", &self.x, length)?, coordinate("y", &self.y, length)?);
+        Ok(Material::EllipticPoint([vec![UNCOMPRESSED], x, y].concat()))
+    }
+}
+
+fn odd_number(name: &'static str, text: &Option<String>) -> Result<Vec<u8>, Unusable> {
+    let digits: Vec<_> = bytes(text).into_iter().flatten().skip_while(|&it| it == 0).collect();
+    Some(digits).filter(|it| it.last().is_some_and(|it| it % 2 == 1)).ok_or(Unusable::Member(name))
+}
+
+fn coordinate(name: &'static str, text: &Option<String>, size: usize) -> Result<Vec<u8>, Unusable> {
+    bytes(text).filter(|bytes| bytes.len() == size).ok_or(Unusable::Member(name))
+}
+
+/// The standard asks for base64url, and Altinn writes padded base64.
+fn bytes(text: &Option<String>) -> Option<Vec<u8>> {
+    let text = text.as_ref()?.trim_end_matches('=').replace('+', "-").replace('/', "_");
+    URL_SAFE_NO_PAD.decode(text).ok()
+}

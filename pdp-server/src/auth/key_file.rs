@@ -1,0 +1,51 @@
+//! Reading the small files that hold keys, and saying why one is of no use.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::time::Duration;
+
+/// Key files are read again and again rather than watched, which works on every file system and
+/// behind every swapped link.
+pub(super) const POLL: Duration = Duration::from_millis(250);
+pub(super) const MAX_BYTES: usize = 1024 * 1024;
+
+/// A key, a certificate or a setting about them that cannot be used.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{origin}: {cause}")]
+pub struct KeyError {
+    /// The file, with the line if known, or the URL or setting.
+    pub origin: String,
+    /// What is wrong. It never quotes a secret.
+    pub cause: String,
+}
+
+impl KeyError {
+    pub(crate) fn new(origin: impl ToString, cause: impl ToString) -> Self {
+        Self { origin: origin.to_string(), cause: cause.to_string() }
+    }
+}
+
+pub(crate) fn read(path: &Path) -> Result<String, KeyError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| KeyError::new(path.display(), cause))?;
+    text(&path.display().to_string(), &bytes)
+}
+
+pub(super) async fn read_aside(path: &Path) -> Result<String, KeyError> {
+    let owned = path.to_owned();
+    let reading = tokio::task::spawn_blocking(move || read(&owned));
+    reading.await.map_err(|cause| KeyError::new(path.display(), cause))?
+}
+
+pub(super) fn text(origin: &str, bytes: &[u8]) -> Result<String, KeyError> {
+    if bytes.len() > MAX_BYTES {
+        return Err(KeyError::new(origin, format_args!("longer than {MAX_BYTES} bytes")));
+    }
+    match pdp_xacml::decode(bytes) {
+        Ok(text) => Ok(text.into_owned()),
+        Err(error) => Err(KeyError::new(format_args!("{origin}:{}", error.position), error.cause)),
+    }
+}
