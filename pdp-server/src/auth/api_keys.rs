@@ -26,7 +26,12 @@ pub(super) struct ApiKeys {
 impl ApiKeys {
     pub(super) fn open(path: &Path) -> Result<Self, KeyError> {
         let text = key_file::read(path)?;
-        let keys = ArcSwap::from_pointee(parse(path, &text)?);
+        let keys = parse(path, &text)?;
+        // Only at start. Later, removing the last key must revoke it.
+        if keys.is_empty() {
+            return Err(KeyError::new(path.display(), "holds no API key"));
+        }
+        let keys = ArcSwap::from_pointee(keys);
         Ok(Self { path: path.to_owned(), keys, last_read: Mutex::new(Ok(text)) })
     }
 
@@ -77,7 +82,7 @@ fn parse(path: &Path, text: &str) -> Result<Vec<Fingerprint>, KeyError> {
         }
         keys.push(fingerprint(line.as_bytes()));
     }
-    if keys.is_empty() { Err(KeyError::new(path.display(), "holds no API key")) } else { Ok(keys) }
+    Ok(keys)
 }
 
 fn fingerprint(key: &[u8]) -> Fingerprint {

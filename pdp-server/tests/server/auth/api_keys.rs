@@ -41,8 +41,11 @@ fn keys_count_without_tokens_too_and_follow_their_file() {
     eventually("the new key counts", || call.header(API_KEY, "new-key").send().status == 200);
     call.header(API_KEY, "old-key").send().refuses(401, API_KEY);
 
-    secrets.write("keys", "");
-    eventually("the empty file is reported", || server.stderr().contains("holds no API key"));
+    secrets.write("keys", "two words");
+    eventually("the broken file is reported", || server.stderr().contains("without spaces"));
     call.header(API_KEY, "new-key").send().permits();
+
+    secrets.write("keys", "#new-key");
+    eventually("the last key is revoked", || call.header(API_KEY, "new-key").send().status == 401);
     call.header(API_KEY, "").send().refuses(401, API_KEY);
 }
