@@ -30,6 +30,8 @@ pub(crate) struct State {
     pub(crate) max_body_bytes: usize,
     /// One permit for each large request that may be decided at a time.
     pub(crate) large_requests: Arc<Semaphore>,
+    /// One permit, so that anonymous listings cannot crowd out large requests.
+    pub(crate) listings: Arc<Semaphore>,
     draining: AtomicBool,
 }
 
@@ -52,6 +54,7 @@ impl State {
             tls,
             max_body_bytes: config.max_body_bytes,
             large_requests: Arc::new(Semaphore::new(config.threads.get())),
+            listings: Arc::new(Semaphore::new(1)),
             draining: AtomicBool::new(false),
         })
     }

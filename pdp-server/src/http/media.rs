@@ -21,6 +21,10 @@ pub(super) fn format(route: Route, content_type: Option<&HeaderValue>) -> Result
     }
 }
 
+pub(super) fn require_json(content_type: Option<&HeaderValue>) -> Result<(), Problem> {
+    format(Route::Authorize, content_type).map(drop)
+}
+
 /// Altinn looks for this very text anywhere in the header. The JSON Profile's type is our addition.
 fn is_json_on_decision(content_type: &[u8]) -> bool {
     const JSON: &[u8] = b"application/json";

@@ -36,6 +36,7 @@ mod observer;
 mod pdp;
 pub mod pip;
 mod plain;
+pub mod queries;
 mod route;
 pub mod stages;
 mod stored_policy;

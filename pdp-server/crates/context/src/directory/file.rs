@@ -70,6 +70,14 @@ impl Tracked {
         }
     }
 
+    /// The last good version, if this is a policy.
+    pub(super) fn policy(&self) -> Option<&Arc<StoredPolicy>> {
+        match &self.good.as_ref()?.content {
+            Content::Policy(policy) => Some(policy),
+            Content::Table(_) => None,
+        }
+    }
+
     fn refused(&self, problem: LoadError) -> Self {
         Self { stamp: None, good: self.good.clone(), problem: Some(Arc::new(problem)) }
     }

@@ -101,6 +101,12 @@ pub(super) fn is_hidden(name: &str) -> bool {
         || (name.starts_with('#') && name.ends_with('#'))
 }
 
+/// Whether `name` ends like a backup or an unfinished file.
+pub(super) fn is_temporary(name: &str) -> bool {
+    let ending = name.rsplit_once('.').map_or("", |(_, ending)| ending);
+    TEMPORARY.iter().any(|known| known.eq_ignore_ascii_case(ending))
+}
+
 /// Whether the loss of `path` could turn a refusal into a Permit. The loss of any other file
 /// fails closed.
 pub(super) fn may_restrict(path: &str) -> bool {

@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::file::{Content, Files, Tracked, starting_with, whole_file};
 use super::layout::{self, Kind, Place, TABLES};
 use super::pass::{self, Changes};
-use super::{Policies, Tables, parallel};
+use super::scan::Pins;
+use super::{Extent, Policies, Tables, Upload, parallel};
 use crate::{LoadError, Snapshot};
 
 /// Why a data directory cannot be used.
@@ -41,7 +43,12 @@ pub struct Reload {
 pub struct Directory {
     /// `None` for files held in memory.
     root: Option<PathBuf>,
+    pins: Pins,
     files: Files,
+    /// The paths in `files` that have a problem. Like the count, it spares each change a pass
+    /// over them all.
+    troubled: BTreeSet<Box<str>>,
+    policy_count: usize,
     policies: Policies,
     tables: Tables,
     strays: BTreeSet<Box<str>>,
@@ -64,7 +71,8 @@ impl Directory {
         }
     }
 
-    /// Loads a directory from the relative paths and contents of its files. It never changes.
+    /// Loads a directory from the relative paths and contents of its files. Only [`hold`](Self::hold)
+    /// changes it.
     ///
     /// # Errors
     ///
@@ -110,14 +118,14 @@ impl Directory {
 
     /// Every file whose present version does not load, sorted by path.
     pub fn problems(&self) -> Vec<LoadError> {
-        let files = self.files.values().filter_map(|file| file.problem.as_deref());
+        let files =
+            self.troubled.iter().filter_map(|path| self.files.get(path)?.problem.as_deref());
         self.root_problem.iter().chain(files).cloned().collect()
     }
 
     /// The number of policies in force.
     pub fn policy_count(&self) -> usize {
-        let good = self.files.values().filter_map(|file| file.good.as_ref());
-        good.filter(|good| matches!(good.content, Content::Policy(_))).count()
+        self.policy_count
     }
 
     /// Whether the last load could not read everything, so that another may do better although
@@ -145,25 +153,64 @@ impl Directory {
         Reload { changed, problems: self.problems() }
     }
 
+    /// As [`reload`](Self::reload), but looks at no file outside `extent`, unless one within it is
+    /// gone or unreadable, or the directory has been swapped.
+    pub fn reload_within(&mut self, extent: &Extent) -> Reload {
+        let states = match (&self.root, extent) {
+            (Some(root), Extent::Policies(paths)) if self.root_problem.is_none() => {
+                pass::policies(root, &self.files, &self.pins, paths)
+            }
+            _ => None,
+        };
+        let Some(states) = states else { return self.reload() };
+        Reload { changed: self.update(states, Vec::new()), problems: self.problems() }
+    }
+
+    /// Takes uploads as they are, without a look at the disk: for a directory held in memory.
+    pub fn hold<'a>(&mut self, uploads: impl IntoIterator<Item = &'a Upload>) -> Reload {
+        let states = uploads.into_iter().map(|it| (it.path().into(), it.loaded().clone()));
+        let changed = self.update(states.collect(), Vec::new());
+        Reload { changed, problems: self.problems() }
+    }
+
+    /// Whether the policy at `path` is in force as it was last found.
+    pub fn is_current(&self, path: &str) -> bool {
+        let is_good = |file: &Tracked| file.policy().is_some() && file.problem.is_none();
+        self.files.get(path).is_some_and(is_good)
+            && self.root_problem.is_none()
+            && !self.troubled.iter().any(|folder| layout::is_within(path, folder))
+    }
+
     /// Answers whether the snapshot is a new one.
     fn apply(&mut self, changes: Changes) -> bool {
-        let Changes { updated, deleted, strays, is_partial } = changes;
+        let Changes { updated, deleted, strays, is_partial, pins } = changes;
         for path in strays.difference(&self.strays) {
             tracing::warn!(path = &**path, "not loaded: no policy is looked for at this path");
         }
         (self.strays, self.is_partial, self.root_problem) = (strays, is_partial, None);
+        self.pins = pins;
+        self.update(updated, deleted)
+    }
 
+    fn update(&mut self, updated: Vec<(Box<str>, Tracked)>, deleted: Vec<Box<str>>) -> bool {
         let mut kinds = BTreeSet::new();
-        let mut has_new_tables = false;
+        let (mut has_new_policies, mut has_new_tables) = (false, false);
         let updated = updated.into_iter().map(|(path, state)| (path, Some(state)));
         for (path, new) in updated.chain(deleted.into_iter().map(|path| (path, None))) {
-            let old = self.files.remove(&path);
+            let old = self.remove(&path);
             if !old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| old.acts_like(new)) {
-                kinds.extend(Kind::of(&path));
+                let policy = new.as_ref().and_then(Tracked::policy);
+                if policy.is_some_and(|policy| self.policies.put(&path, Ok(Arc::clone(policy)))) {
+                    has_new_policies = true;
+                } else {
+                    kinds.extend(Kind::of(&path));
+                }
                 let was_or_is_good = old.iter().chain(&new).any(|file| file.good.is_some());
                 has_new_tables |= was_or_is_good && layout::is_within(&path, TABLES);
             }
-            self.files.extend(new.map(|new| (path, new)));
+            if let Some(new) = new {
+                self.insert(path, new);
+            }
         }
 
         for kind in &kinds {
@@ -177,6 +224,21 @@ impl Directory {
                 }
             }
         }
-        has_new_tables || !kinds.is_empty()
+        has_new_tables || has_new_policies || !kinds.is_empty()
+    }
+
+    fn remove(&mut self, path: &str) -> Option<Tracked> {
+        let file = self.files.remove(path)?;
+        self.policy_count -= usize::from(file.policy().is_some());
+        self.troubled.remove(path);
+        Some(file)
+    }
+
+    fn insert(&mut self, path: Box<str>, file: Tracked) {
+        self.policy_count += usize::from(file.policy().is_some());
+        if file.problem.is_some() {
+            self.troubled.insert(path.clone());
+        }
+        self.files.insert(path, file);
     }
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), pdp_context::directory::OpenError>(())
 //! ```
 
+mod extent;
 mod file;
 pub(crate) mod inventory;
 mod layout;
@@ -20,14 +21,18 @@ mod loader;
 mod parallel;
 mod pass;
 mod policies;
+mod policy_map;
 pub mod rows;
 mod scan;
 mod stamp;
 mod tables;
+mod upload;
 mod watch;
 
+pub use extent::Extent;
 pub use loader::{Directory, OpenError, Reload};
 pub use policies::Policies;
 pub use rows::{AttributeRow, When};
 pub use tables::{ServiceOwner, Tables};
-pub use watch::{Watcher, watch, watch_with_retry};
+pub use upload::{BadUpload, NameFlaw, Upload, remove_drafts};
+pub use watch::{Watcher, watch};

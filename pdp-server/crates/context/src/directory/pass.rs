@@ -11,7 +11,8 @@ use hashbrown::HashSet;
 use super::file::{Files, Opened, SETTLE, Tracked, starting_with};
 use super::layout::{self, Place, TABLES};
 use super::parallel;
-use super::scan::{Found, scan};
+use super::scan::{Found, Pins, scan};
+use super::stamp::has_other_names;
 
 /// How often a pass starts over because the directory was swapped under it.
 const ATTEMPTS: usize = 3;
@@ -23,6 +24,8 @@ pub(super) struct Changes {
     pub(super) strays: BTreeSet<Box<str>>,
     /// Whether something was left as it was because it could not be read just now.
     pub(super) is_partial: bool,
+    /// Which version of the directory this is.
+    pub(super) pins: Pins,
 }
 
 /// The changes that lead from `known` to one version of the directory.
@@ -36,10 +39,28 @@ pub(super) fn changes(root: &Path, known: &Files) -> io::Result<Changes> {
         pass.load();
         pass.find_deleted(root)?;
         if pins.hold() {
-            return Ok(pass.changes);
+            return Ok(Changes { pins, ..pass.changes });
         }
     }
     Err(io::Error::other("it keeps being swapped"))
+}
+
+/// The present state of some policy files, in the version of the directory that `pins` holds.
+/// `None` where it takes a whole pass to tell: after a swap, or for a file that is not plainly there.
+pub(super) fn policies(
+    root: &Path,
+    known: &Files,
+    pins: &Pins,
+    paths: &BTreeSet<String>,
+) -> Option<Vec<(Box<str>, Tracked)>> {
+    let new = Tracked::default();
+    let states = parallel::map(paths.iter().map(String::as_str).collect(), |path| {
+        let location = Some(root.join(path)).filter(|_| Place::of(path) == Place::Policy)?;
+        location.metadata().ok().filter(|it| it.is_file() && !has_other_names(it))?;
+        let state = known.get(path).unwrap_or(&new).reread(path, Opened::at(&location).ok()?);
+        Some((path.into(), state.ok()?))
+    });
+    pins.hold().then(|| states.into_iter().collect())?
 }
 
 enum Job {

@@ -2,23 +2,35 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::Equivalent;
 use pdp_xacml::Library;
 
 use super::file::{Content, Files, starting_with};
 use super::layout::{self, Kind};
+use super::policy_map::PolicyMap;
 use crate::PolicyFile;
 
-type ByName = HashMap<Box<str>, PolicyFile>;
+/// An org and an app.
+type App = (Arc<str>, Arc<str>);
+
+/// Hashes like [`App`].
+#[derive(Hash)]
+struct BorrowedApp<'a>(&'a str, &'a str);
+
+impl Equivalent<App> for BorrowedApp<'_> {
+    fn equivalent(&self, (org, app): &App) -> bool {
+        (self.0, self.1) == (org, app)
+    }
+}
 
 /// Every policy of `policies/`. A file that has never loaded is here as its error.
 ///
-/// Each kind is shared on its own, so a new app policy leaves the delegations' index as it is.
+/// Two versions share nearly all of their indexes, so one new policy costs little among many.
 #[derive(Debug, Clone, Default)]
 pub struct Policies {
-    apps: Arc<HashMap<Box<str>, ByName>>,
-    resources: Arc<ByName>,
-    delegations: Arc<ByName>,
+    apps: PolicyMap<App>,
+    resources: PolicyMap<Arc<str>>,
+    delegations: PolicyMap<Arc<str>>,
     roots: Arc<[PolicyFile]>,
     library: Arc<Library>,
 }
@@ -26,7 +38,7 @@ pub struct Policies {
 impl Policies {
     /// The policy of an app.
     pub fn app(&self, org: &str, app: &str) -> Option<&PolicyFile> {
-        self.apps.get(org)?.get(app)
+        self.apps.get(&BorrowedApp(org, app))
     }
 
     /// The policy of a registry resource.
@@ -51,9 +63,7 @@ impl Policies {
 
     /// The org, app and policy of every app, in no order.
     pub fn apps(&self) -> impl Iterator<Item = (&str, &str, &PolicyFile)> {
-        self.apps
-            .iter()
-            .flat_map(|(org, apps)| apps.iter().map(move |(app, file)| (&**org, &**app, file)))
+        self.apps.iter().map(|((org, app), file)| (&**org, &**app, file))
     }
 
     /// The id and policy of every registry resource, in no order.
@@ -61,37 +71,39 @@ impl Policies {
         self.resources.iter().map(|(id, file)| (&**id, file))
     }
 
+    /// Adds or replaces one policy. Answers `false` for a kind that must be rebuilt instead.
+    pub(super) fn put(&mut self, path: &str, file: PolicyFile) -> bool {
+        if let Some((org, app)) = layout::app(path) {
+            self.apps.insert((org.into(), app.into()), file);
+        } else if let Some(id) = layout::resource(path) {
+            self.resources.insert(id.into(), file);
+        } else if let Some(path) = layout::below(path, Kind::Delegation.folder()) {
+            self.delegations.insert(path.into(), file);
+        } else {
+            return false;
+        }
+        true
+    }
+
     pub(super) fn rebuild(&mut self, kind: Kind, files: &Files) {
         let policies = in_force(kind, files);
         match kind {
-            Kind::App => {
-                let mut apps = HashMap::<_, ByName>::new();
-                for (path, file) in policies {
-                    if let Some((org, app)) = layout::app(path) {
-                        apps.entry(org.into()).or_default().insert(app.into(), file);
-                    }
-                }
-                self.apps = Arc::new(apps);
-            }
-            Kind::Resource => self.resources = by_name(policies, layout::resource),
-            Kind::Delegation => {
-                self.delegations = by_name(policies, |path| layout::below(path, kind.folder()));
-            }
-            Kind::Root => self.roots = policies.map(|(_, file)| file).collect(),
-            Kind::Library => {
-                let files: Vec<_> = policies.map(|(_, file)| file).collect();
-                let loaded = files.iter().flatten().map(|stored| Arc::clone(stored.policy()));
-                self.library = Arc::new(Library::new(loaded, files.iter().any(Result::is_err)));
-            }
+            Kind::App => self.apps = PolicyMap::default(),
+            Kind::Resource => self.resources = PolicyMap::default(),
+            Kind::Delegation => self.delegations = PolicyMap::default(),
+            Kind::Root => return self.roots = policies.map(|(_, file)| file).collect(),
+            Kind::Library => return self.library = Arc::new(library(policies)),
+        }
+        for (path, file) in policies {
+            self.put(path, file);
         }
     }
 }
 
-fn by_name<'a>(
-    policies: impl Iterator<Item = (&'a str, PolicyFile)>,
-    name: impl Fn(&'a str) -> Option<&'a str>,
-) -> Arc<ByName> {
-    Arc::new(policies.filter_map(|(path, file)| Some((name(path)?.into(), file))).collect())
+fn library<'a>(policies: impl Iterator<Item = (&'a str, PolicyFile)>) -> Library {
+    let files: Vec<_> = policies.map(|(_, file)| file).collect();
+    let loaded = files.iter().flatten().map(|stored| Arc::clone(stored.policy()));
+    Library::new(loaded, files.iter().any(Result::is_err))
 }
 
 /// The last good version of each policy, or else its error. A folder that cannot be read counts as

@@ -59,7 +59,7 @@ struct Entry {
 }
 
 /// The folders that a scan reached by a name that can be pointed elsewhere.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Pins(Vec<(PathBuf, (PathBuf, u64))>);
 
 impl Pins {

@@ -1,7 +1,10 @@
 //! The data directory, through real files.
 #![cfg(test)]
 
+#[cfg(unix)]
+mod extent;
 mod facts;
+mod parties;
 mod policies;
 mod reload;
 mod rows;

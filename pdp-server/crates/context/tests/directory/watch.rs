@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use pdp_context::directory::{Directory, Watcher, watch, watch_with_retry};
+use pdp_context::directory::{Directory, Watcher, watch};
 
 use crate::site::*;
 
@@ -29,10 +29,11 @@ impl Follower {
     fn start(root: &Path) -> Self {
         let directory = Mutex::new(Directory::open(root).unwrap());
         let (report, calls) = channel();
-        let watcher = watch(root, move || {
+        let watcher = watch(root, move |extent| {
             let mut directory = directory.lock().unwrap();
-            _ = directory.reload();
+            _ = directory.reload_within(&extent);
             _ = report.send((is_restricted(&directory), app_policy_id(&directory)));
+            false
         });
         calls.recv_timeout(GIVE_UP).expect("the first call");
         Self { calls, watcher }
@@ -176,7 +177,7 @@ fn a_call_that_asks_for_it_is_repeated() {
     let site = Site::new(&[]);
     let (report, calls) = channel();
     let answers = Mutex::new([true, true].into_iter());
-    let _watcher = watch_with_retry(&site.root(), move || {
+    let _watcher = watch(&site.root(), move |_| {
         report.send(()).unwrap();
         answers.lock().unwrap().next().unwrap_or(false)
     });

@@ -8,7 +8,19 @@ use crate::pip::Delegation;
 use crate::{Holder, PartyId, UserId};
 
 #[derive(Debug, Default)]
-pub(super) struct Delegations(HashMap<Box<str>, Offers>);
+pub(super) struct Delegations {
+    by_resource: HashMap<Box<str>, Offers>,
+    /// Sorted, and without repeats.
+    by_holder: Vec<Offer>,
+}
+
+/// That a holder has been given something, whatever the resource.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Offer {
+    holder: Holder,
+    pub(super) by: PartyId,
+    pub(super) is_one_instance: bool,
+}
 
 /// The delegations of one resource.
 #[derive(Debug, Default)]
@@ -23,7 +35,12 @@ pub(super) struct Offers {
 
 impl Delegations {
     pub(super) fn of(&self, resource: &str) -> Option<&Offers> {
-        self.0.get(resource)
+        self.by_resource.get(resource)
+    }
+
+    pub(super) fn offers_to(&self, holder: Holder) -> impl Iterator<Item = &Offer> {
+        let first = self.by_holder.partition_point(|offer| offer.holder < holder);
+        self.by_holder.iter().skip(first).take_while(move |offer| offer.holder == holder)
     }
 }
 
@@ -68,13 +85,21 @@ impl FromRows for Delegations {
 
     fn add(&mut self, row: DelegationRow) -> Result<(), RowError> {
         let DelegationRow { resource, offered_by, holder, instance_id: instance, policy } = row;
-        let offers = self.0.entry(resource).or_default();
+        self.by_holder.push(Offer { holder, by: offered_by, is_one_instance: instance.is_some() });
+        let offers = self.by_resource.entry(resource).or_default();
         let position = offers.rows.len();
         offers.rows.push(Delegation { holder, instance, policy });
         offers.to_holder.entry((offered_by, holder)).or_default().push(position);
         if let Holder::Party(_) = holder {
             offers.to_any_party.entry(offered_by).or_default().push(position);
         }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<(), RowError> {
+        self.by_holder.sort_unstable();
+        self.by_holder.dedup();
+        self.by_holder.shrink_to_fit();
         Ok(())
     }
 }

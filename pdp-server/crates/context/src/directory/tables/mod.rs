@@ -1,11 +1,13 @@
 //! The facts of a data directory, indexed for the context handler's questions.
 
 mod access_lists;
+mod by_holder;
 mod delegations;
 mod index;
 mod instances;
 mod parties;
 mod plain;
+mod reach;
 mod registry;
 mod roles;
 mod table;

@@ -28,6 +28,11 @@ pub(super) trait FromRows: Default {
     type Row: Row;
 
     fn add(&mut self, row: Self::Row) -> Result<(), RowError>;
+
+    /// Builds the indexes that need every row.
+    fn finish(&mut self) -> Result<(), RowError> {
+        Ok(())
+    }
 }
 
 fn build<T: FromRows>(input: impl BufRead) -> Result<Arc<T>, LoadError> {
@@ -36,6 +41,7 @@ fn build<T: FromRows>(input: impl BufRead) -> Result<Arc<T>, LoadError> {
     while let Some(row) = rows.next() {
         table.add(row?).map_err(|cause| rows.error(cause))?;
     }
+    table.finish().map_err(|cause| rows.error(cause))?;
     Ok(Arc::new(table))
 }
 

@@ -15,6 +15,7 @@ use self::burst::{Burst, Change};
 use self::group::Notice;
 use self::poll::Poll;
 use self::watches::Watches;
+use super::Extent;
 
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 const LONGEST_RETRY: Duration = Duration::from_secs(30);
@@ -33,22 +34,16 @@ enum Message {
     Stop,
 }
 
-/// Calls `on_change`, on a thread of its own, within about half a second of a change below `root`.
+/// Calls `on_change` with the extent of a change below `root`, on a thread of its own and within
+/// about half a second.
 ///
 /// The first call comes as soon as the watches are set, which covers whatever changed between
 /// opening the directory and then. No call is made while a table is known to be open for writing.
-pub fn watch(root: &Path, on_change: impl Fn() + Send + 'static) -> Watcher {
-    watch_with_retry(root, move || {
-        on_change();
-        false
-    })
-}
-
-/// As [`watch`], and calls again, after a growing pause, for as long as `on_change` answers `true`.
 ///
-/// Answer [`Directory::needs_retry`](super::Directory::needs_retry), and a change that came while
-/// the process had no file descriptors to spare is not lost.
-pub fn watch_with_retry(root: &Path, on_change: impl Fn() -> bool + Send + 'static) -> Watcher {
+/// The call is repeated, after a growing pause, for as long as it answers `true`. Answer
+/// [`Directory::needs_retry`](super::Directory::needs_retry), and a change that came while the
+/// process had no file descriptors to spare is not lost.
+pub fn watch(root: &Path, on_change: impl Fn(Extent) -> bool + Send + 'static) -> Watcher {
     let root = std::path::absolute(root).unwrap_or_else(|_| root.into());
     let (messages, inbox) = mpsc::channel();
     let notices = messages.clone();
@@ -87,7 +82,7 @@ impl State {
         Self { root, watches, burst: Burst::default(), poll: None, retry: None }
     }
 
-    fn run(mut self, inbox: &Receiver<Message>, on_change: impl Fn() -> bool) {
+    fn run(mut self, inbox: &Receiver<Message>, on_change: impl Fn(Extent) -> bool) {
         self.renew_watches();
         self.burst.note(Change::Plain, Instant::now());
         loop {
@@ -110,17 +105,22 @@ impl State {
 
     fn next_deadline(&self) -> Option<Instant> {
         let retry = self.retry.map(|(at, _)| at);
-        // A burst in progress ends in a call anyway.
+        // These two get their turn at the end of a burst in progress.
         self.burst
             .due()
             .or_else(|| self.poll.as_ref().map(Poll::due).into_iter().chain(retry).min())
     }
 
     /// Takes one step, so that messages are read again between a slow step and the call.
-    fn act(&mut self, on_change: impl Fn() -> bool) {
-        if self.burst.due().is_none() {
-            let must_retry = self.retry.is_some_and(|(at, _)| at <= Instant::now());
-            if must_retry || self.poll.as_mut().is_some_and(|poll| poll.sees_change(&self.root)) {
+    fn act(&mut self, on_change: impl Fn(Extent) -> bool) {
+        // A burst that touches only some policies does not stand in for a retry or a poll, and a
+        // stream of such bursts must not put them off for ever.
+        let may_look = self.burst.due().is_none() || !self.watches.has_whole_extent();
+        let now = Instant::now();
+        let must_retry = self.retry.is_some_and(|(at, _)| at <= now);
+        let poll = self.poll.as_mut().filter(|poll| poll.due() <= now);
+        if may_look && (must_retry || poll.is_some()) {
+            if must_retry || poll.is_some_and(|poll| poll.sees_change(&self.root, &self.watches)) {
                 self.watches.mark_stale();
                 self.burst.note(Change::Plain, Instant::now());
             }
@@ -129,8 +129,11 @@ impl State {
             self.burst.renewed(has_grown, Instant::now());
         } else {
             self.burst.finish();
+            let extent = self.watches.take_extent();
+            // A look at a few policies is no new attempt at what could not be read.
+            let kept = self.retry.filter(|_| extent != Extent::Whole);
             let pause = self.retry.map_or(FIRST_RETRY, |(_, last)| (last * 2).min(LONGEST_RETRY));
-            self.retry = on_change().then(|| (Instant::now() + pause, pause));
+            self.retry = on_change(extent).then(|| kept.unwrap_or((Instant::now() + pause, pause)));
             if self.watches.is_stale() {
                 self.burst.note(Change::Plain, Instant::now());
             }
@@ -144,7 +147,7 @@ impl State {
             None => self.poll = None,
             Some(cause) if self.poll.is_none() => {
                 tracing::info!(%cause, "polling the data directory, which cannot all be watched");
-                self.poll = Some(Poll::start(&self.root));
+                self.poll = Some(Poll::start(&self.root, &self.watches));
             }
             Some(_) => {}
         }

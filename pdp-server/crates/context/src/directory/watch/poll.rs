@@ -1,9 +1,10 @@
 //! Finds changes by scanning, where there are no watches.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::watches::Watches;
 use crate::directory::layout::Place;
 use crate::directory::scan::{Found, scan};
 
@@ -17,9 +18,9 @@ pub(super) struct Poll {
 }
 
 impl Poll {
-    pub(super) fn start(root: &Path) -> Self {
+    pub(super) fn start(root: &Path, watches: &Watches) -> Self {
         let began = Instant::now();
-        let fingerprint = fingerprint(root);
+        let fingerprint = fingerprint(root, watches);
         let pause = began.elapsed().saturating_mul(PAUSE_PER_SCAN).max(SHORTEST_PAUSE);
         Self { fingerprint, due: Instant::now() + pause }
     }
@@ -28,16 +29,29 @@ impl Poll {
         self.due
     }
 
-    pub(super) fn sees_change(&mut self, root: &Path) -> bool {
-        std::mem::replace(self, Self::start(root)).fingerprint != self.fingerprint
+    pub(super) fn sees_change(&mut self, root: &Path, watches: &Watches) -> bool {
+        std::mem::replace(self, Self::start(root, watches)).fingerprint != self.fingerprint
     }
 }
 
-/// A sum, since folders are listed in no set order.
-fn fingerprint(root: &Path) -> Option<u64> {
+/// A sum, since folders are listed in no set order. It leaves out the policies that are watched,
+/// or each change to one would bring a reload of everything.
+fn fingerprint(root: &Path, watches: &Watches) -> Option<u64> {
     let mut sum = 0_u64;
+    let mut last_link = PathBuf::new();
     let scanned = scan(root, |path: &str, found: Found<'_>| {
         let stamp = match found {
+            Found::Link { location } => {
+                location.clone_into(&mut last_link);
+                return true;
+            }
+            Found::File { location, .. }
+                if Place::of(path) == Place::Policy
+                    && location != last_link
+                    && watches.covers(path, location) =>
+            {
+                return true;
+            }
             // A stamp that could still hide a write gives another sum once it no longer can.
             Found::File { stamp, .. } if Place::of(path) != Place::Ignored => {
                 Some((stamp, stamp.is_conclusive()))

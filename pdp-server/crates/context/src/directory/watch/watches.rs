@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use notify::EventKind;
 use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 
@@ -14,6 +14,7 @@ use super::Message;
 use super::burst::Change;
 use super::group::{Gap, Group, Notice, Renewal, Scope};
 use super::route::route;
+use crate::directory::Extent;
 use crate::directory::layout::{self, Kind, POLICIES, Place, TABLES};
 use crate::directory::scan::{Found, VERSION_LINK, scan};
 
@@ -32,6 +33,10 @@ pub(super) struct Watches {
     paths: HashMap<PathBuf, String>,
     /// The relative path that each name on a route decides.
     steps: HashMap<PathBuf, String>,
+    /// The folders that links give more than one path, of which `paths` has only the first.
+    shared: HashSet<PathBuf>,
+    /// What has changed since it was last taken.
+    extent: Extent,
     is_stale: bool,
 }
 
@@ -42,6 +47,8 @@ impl Watches {
             names: Group::new(Scope::Names, notices),
             paths: HashMap::new(),
             steps: HashMap::new(),
+            shared: HashSet::new(),
+            extent: Extent::Whole,
             is_stale: true,
         }
     }
@@ -55,9 +62,27 @@ impl Watches {
         self.is_stale = true;
     }
 
+    pub(super) fn has_whole_extent(&self) -> bool {
+        self.is_stale || self.extent == Extent::Whole
+    }
+
+    pub(super) fn take_extent(&mut self) -> Extent {
+        let extent = std::mem::replace(&mut self.extent, Extent::NOTHING);
+        if self.is_stale { Extent::Whole } else { extent }
+    }
+
+    /// Whether a write to the file at `location` is reported as one to `path`.
+    pub(super) fn covers(&self, path: &str, location: &Path) -> bool {
+        let folder = location.parent().filter(|folder| self.contents.contains(folder));
+        let known = folder.and_then(|folder| self.paths.get(folder));
+        known.zip(path.rsplit_once('/')).is_some_and(|(known, (parent, _))| known == parent)
+    }
+
     pub(super) fn renew(&mut self, root: &Path) -> Renewal {
         let mut renewal = Renewal::default();
         self.is_stale = false;
+        self.extent = Extent::Whole;
+        self.shared.clear();
         self.paths.clear();
         self.steps.clear();
         self.contents.begin_renewal();
@@ -88,7 +113,9 @@ impl Watches {
             return false;
         }
         self.contents.watch(location, renewal);
-        self.paths.entry(location.into()).or_insert_with(|| path.into());
+        if self.paths.entry(location.into()).or_insert_with(|| path.into()) != path {
+            self.shared.insert(location.into());
+        }
         true
     }
 
@@ -162,9 +189,16 @@ impl Watches {
         self.is_stale |= is_structure;
 
         let place = Place::of(&path);
+        if place == Place::Ignored && !is_structure {
+            return None;
+        }
+        let has_other_paths = self.paths.contains_key(location)
+            || location.parent().is_some_and(|folder| self.shared.contains(folder));
+        let is_one_policy = place == Place::Policy && !has_other_paths && !is_removal(kind);
+        self.extent.widen(if is_one_policy { Extent::policy(&path) } else { Extent::Whole });
+
         let is_table = place == Place::Table && SEES_CLOSE;
         Some(match kind {
-            _ if place == Place::Ignored && !is_structure => return None,
             _ if is_removal(kind) => loss(path),
             EventKind::Modify(ModifyKind::Name(_)) => Change::Replaced(path),
             EventKind::Modify(ModifyKind::Data(_)) if is_table => Change::Writing(path),

@@ -1,0 +1,25 @@
+//! The access-list check.
+
+use hyper::Request;
+use hyper::body::Incoming;
+use hyper::header::CONTENT_TYPE;
+use pdp_context::queries::AccessListQuestion;
+
+use super::problem::Problem;
+use super::reply::{self, Reply};
+use super::{body, loaded, media};
+use crate::state::State;
+
+/// Many times the three short pairs that a question has, and still quick to read.
+const MAX_BODY_BYTES: usize = 32 * 1024;
+
+pub(super) async fn check(
+    state: &State,
+    request: &mut Request<Incoming>,
+) -> Result<Reply, Problem> {
+    media::require_json(request.headers().get(CONTENT_TYPE))?;
+    let pdp = &loaded(state)?.pdp;
+    let body = body::read(request.body_mut(), state.max_body_bytes.min(MAX_BODY_BYTES)).await?;
+    let question = AccessListQuestion::read(&body).map_err(Problem::bad_request)?;
+    reply::json(&question.answer(&pdp.snapshot().tables)?)
+}

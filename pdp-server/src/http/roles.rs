@@ -1,0 +1,27 @@
+//! The roles that the calling user has for a party.
+
+use hyper::Uri;
+use pdp_context::queries::roles_for;
+use pdp_context::{PartyId, UserId};
+
+use super::caller::Caller;
+use super::problem::Problem;
+use super::reply::{self, Reply};
+use super::{loaded, query};
+use crate::state::State;
+
+pub(super) fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
+    let user = query::id(uri, "coveredByUserId")?;
+    let party = query::id(uri, "offeredByPartyId")?;
+    caller.require_user(user)?;
+    if user == UserId(0) || party == PartyId(0) {
+        let cause = "coveredByUserId and offeredByPartyId must both be given, and not be 0";
+        return Err(Problem::BadRequest(cause.into()));
+    }
+    let snapshot = loaded(state)?.pdp.snapshot();
+    let roles = roles_for(&snapshot.tables, user, party)?;
+    if roles.is_empty() {
+        return Err(Problem::Missing(format!("user {user} has no roles for party {party}")));
+    }
+    reply::json(&roles)
+}

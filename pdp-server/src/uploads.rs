@@ -1,0 +1,85 @@
+//! Uploads: checked, then stored, then put in force.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pdp_context::directory::{BadUpload, Upload, remove_drafts};
+use tokio::sync::Semaphore;
+
+/// How many uploads are compiled and synced at a time.
+const TURNS: usize = 4;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum UploadError {
+    #[error(transparent)]
+    Bad(#[from] BadUpload),
+    /// The kind alone, for the rest may name the server's own folders.
+    #[error("the policy could not be stored: {0}")]
+    NotStored(io::ErrorKind),
+    #[error("the policy was stored, but could not be read back and is not in force")]
+    NotInForce,
+    #[error("the upload was cut short by a fault in the server")]
+    Aborted,
+}
+
+/// Where uploaded policies are kept.
+#[derive(Debug, Clone)]
+pub(crate) enum Store {
+    /// Nowhere but in the snapshot.
+    Memory,
+    /// In the data directory at this path.
+    Directory(PathBuf),
+}
+
+impl Store {
+    /// Returns once the policy would outlast a crash.
+    fn put(&self, upload: &Upload) -> io::Result<()> {
+        match self {
+            Self::Memory => Ok(()),
+            Self::Directory(root) => upload.write_to(root),
+        }
+    }
+}
+
+/// Puts a stored policy in force, and answers whether it is. It may block.
+type Enforce = dyn Fn(Upload) -> bool + Send + Sync;
+
+pub(crate) struct Uploads {
+    store: Store,
+    enforce: Arc<Enforce>,
+    turns: Arc<Semaphore>,
+}
+
+impl Uploads {
+    pub(crate) fn new(store: Store, enforce: Arc<Enforce>) -> Self {
+        if let Store::Directory(root) = &store {
+            remove_drafts(root);
+        }
+        Self { store, enforce, turns: Arc::new(Semaphore::new(TURNS)) }
+    }
+
+    /// Returns once this policy, or one uploaded after it, is stored and in force.
+    pub(crate) async fn accept(
+        &self,
+        org: String,
+        app: String,
+        policy: Vec<u8>,
+    ) -> Result<(), UploadError> {
+        let turn = Arc::clone(&self.turns).acquire_owned().await;
+        let turn = turn.map_err(|_| UploadError::Aborted)?;
+        let (store, enforce) = (self.store.clone(), Arc::clone(&self.enforce));
+        // One piece of work, so that a caller who hangs up cannot stop it between two steps.
+        let work = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            let upload = Upload::check(&org, &app, policy)?;
+            store.put(&upload).map_err(|error| {
+                tracing::error!(org, app, %error, "cannot store an uploaded policy");
+                UploadError::NotStored(error.kind())
+            })?;
+            tracing::info!(org, app, "stored an uploaded policy");
+            enforce(upload).then_some(()).ok_or(UploadError::NotInForce)
+        });
+        work.await.map_err(|_| UploadError::Aborted)?
+    }
+}
