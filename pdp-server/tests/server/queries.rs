@@ -88,6 +88,15 @@ fn rule(effect: &str, subjects: &[(&str, &str)], task: &str, action: &str) -> St
     format!(r#"<Rule RuleId="r" Effect="{effect}"><Target>{target}</Target></Rule>"#)
 }
 
+fn policy(rules: &[String]) -> String {
+    format!(
+        r#"<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="p" Version="1"
+          RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:deny-overrides">
+          <Target/>{}</Policy>"#,
+        rules.concat()
+    )
+}
+
 fn world_with_rules() -> World {
     let role = |code| ("urn:altinn:rolecode", code);
     let rules = [
@@ -97,12 +106,7 @@ fn world_with_rules() -> World {
         rule("Deny", &[role("banned")], "fill", "delete"),
         rule("Permit", &[("urn:altinn:org", "[ORG]")], "audit", "read"),
     ];
-    let policy = format!(
-        r#"<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="p" Version="1"
-          RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:deny-overrides">
-          <Target/>{}</Policy>"#,
-        rules.concat()
-    );
+    let policy = policy(&rules);
     let set = format!(
         r#"<PolicySet xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicySetId="s" Version="1"
           PolicyCombiningAlgId="urn:oasis:names:tc:xacml:3.0:policy-combining-algorithm:deny-overrides">
@@ -170,10 +174,18 @@ fn policies_are_listed_by_resource_and_action_with_errors_in_their_items() {
 
 #[test]
 fn a_listing_is_bounded() {
-    let (_server, client) = serve_demo();
-    let asked = json!(vec![app_id("ttd", "building-permit"); 10_000]).to_string();
-    let answer = client.post(&format!("{API}/policies/GetPolicies"), JSON, asked);
-    assert!(answer.problem(400).contains("fewer apps"));
+    let world = World::empty();
+    let long_role = "r".repeat(100_000);
+    let rule = rule("Permit", &[("urn:altinn:rolecode", &long_role)], "fill", "read");
+    world.write("policies/apps/acme/form/policy.xml", policy(&[rule]));
+    let (_server, client) = world.serve();
+    let ask = |count| {
+        let asked = json!(vec![app_id("acme", "form"); count]).to_string();
+        client.post(&format!("{API}/policies/GetPolicies"), JSON, asked)
+    };
+    assert_eq!(ask(2).status, 200);
+    assert!(ask(200).problem(400).contains("fewer apps"));
+    ask(10_000).problem(413);
 }
 
 fn ask_list(client: Client, question: &str) -> Answer {
