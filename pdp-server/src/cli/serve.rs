@@ -95,7 +95,10 @@ impl Arguments {
         }
         let whole_requests = self.decision_log_requests;
         Ok(Config {
-            decision_log: self.decision_log.clone().map(|path| crate::DecisionLogConfig { path, whole_requests }),
+            decision_log: self
+                .decision_log
+                .clone()
+                .map(|path| crate::DecisionLogConfig { path, whole_requests }),
             listen: self.listen,
             threads: threads.unwrap_or(NonZeroUsize::MIN),
             max_body_bytes: self.max_body_bytes,

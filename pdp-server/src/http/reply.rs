@@ -17,7 +17,8 @@ pub(super) static JSON: HeaderValue = HeaderValue::from_static("application/json
 pub(super) static XML: HeaderValue = HeaderValue::from_static("application/xml; charset=utf-8");
 pub(super) static XACML_JSON: HeaderValue = HeaderValue::from_static("application/xacml+json");
 pub(super) static XACML_XML: HeaderValue = HeaderValue::from_static("application/xacml+xml");
-pub(super) static METRICS: HeaderValue = HeaderValue::from_static("text/plain; version=0.0.4; charset=utf-8");
+pub(super) static METRICS: HeaderValue =
+    HeaderValue::from_static("text/plain; version=0.0.4; charset=utf-8");
 pub(super) static PROBLEM: HeaderValue = HeaderValue::from_static("application/problem+json");
 static TEXT: HeaderValue = HeaderValue::from_static("text/plain; charset=utf-8");
 
