@@ -4,6 +4,8 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use pdp_context::live::{CacheConfig, UpstreamConfig};
+
 use crate::{Authentication, DecisionLogConfig, TlsFiles};
 
 /// Where policies and facts come from.
@@ -45,6 +47,10 @@ pub struct Config {
     pub tls: Option<TlsFiles>,
     /// If set, every result is logged.
     pub decision_log: Option<DecisionLogConfig>,
+    /// If set, facts come from Altinn's services and not from the data directory.
+    pub upstream: Option<UpstreamConfig>,
+    /// The caches of remote facts and policies.
+    pub cache: CacheConfig,
 }
 
 impl Config {
@@ -62,6 +68,8 @@ impl Config {
             decision_route: DecisionRoute::Shared,
             tls: None,
             decision_log: None,
+            upstream: None,
+            cache: CacheConfig::default(),
         }
     }
 }

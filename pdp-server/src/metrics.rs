@@ -28,7 +28,7 @@ pub(crate) fn route_name(route: Route) -> &'static str {
 }
 
 pub(crate) struct Metrics {
-    registry: Registry,
+    pub(crate) registry: Registry,
     authorize: RouteMetrics,
     decision: RouteMetrics,
     standard: RouteMetrics,

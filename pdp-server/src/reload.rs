@@ -52,13 +52,13 @@ impl Drop for Reloader {
 }
 
 /// Loads `source` on the calling thread, and starts the threads that follow it.
-pub(crate) fn start(source: Source, metrics: LoadMetrics) -> Result<Loaded, StartError> {
+pub(crate) fn start(source: Source, live: Option<Arc<pdp_context::live::Live>>, metrics: LoadMetrics) -> Result<Loaded, StartError> {
     let directory = match source {
         Source::Demo => Directory::in_memory(demo::files())?,
         Source::Directory(path) => Directory::open(path)?,
     };
     let root = directory.root().map(Path::to_owned);
-    let pdp = Arc::new(Pdp::new(directory.snapshot()));
+    let pdp = Arc::new(Pdp::with_live(directory.snapshot(), live));
     metrics.published(directory.policy_count());
     let logged = BTreeSet::new();
     let mut follower = Follower { directory, pdp: Arc::clone(&pdp), metrics, logged };

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::thread::JoinHandle;
 
 use pdp_context::directory::OpenError;
+use pdp_context::live::{Live, LiveConfig};
 use tokio::sync::oneshot;
 
 use crate::auth::{Guard, KeyError};
@@ -42,6 +43,9 @@ pub enum StartError {
         /// What the operating system said.
         cause: io::Error,
     },
+    /// An upstream URL or key cannot be used.
+    #[error(transparent)]
+    Upstream(#[from] pdp_context::live::SetupError),
     /// The metrics library refused a series.
     #[error("cannot set up the metrics: {0}")]
     Metrics(Box<dyn std::error::Error + Send + Sync>),
@@ -57,6 +61,7 @@ pub struct Server {
     /// Hangs up once every source of keys has been asked.
     keys_tried: Mutex<mpsc::Receiver<Infallible>>,
     state: Arc<State>,
+    live: Option<Arc<Live>>,
     running: Option<(oneshot::Sender<Infallible>, JoinHandle<()>)>,
 }
 
@@ -74,6 +79,13 @@ impl Server {
         let guard = Guard::open(&config.authentication, config.api_key_file.as_deref())?;
         let tls = config.tls.as_ref().map(TlsFiles::acceptor).transpose()?;
         let state = Arc::new(State::new(config, guard, tls)?);
+        let live = LiveConfig {
+            upstream: config.upstream.clone(),
+            cache: config.cache.clone(),
+            delegation_store: None,
+        };
+        let is_remote = live.upstream.is_some() || live.delegation_store.is_some();
+        let live = is_remote.then(|| Live::new(&live, &state.metrics.registry).map(Arc::new)).transpose()?;
         let runtime = transport::runtime(config.threads).map_err(StartError::Threads)?;
         let listeners = match Listeners::bind(&runtime, config) {
             Ok(listeners) => listeners,
@@ -96,12 +108,12 @@ impl Server {
             })
             .map_err(StartError::Threads)?;
         let keys_tried = Mutex::new(keys_tried);
-        Ok(Self { address, decision_address, keys_tried, state, running: Some((stop, thread)) })
+        Ok(Self { address, decision_address, keys_tried, state, live, running: Some((stop, thread)) })
     }
 
     /// Builds the first snapshot on the calling thread, and follows `source` from then on.
     pub fn load(&self, source: Source) -> Result<(), StartError> {
-        let loaded = reload::start(source, self.state.metrics.loading.clone())?;
+        let loaded = reload::start(source, self.live.clone(), self.state.metrics.loading.clone())?;
         self.state.loaded.set(loaded).map_err(|_| StartError::AlreadyLoaded)?;
         // Nothing is ever sent, so this ends with the hang-up.
         let _ = self.keys_tried.lock().map(|tried| tried.recv());

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use pdp_context::outbound::tls_provider;
 use rustls::ServerConfig;
-use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::{self, PemObject};
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::TlsAcceptor;
@@ -30,7 +30,7 @@ impl TlsFiles {
             .map_err(|error| unreadable(&self.certificates, "certificate", &error))?;
         let key = PrivateKeyDer::from_pem_slice(key_file::read(&self.key)?.as_bytes())
             .map_err(|error| unreadable(&self.key, "unencrypted private key", &error))?;
-        let mut config = ServerConfig::builder_with_provider(Arc::new(provider()))
+        let mut config = ServerConfig::builder_with_provider(Arc::new(tls_provider()))
             .with_safe_default_protocol_versions()
             .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key))
             .map_err(|cause| {
@@ -40,11 +40,6 @@ impl TlsFiles {
         config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
         Ok(Arc::new(config).into())
     }
-}
-
-#[allow(deprecated, reason = "ring has no post-quantum key exchange, but is a light build")]
-pub(crate) fn provider() -> CryptoProvider {
-    rustls::crypto::ring::default_provider()
 }
 
 /// The library's own message may quote a line of the file, and so of a key.

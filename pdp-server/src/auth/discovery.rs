@@ -6,7 +6,7 @@ use reqwest::{StatusCode, Url};
 use serde::Deserialize;
 
 use super::key_file::{self, KeyError};
-use crate::outbound;
+use pdp_context::outbound;
 
 const WELL_KNOWN: &str = "/.well-known/openid-configuration";
 /// For both documents together. A caller with a new key id waits for them.

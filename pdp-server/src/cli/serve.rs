@@ -55,6 +55,9 @@ pub(super) struct Arguments {
 
     #[command(flatten)]
     security: SecurityArguments,
+
+    #[command(flatten)]
+    upstream: super::upstream::UpstreamArguments,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -106,6 +109,8 @@ impl Arguments {
             api_key_file: self.security.api_key_file.clone(),
             decision_route: self.security.decision_route()?,
             tls: self.security.tls(),
+            upstream: self.upstream.upstream(),
+            cache: self.upstream.cache(),
         })
     }
 }

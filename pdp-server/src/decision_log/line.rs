@@ -44,6 +44,12 @@ impl Lines {
         Self { common_end: out.len(), bytes: out, request_id, count: 0, body }
     }
 
+    /// Forgets the results so far.
+    pub(crate) fn clear(&mut self) {
+        self.bytes.truncate(self.common_end);
+        self.count = 0;
+    }
+
     pub(crate) fn push(&mut self, decided: &Decided<'_>) {
         let out = &mut self.bytes;
         if self.count > 0 {

@@ -21,5 +21,5 @@ pub(super) async fn check(
     let pdp = &loaded(state)?.pdp;
     let body = body::read(request.body_mut(), state.max_body_bytes.min(MAX_BODY_BYTES)).await?;
     let question = AccessListQuestion::read(&body).map_err(Problem::bad_request)?;
-    reply::json(&question.answer(&pdp.snapshot().tables)?)
+    reply::json(&pdp.query(|facts| question.clone().answer(facts)).await?)
 }

@@ -28,7 +28,6 @@ impl Caller {
     }
 
     /// The verified token, to pass on to an upstream service.
-    #[expect(dead_code, reason = "no route calls an upstream service")]
     pub(super) fn token(&self) -> Option<&str> {
         match &self.0 {
             Identity::Bearer { token, .. } => str::from_utf8(token.as_bytes()).ok(),

@@ -7,6 +7,7 @@ use bytes::Bytes;
 use hyper::Request;
 use hyper::body::Incoming;
 use hyper::header::{CONTENT_TYPE, HeaderName};
+use pdp_context::live::Inquiry;
 use pdp_context::{Decided, Format, Observer, Pdp, Route};
 
 use super::problem::Problem;
@@ -30,6 +31,7 @@ struct Job {
     body: Bytes,
     answer: Vec<u8>,
     record: Record,
+    inquiry: Inquiry,
 }
 
 /// What the metrics and the decision log want to know of the results.
@@ -68,11 +70,19 @@ pub(super) async fn answer(
         record.lines = Some(Lines::new(route, request.headers(), whole));
     }
 
-    let mut job = Job { route, format, body, answer: Vec::with_capacity(ANSWER_CAPACITY), record };
-    if job.body.len() <= LARGE_BODY_BYTES {
-        job.decide(pdp)?;
-    } else {
-        job = Box::pin(decide_aside(state, Arc::clone(pdp), job)).await?;
+    let (answer, inquiry) = (Vec::with_capacity(ANSWER_CAPACITY), Inquiry::default());
+    let mut job = Job { route, format, body, answer, record, inquiry };
+    loop {
+        if job.body.len() <= LARGE_BODY_BYTES {
+            job.decide(pdp)?;
+        } else {
+            job = Box::pin(decide_aside(state, Arc::clone(pdp), job)).await?;
+        }
+        if !job.inquiry.is_pending() {
+            break;
+        }
+        job.discard_attempt();
+        Box::pin(pdp.fetch(&mut job.inquiry)).await;
     }
 
     let content_type = match (route, format) {
@@ -92,8 +102,14 @@ pub(super) async fn answer(
 
 impl Job {
     fn decide(&mut self, pdp: &Pdp) -> Result<(), Problem> {
-        let Self { route, format, body, answer, record } = self;
-        Ok(pdp.decide_observed(*route, *format, body, answer, record)?)
+        let Self { route, format, body, answer, record, inquiry } = self;
+        Ok(pdp.attempt(*route, *format, body, answer, record, inquiry)?)
+    }
+
+    fn discard_attempt(&mut self) {
+        self.answer.clear();
+        self.record.results = [0; 4];
+        self.record.lines.iter_mut().for_each(Lines::clear);
     }
 }
 

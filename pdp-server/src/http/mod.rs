@@ -6,6 +6,7 @@ mod body;
 mod caller;
 mod decision;
 mod entry_point;
+mod invalidate;
 mod media;
 mod openapi;
 mod parties;
@@ -49,10 +50,13 @@ async fn dispatch(
     let caller = Caller::admit(state, access, request.headers()).await?;
     match endpoint {
         Endpoint::Decide(route) => decision::answer(state, route, request).await,
-        Endpoint::Parties => parties::list(state, &caller, request.uri()),
-        Endpoint::ValidateParty => parties::validate(state, &caller, request.uri(), &parameters),
-        Endpoint::Roles => roles::list(state, &caller, request.uri()),
         // Boxed, so that they do not enlarge the future of every decision.
+        Endpoint::Parties => Box::pin(parties::list(state, &caller, request.uri())).await,
+        Endpoint::ValidateParty => {
+            Box::pin(parties::validate(state, &caller, request.uri(), &parameters)).await
+        }
+        Endpoint::Roles => Box::pin(roles::list(state, &caller, request.uri())).await,
+        Endpoint::Invalidate => Box::pin(invalidate::answer(state, request)).await,
         Endpoint::Upload => Box::pin(policies::upload(state, request)).await,
         Endpoint::ResourcePolicies => Box::pin(policies::list(state, request)).await,
         Endpoint::AccessList => Box::pin(access_list::check(state, request)).await,

@@ -1,7 +1,7 @@
 //! The parties that the calling user can act for.
 
 use hyper::Uri;
-use pdp_context::queries::{AuthorizedParty, may_act_for};
+use pdp_context::queries::may_act_for;
 use pdp_context::{PartyId, UserId};
 
 use super::caller::Caller;
@@ -10,16 +10,20 @@ use super::reply::{self, Reply};
 use super::{loaded, query};
 use crate::state::State;
 
-pub(super) fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
-    let user = query::id(uri, "userId")?;
-    let parties = parties_of(state, caller, user)?;
+pub(super) async fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
+    let user = own_user(caller, query::id(uri, "userId")?)?;
+    let pdp = &loaded(state)?.pdp;
+    let parties = match pdp.live().and_then(|live| live.upstream()) {
+        Some(upstream) => upstream.authorized_parties(caller.token()).await?,
+        None => pdp.snapshot().tables.parties_of(user),
+    };
     if parties.is_empty() {
         return Err(Problem::Missing(format!("user {user} has no parties")));
     }
     reply::json(&parties)
 }
 
-pub(super) fn validate(
+pub(super) async fn validate(
     state: &State,
     caller: &Caller,
     uri: &Uri,
@@ -30,17 +34,17 @@ pub(super) fn validate(
     if party == PartyId(0) {
         return Err(Problem::Missing("partyId is 0".into()));
     }
-    reply::json(&may_act_for(&parties_of(state, caller, user)?, party))
+    let user = own_user(caller, user)?;
+    let pdp = &loaded(state)?.pdp;
+    reply::json(&match pdp.live().and_then(|live| live.upstream()) {
+        Some(upstream) => upstream.is_authorized_party(caller.token(), party).await?,
+        None => may_act_for(&pdp.snapshot().tables.parties_of(user), party),
+    })
 }
 
-fn parties_of(
-    state: &State,
-    caller: &Caller,
-    user: UserId,
-) -> Result<Vec<AuthorizedParty>, Problem> {
+fn own_user(caller: &Caller, user: UserId) -> Result<UserId, Problem> {
     if user == UserId(0) {
         return Err(Problem::Missing("userId is absent or 0".into()));
     }
-    caller.require_user(user)?;
-    Ok(loaded(state)?.pdp.snapshot().tables.parties_of(user))
+    caller.require_user(user).map(|()| user)
 }

@@ -1,6 +1,7 @@
 //! The roles that the calling user has for a party.
 
 use hyper::Uri;
+use pdp_context::live::Facts;
 use pdp_context::queries::roles_for;
 use pdp_context::{PartyId, UserId};
 
@@ -10,7 +11,7 @@ use super::reply::{self, Reply};
 use super::{loaded, query};
 use crate::state::State;
 
-pub(super) fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
+pub(super) async fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
     let user = query::id(uri, "coveredByUserId")?;
     let party = query::id(uri, "offeredByPartyId")?;
     caller.require_user(user)?;
@@ -18,10 +19,11 @@ pub(super) fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, P
         let cause = "coveredByUserId and offeredByPartyId must both be given, and not be 0";
         return Err(Problem::BadRequest(cause.into()));
     }
-    let snapshot = loaded(state)?.pdp.snapshot();
-    let roles = roles_for(&snapshot.tables, user, party)?;
-    if roles.is_empty() {
-        return Err(Problem::Missing(format!("user {user} has no roles for party {party}")));
-    }
-    reply::json(&roles)
+    let answer = |facts: &Facts<'_>| match roles_for(facts, user, party)? {
+        roles if roles.is_empty() => {
+            Err(Problem::Missing(format!("user {user} has no roles for party {party}")))
+        }
+        roles => reply::json(&roles),
+    };
+    loaded(state)?.pdp.query(answer).await
 }

@@ -60,3 +60,6 @@ pub const ORG_ROLE: &str = "urn:pdp:org-rolecode";
 pub const IP_ADDRESS: &str = "urn:oasis:names:tc:xacml:3.0:subject:authn-locality:ip-address";
 /// The subject's login session.
 pub const SESSION_ID: &str = "urn:altinn:sessionid";
+/// The other forms in which Access Management names roles.
+pub const OTHER_ROLES: [&str; 3] =
+    ["urn:altinn:role", "urn:altinn:external-role:ccr", "urn:altinn:external-role:cra"];

@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use crate::{Holder, InstanceId, PartyId, UserId};
+use crate::directory::Policies;
+use crate::{Holder, InstanceId, PartyId, PolicyFile, UserId};
 
 /// The answer to a look-up. "There is no such thing" is an `Ok` answer.
 pub type Lookup<T> = Result<T, LookupError>;
@@ -64,6 +65,27 @@ pub trait Pip {
     /// Whether `member` is on a list that covers `resource` and `action`. Without an action, only
     /// a list that covers every action counts.
     fn is_listed(&self, member: PartyId, resource: &str, action: Option<&str>) -> Lookup<bool>;
+
+    /// The code of the org that owns a registry resource.
+    fn owner(&self, resource: &str) -> Lookup<Option<&str>>;
+
+    /// The policy of a registry resource: the snapshot's `own`, unless the source has more.
+    fn resource_policy<'a>(
+        &'a self,
+        id: &str,
+        own: &'a Policies,
+    ) -> Lookup<Option<&'a PolicyFile>> {
+        Ok(own.resource(id))
+    }
+
+    /// The policy of a delegation: the snapshot's `own`, unless the source keeps them.
+    fn delegation_policy<'a>(
+        &'a self,
+        row: &Delegation,
+        own: &'a Policies,
+    ) -> Lookup<Option<&'a PolicyFile>> {
+        Ok(own.delegation(&row.policy))
+    }
 }
 
 /// The app and the state of an instance.
@@ -111,6 +133,8 @@ pub enum PartyKind {
     Person,
     /// An organization or one of its subunits.
     Organization,
+    /// A user whose identity nobody has verified.
+    SelfIdentified,
 }
 
 /// A way to name a user.
@@ -140,6 +164,8 @@ pub struct Grants {
     pub roles: Box<[Box<str>]>,
     /// Values of `urn:altinn:accesspackage`.
     pub access_packages: Box<[Box<str>]>,
+    /// Roles in another form than a role code, each with its attribute id.
+    pub other_roles: Box<[(&'static str, Box<str>)]>,
 }
 
 /// A right that one party has passed on.
@@ -151,4 +177,8 @@ pub struct Delegation {
     pub instance: Option<Box<str>>,
     /// The path of its policy, below the delegations' root.
     pub policy: Box<str>,
+    /// The version of its policy, if not the current one.
+    pub version: Option<Box<str>>,
+    /// The uuid of the organization that holds it, where the source tells.
+    pub organization: Option<Uuid>,
 }

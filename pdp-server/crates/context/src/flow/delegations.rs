@@ -4,7 +4,7 @@ use pdp_xacml::Category::AccessSubject;
 use pdp_xacml::response::{Assignment, Directive};
 use pdp_xacml::{Decision, Outcome, Quoted, StatusCode};
 
-use super::{Enriched, Flow, Step};
+use super::{Enriched, Flow, Step, Stop};
 use crate::attribute_ids as id;
 use crate::pip::{Delegation, PartyKey, PartyKind, Pip};
 use crate::{Holder, Observer, Origin, PartyId, StoredPolicy};
@@ -38,9 +38,14 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             return Ok(None);
         }
 
+        // Asked for together, so that they are fetched together. A failure counts in its turn.
+        let mut policies = self.request.arena().vec(rows.len());
+        policies.extend(
+            rows.iter().map(|row| self.pip.delegation_policy(row, &self.snapshot.policies)),
+        );
         self.stand_for_holders(enriched, holder, &rows)?;
-        for row in rows {
-            let delegation = self.delegation_policy(row)?;
+        for (row, file) in rows.iter().zip(policies) {
+            let delegation = self.loaded(file?.ok_or_else(|| self.missing_policy(row))?)?;
             let outcome = self.evaluate(delegation);
             if outcome.decision == Decision::Permit {
                 self.deciding = Some(delegation);
@@ -62,6 +67,14 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     ) -> Step<'a, ()> {
         let is_instance = enriched.resource.is_instance();
         for row in rows {
+            if let Some(uuid) = row.organization.filter(|_| is_instance) {
+                self.add_new(
+                    Origin::Table("delegations"),
+                    AccessSubject,
+                    id::ORG_UUID,
+                    self.text(uuid),
+                );
+            }
             let Holder::Party(party) = row.holder else { continue };
             if let Holder::User(_) = holder {
                 self.add_new(
@@ -71,7 +84,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     self.text(party),
                 );
             }
-            if is_instance {
+            if is_instance && row.organization.is_none() {
                 self.add_party_uuid(party)?;
             }
         }
@@ -91,7 +104,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             && let Some(uuid) = party.uuid
         {
             let id = match party.kind {
-                PartyKind::Person => id::PERSON_UUID,
+                PartyKind::Person | PartyKind::SelfIdentified => id::PERSON_UUID,
                 PartyKind::Organization => id::ORG_UUID,
             };
             self.add_new(Origin::Table("parties"), AccessSubject, id, self.text(uuid));
@@ -99,12 +112,9 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         Ok(())
     }
 
-    fn delegation_policy(&self, row: &Delegation) -> Step<'a, &'a StoredPolicy> {
-        let missing = || {
-            let cause = format_args!("the delegation policy {} is missing", Quoted(&row.policy));
-            self.stop(StatusCode::ProcessingError, cause)
-        };
-        self.loaded(self.snapshot.policies.delegation(&row.policy).ok_or_else(missing)?)
+    fn missing_policy(&self, row: &Delegation) -> Stop<'a> {
+        let cause = format_args!("the delegation policy {} is missing", Quoted(&row.policy));
+        self.stop(StatusCode::ProcessingError, cause)
     }
 
     /// A delegation policy may hold copies of the obligations from when it was made. The current

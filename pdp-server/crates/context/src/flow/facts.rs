@@ -5,7 +5,7 @@ use pdp_xacml::Policy;
 
 use super::{Enriched, Flow, Step, Subject};
 use crate::attribute_ids as id;
-use crate::pip::{PartyKey, PartyKind, Pip, UserKey};
+use crate::pip::{Grants, PartyKey, PartyKind, Pip, UserKey};
 use crate::{Holder, Observer, Origin, PartyId};
 
 /// The subject attributes that are looked up only for a policy that reads them.
@@ -28,6 +28,7 @@ impl Mentions {
 
     #[inline(always)]
     fn only(id: &str) -> Self {
+        let id = if id::OTHER_ROLES.contains(&id) { id::ROLE } else { id };
         Self(FACTS.iter().position(|&fact| fact == id).map_or(0, |place| 1 << place))
     }
 
@@ -98,10 +99,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         if let Some(user) = subject.user.filter(|_| mentions.has(id::ROLE))
             && let Some(grants) = self.pip.grants(Holder::User(user), party)?
         {
-            grants
-                .roles
-                .iter()
-                .for_each(|role| self.add(Origin::Table("roles"), AccessSubject, id::ROLE, role));
+            self.add_held_roles(grants);
         }
         Ok(())
     }
@@ -119,6 +117,13 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn add_held_roles(&mut self, grants: &'a Grants) {
+        let codes = grants.roles.iter().map(|code| (id::ROLE, code));
+        for (id, role) in codes.chain(grants.other_roles.iter().map(|(id, role)| (*id, role))) {
+            self.add(Origin::Table("roles"), AccessSubject, id, role);
+        }
     }
 
     /// Rule 16.
@@ -145,7 +150,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     id::PARTY_TYPE,
                     "organization",
                 ),
-                None => {}
+                Some(PartyKind::SelfIdentified) | None => {}
             }
         }
         if mentions.has(id::ACCESS_LIST) {

@@ -14,7 +14,8 @@ use pdp_xacml::{
     Attribute, AttributeValue, Category, Decision, Individual, Outcome, Quoted, Status, StatusCode,
 };
 
-use crate::pip::{LookupError, Pip};
+use crate::attribute_ids as id;
+use crate::pip::{LookupError, PartyKey, Pip, UserKey};
 use crate::{Decided, Observer, Origin, PolicyFile, Route, Snapshot, StoredPolicy};
 pub(crate) use facts::Mentions;
 use resource::Resource;
@@ -83,7 +84,7 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
 
     /// The outcome, or `None` if an access list overrules a Permit.
     fn run(&mut self) -> Step<'a, Option<Outcome<'a>>> {
-        let enriched = self.identify()?;
+        let enriched = self.identify().inspect_err(|stop| self.anticipate(stop))?;
         let outcome = match enriched.subject.system {
             None => self.decide_for_subject(&enriched)?,
             Some(system) => self.decide_for_system(system, &enriched)?,
@@ -124,13 +125,40 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         Ok(Enriched { resource, subject, policy })
     }
 
+    /// While the request waits anyway, asks for what the later rules nearly always need.
+    #[cold]
+    fn anticipate(&self, stop: &Stop<'a>) {
+        if !matches!(stop, Stop::Lookup(LookupError::Pending)) {
+            return;
+        }
+        let first = |category, id| self.request.values(category, id).next();
+        if let Some(id) =
+            first(Category::Resource, id::RESOURCE).filter(|id| !id.starts_with("app_"))
+        {
+            let _ = (
+                self.pip.resource_policy(id, &self.snapshot.policies),
+                self.pip.requires_access_list(id),
+            );
+        }
+        if let Some(Ok(user)) = first(Category::AccessSubject, id::USER_ID).map(str::parse) {
+            let _ = self.pip.user(UserKey::Id(user));
+            let instance =
+                first(Category::Resource, id::INSTANCE_ID).and_then(|it| it.split('/').next());
+            if let Some(Ok(party)) =
+                first(Category::Resource, id::PARTY_ID).or(instance).map(str::parse)
+            {
+                let _ = self.pip.party(PartyKey::Id(party));
+            }
+        }
+    }
+
     /// Rule 13.
     fn find_policy(&self, resource: &Resource<'a>) -> Step<'a, &'a StoredPolicy> {
         let file = match (resource.app, resource.registry_id) {
             (Some((org, app)), _) => self.snapshot.policies.app(org, app).ok_or_else(|| {
                 self.reject(format_args!("org {} has no policy for app {}", Quoted(org), Quoted(app)))
             }),
-            (None, Some(id)) => (self.snapshot.policies.resource(id))
+            (None, Some(id)) => self.pip.resource_policy(id, &self.snapshot.policies)?
                 .ok_or_else(|| self.reject(format_args!("resource {} has no policy", Quoted(id)))),
             (None, None) => Err(self.reject(
                 "the resource has neither urn:altinn:resource nor urn:altinn:org and urn:altinn:app",

@@ -30,7 +30,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         }
 
         let owner = match (resource.app, resource.registry_id) {
-            (None, Some(id)) => tables.resource_owner(id),
+            (None, Some(id)) => self.pip.owner(id)?,
             (app, _) => app.map(|(org, _)| org),
         };
         if owner != Some(org) {

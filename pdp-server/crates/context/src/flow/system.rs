@@ -69,12 +69,9 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         self.add(SYSTEMS, AccessSubject, id::PARTY_ID, self.text(owner));
         let holder = Holder::Party(owner);
         if let Some(grants) = self.pip.grants(holder, party)? {
-            for (id, values) in
-                [(id::ROLE, &grants.roles), (id::ACCESS_PACKAGE, &grants.access_packages)]
-            {
-                values
-                    .iter()
-                    .for_each(|value| self.add(Origin::Table("roles"), AccessSubject, id, value));
+            self.add_held_roles(grants);
+            for package in &grants.access_packages {
+                self.add(Origin::Table("roles"), AccessSubject, id::ACCESS_PACKAGE, package);
             }
         }
         self.evaluate_or_delegate(&Enriched { subject: Subject::holding(holder), ..*enriched })

@@ -9,7 +9,7 @@ use crate::attribute_ids as id;
 use crate::pip::{Lookup, PartyKey, PartyKind, Pip};
 
 /// May a party use a resource, as far as the access lists go?
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct AccessListQuestion {
     asked: Asked,
     /// `None` if the subject is an organization number.
@@ -24,14 +24,14 @@ pub struct AccessListAnswer {
     result: Verdict,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Asked {
     subject: Caseless<Urn>,
     resource: Caseless<Urn>,
     action: Option<Caseless<Urn>>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Urn {
     #[serde(rename = "type")]
     kind: String,

@@ -18,7 +18,7 @@ pub(super) fn read<T: DeserializeOwned>(body: &[u8]) -> Result<T, BadBody> {
 }
 
 /// An object that `T`, whose fields are in lower case, reads.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[serde(transparent)]
 pub(super) struct Caseless<T>(pub(super) T);
 

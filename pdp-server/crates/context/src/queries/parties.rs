@@ -17,6 +17,10 @@ pub struct AuthorizedParty {
     pub org_number: Option<String>,
     /// Its national id number.
     pub person_id: Option<String>,
+    /// The form of an organization, such as `AS`.
+    pub unit_type: Option<String>,
+    /// Whether it has been struck off.
+    pub is_deleted: bool,
     /// `false` for a main unit that is listed only to hold its subunits.
     pub has_access: bool,
     /// Those of its subunits that are the user's.
@@ -35,6 +39,7 @@ impl Serialize for AuthorizedParty {
         let type_number = match self.party.kind {
             PartyKind::Person => 1,
             PartyKind::Organization => 2,
+            PartyKind::SelfIdentified => 3,
         };
         let children = Some(&self.subunits).filter(|subunits| !subunits.is_empty());
         let mut party = output.serialize_struct("Party", 12)?;
@@ -43,9 +48,9 @@ impl Serialize for AuthorizedParty {
         party.serialize_field("partyTypeName", &type_number)?;
         party.serialize_field("orgNumber", self.org_number.as_deref().unwrap_or_default())?;
         party.serialize_field("ssn", &self.person_id)?;
-        party.serialize_field("unitType", &())?;
+        party.serialize_field("unitType", &self.unit_type)?;
         party.serialize_field("name", &self.name)?;
-        party.serialize_field("isDeleted", &false)?;
+        party.serialize_field("isDeleted", &self.is_deleted)?;
         party.serialize_field("onlyHierarchyElementWithNoAccess", &!self.has_access)?;
         party.serialize_field("person", &())?;
         party.serialize_field("organization", &())?;

@@ -127,6 +127,8 @@ impl<'de> Deserialize<'de> for Holder {
 pub(super) enum Kind {
     Person,
     Organization,
+    #[serde(skip)]
+    SelfIdentified,
 }
 
 /// An app, written `<org>/<app>`.

@@ -88,7 +88,13 @@ impl FromRows for Delegations {
         self.by_holder.push(Offer { holder, by: offered_by, is_one_instance: instance.is_some() });
         let offers = self.by_resource.entry(resource).or_default();
         let position = offers.rows.len();
-        offers.rows.push(Delegation { holder, instance, policy });
+        offers.rows.push(Delegation {
+            holder,
+            instance,
+            policy,
+            version: None,
+            organization: None,
+        });
         offers.to_holder.entry((offered_by, holder)).or_default().push(position);
         if let Holder::Party(_) = holder {
             offers.to_any_party.entry(offered_by).or_default().push(position);

@@ -129,6 +129,10 @@ impl Pip for Tables {
         Ok(self.resources.requires_access_list(resource))
     }
 
+    fn owner(&self, resource: &str) -> Lookup<Option<&str>> {
+        Ok(self.resource_owner(resource))
+    }
+
     fn access_lists(&self, member: PartyId) -> Lookup<&[Arc<str>]> {
         Ok(self.access_lists.of(member))
     }

@@ -80,6 +80,8 @@ impl Parties {
         let record = self.find(PartyKey::Id(party))?;
         let name = self.names.get(record.name.start as usize..record.name.end as usize);
         Some(AuthorizedParty {
+            unit_type: None,
+            is_deleted: false,
             party: record.party,
             name: name.filter(|name| !name.is_empty()).map(String::from),
             org_number: record.org_number().map(String::from),

@@ -39,6 +39,7 @@ impl Held {
         };
         Self {
             grants: Grants {
+                other_roles: Box::default(),
                 roles: all(|held| &held.grants.roles),
                 access_packages: all(|held| &held.grants.access_packages),
             },
@@ -71,7 +72,11 @@ impl FromRows for Roles {
 
     fn add(&mut self, row: RoleRow) -> Result<(), RowError> {
         let set = self.sets.intern(Held {
-            grants: Grants { roles: set(row.roles), access_packages: set(row.access_packages) },
+            grants: Grants {
+                other_roles: Box::default(),
+                roles: set(row.roles),
+                access_packages: set(row.access_packages),
+            },
             estate_roles: set(row.estate_roles),
             key_role: row.key_role,
         })?;

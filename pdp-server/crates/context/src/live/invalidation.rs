@@ -1,0 +1,164 @@
+//! Forgetting, in constant time.
+//!
+//! Each invalidation has a number, and stamps it on the things that it is about. An entry holds
+//! only if its load began after the last stamp on each thing that it depends on. So nothing is
+//! searched for, and a load that was in flight comes back void.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use uuid::Uuid;
+
+use super::entry::{Entry, Fact};
+use super::key::{Key, Need, Via};
+use super::{Inquiry, Live};
+use crate::{Holder, PartyId, UserId};
+
+/// What to drop all knowledge of.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Forget {
+    /// Every cached fact and policy.
+    Everything,
+    /// A party, what it holds, and what is held for it.
+    Party(PartyId),
+    /// A user and what it holds.
+    User(UserId),
+    /// What a system user holds.
+    SystemUser(Uuid),
+    /// A registry resource or `app_<org>_<app>`: its policy, access lists and delegations.
+    Resource(String),
+}
+
+/// A thing that entries depend on. Things share stamps, which at worst drops too much.
+#[derive(Hash)]
+enum Thing<'a> {
+    Everything,
+    Holder(Holder),
+    Resource(&'a str),
+    /// An answer does not say which main unit or key role it is owed to, so any party may be one.
+    AnyParty,
+    AnyUser,
+    AnyResource,
+    /// A policy that is read without a version can change with any delegation.
+    Anything,
+}
+
+pub(super) type Tags = [u16; 4];
+
+impl Thing<'_> {
+    fn tag(self) -> u16 {
+        const NAMED: u16 = 5;
+        match self {
+            Self::Everything => 0,
+            Self::AnyParty => 1,
+            Self::AnyUser => 2,
+            Self::AnyResource => 3,
+            Self::Anything => 4,
+            _ => {
+                NAMED
+                    + (BuildHasherDefault::<DefaultHasher>::default().hash_one(self)
+                        % u64::from(u16::MAX - NAMED)) as u16
+            }
+        }
+    }
+}
+
+pub(super) fn tags(key: &Key, fact: &Fact) -> Tags {
+    let party = |id: PartyId| Thing::Holder(Holder::Party(id)).tag();
+    let holder = |holder: &Holder| Thing::Holder(*holder).tag();
+    let resource = |id: &str| Thing::Resource(id).tag();
+    let [a, b, c] = match (key, fact) {
+        (_, Fact::Party(record)) => [party(record.party.id), 0, 0],
+        (_, Fact::User(user, _)) => {
+            [holder(&Holder::User(user.id)), user.party.map_or(0, party), 0]
+        }
+        (Key::Instance(id), Fact::Instance(it)) => {
+            [party(id.owner), resource(&format!("app_{}_{}", it.org, it.app)), 0]
+        }
+        (Key::Grants(who, whose), _) => [holder(who), party(*whose), 0],
+        (Key::EstateRoles(heir, estate), _) => [party(*heir), party(*estate), 0],
+        (Key::Delegations(who, _, id), _) => [holder(who), resource(id), Thing::AnyParty.tag()],
+        (Key::Resource(id) | Key::ResourcePolicy(id), _) => [resource(id), 0, 0],
+        (Key::AccessLists(member), _) => [party(*member), Thing::AnyResource.tag(), 0],
+        (Key::Memberships(member, id), _) => [party(*member), resource(id), 0],
+        (Key::DelegationPolicy(_, version), _) if !version.is_empty() => [0; 3],
+        (Key::User(_) | Key::UserByPersonId(_), _) => {
+            [Thing::AnyUser.tag(), Thing::AnyParty.tag(), 0]
+        }
+        _ => [Thing::Anything.tag(), 0, 0],
+    };
+    [Thing::Everything.tag(), a, b, c]
+}
+
+pub(super) struct Stamps {
+    /// The number of the latest invalidation.
+    epoch: AtomicU64,
+    by_tag: Box<[AtomicU64]>,
+    stamping: Mutex<()>,
+}
+
+impl Default for Stamps {
+    fn default() -> Self {
+        let by_tag = (0..=u16::MAX).map(|_| AtomicU64::new(0)).collect();
+        Self { epoch: AtomicU64::new(0), by_tag, stamping: Mutex::new(()) }
+    }
+}
+
+impl Stamps {
+    pub(super) fn epoch(&self) -> u64 {
+        self.epoch.load(SeqCst)
+    }
+
+    #[inline]
+    pub(super) fn spare(&self, entry: &Entry) -> bool {
+        let is_older = |&tag: &u16| {
+            self.by_tag.get(usize::from(tag)).is_some_and(|s| s.load(SeqCst) <= entry.epoch)
+        };
+        entry.epoch == self.epoch() || entry.tags.iter().all(is_older)
+    }
+
+    fn stamp<'a>(&self, things: impl IntoIterator<Item = Thing<'a>>) {
+        let _turn = self.stamping.lock().unwrap_or_else(PoisonError::into_inner);
+        let epoch = self.epoch() + 1;
+        for tag in things.into_iter().chain([Thing::Anything]).map(Thing::tag) {
+            self.by_tag.get(usize::from(tag)).inspect(|stamp| stamp.store(epoch, SeqCst));
+        }
+        // Last, so that a load which reads the new number began after every stamp.
+        self.epoch.store(epoch, SeqCst);
+    }
+}
+
+impl Live {
+    /// Returns once no request that starts later can see what was known of `what`.
+    pub async fn invalidate(self: &Arc<Self>, what: &Forget) {
+        let of = |holder| Thing::Holder(holder);
+        match what {
+            Forget::Everything => self.stamps.stamp([Thing::Everything]),
+            Forget::Party(id) => self.stamps.stamp([of(Holder::Party(*id)), Thing::AnyParty]),
+            Forget::SystemUser(uuid) => self.stamps.stamp([of(Holder::SystemUser(*uuid))]),
+            Forget::Resource(id) => self.stamps.stamp([Thing::Resource(id), Thing::AnyResource]),
+            Forget::User(id) => {
+                // Access Management knows a user by its party. If that cannot be had, all must go.
+                let own = self.own_party(*id).await.map(|own| of(Holder::Party(own)));
+                self.stamps.stamp([
+                    of(Holder::User(*id)),
+                    Thing::AnyUser,
+                    own.unwrap_or(Thing::Everything),
+                ]);
+            }
+        }
+    }
+
+    async fn own_party(self: &Arc<Self>, user: UserId) -> Option<PartyId> {
+        self.upstream.as_ref()?;
+        let mut inquiry = Inquiry::default();
+        inquiry.note([Need { key: Key::User(user), via: Via::Ids }]);
+        self.fetch(&mut inquiry).await;
+        match inquiry.known(Key::User(user))?.ok()? {
+            Fact::User(user, _) => user.party,
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! What a look-up asks for.
+
+use compact_str::CompactString;
+use hashbrown::Equivalent;
+use uuid::Uuid;
+
+use super::FactKind;
+use crate::{Holder, InstanceId, PartyId, UserId};
+
+/// A look-up. A hit borrows its text, and a borrowed key hashes as the owned one does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Key<S = CompactString> {
+    Instance(InstanceId),
+    Party(PartyId),
+    PartyByUuid(Uuid),
+    PartyByOrgNumber(S),
+    PartyByPersonId(S),
+    User(UserId),
+    UserByPersonId(S),
+    /// What a party or a system user holds for a party.
+    Grants(Holder, PartyId),
+    /// The roles of one party in the estate of another.
+    EstateRoles(PartyId, PartyId),
+    Delegations(Holder, PartyId, S),
+    Resource(S),
+    ResourcePolicy(S),
+    AccessLists(PartyId),
+    Memberships(PartyId, S),
+    /// A path, and a version that is empty for the current one.
+    DelegationPolicy(S, S),
+}
+
+impl<S> Key<S> {
+    pub(super) fn kind(&self) -> FactKind {
+        match self {
+            Self::Instance(_) => FactKind::Instances,
+            Self::Party(_)
+            | Self::PartyByUuid(_)
+            | Self::PartyByOrgNumber(_)
+            | Self::PartyByPersonId(_) => FactKind::Parties,
+            Self::User(_) | Self::UserByPersonId(_) => FactKind::Users,
+            Self::Grants(..) => FactKind::Roles,
+            Self::EstateRoles(..) => FactKind::EstateRoles,
+            Self::Delegations(..) => FactKind::Delegations,
+            Self::Resource(_) => FactKind::Resources,
+            Self::AccessLists(_) | Self::Memberships(..) => FactKind::AccessLists,
+            Self::ResourcePolicy(_) | Self::DelegationPolicy(..) => FactKind::Policies,
+        }
+    }
+
+    #[inline]
+    fn map<'s, T>(&'s self, text: impl Fn(&'s S) -> T) -> Key<T> {
+        match self {
+            Self::Instance(id) => Key::Instance(*id),
+            Self::Party(id) => Key::Party(*id),
+            Self::PartyByUuid(uuid) => Key::PartyByUuid(*uuid),
+            Self::PartyByOrgNumber(number) => Key::PartyByOrgNumber(text(number)),
+            Self::PartyByPersonId(number) => Key::PartyByPersonId(text(number)),
+            Self::User(id) => Key::User(*id),
+            Self::UserByPersonId(number) => Key::UserByPersonId(text(number)),
+            Self::Grants(holder, party) => Key::Grants(*holder, *party),
+            Self::EstateRoles(heir, estate) => Key::EstateRoles(*heir, *estate),
+            Self::Delegations(holder, party, id) => Key::Delegations(*holder, *party, text(id)),
+            Self::Resource(id) => Key::Resource(text(id)),
+            Self::ResourcePolicy(id) => Key::ResourcePolicy(text(id)),
+            Self::AccessLists(party) => Key::AccessLists(*party),
+            Self::Memberships(party, id) => Key::Memberships(*party, text(id)),
+            Self::DelegationPolicy(path, version) => {
+                Key::DelegationPolicy(text(path), text(version))
+            }
+        }
+    }
+}
+
+impl Key {
+    #[inline]
+    pub(super) fn borrowed(&self) -> Key<&str> {
+        self.map(CompactString::as_str)
+    }
+}
+
+impl Key<&str> {
+    pub(super) fn owned(&self) -> Key {
+        self.map(CompactString::new)
+    }
+}
+
+impl Equivalent<Key> for Key<&str> {
+    #[inline]
+    fn equivalent(&self, owned: &Key) -> bool {
+        *self == owned.borrowed()
+    }
+}
+
+/// The names by which a service knows the parties of a key, where it does not take their ids.
+#[derive(Debug, Clone)]
+pub(super) enum Via {
+    Ids,
+    Member(Uuid),
+    /// Who holds, and for whom.
+    Uuids(Uuid, Uuid),
+    /// The national id numbers of who holds, and for whom.
+    PersonIds(CompactString, CompactString),
+}
+
+/// All that it takes to make a look-up.
+#[derive(Debug, Clone)]
+pub(super) struct Need {
+    pub(super) key: Key,
+    pub(super) via: Via,
+}

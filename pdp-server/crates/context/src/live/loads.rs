@@ -1,0 +1,247 @@
+//! Fetching what a request lacks. Concurrent misses for one key share one call.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Instant;
+
+use dashmap::DashMap;
+use futures_util::{StreamExt, stream};
+use hashbrown::HashMap;
+use tokio::sync::watch;
+
+use super::Live;
+use super::entry::{Asked, Entry, Fact};
+use super::gate::Failure;
+use super::key::{Key, Need};
+use crate::StoredPolicy;
+use crate::pip::{Lookup, LookupError};
+
+/// The calls that one request has under way at a time.
+const CONCURRENCY: usize = 32;
+/// The parties in one of Register's list calls.
+const LIST_LENGTH: usize = 200;
+/// The longest chain of look-ups is far shorter, even if every entry expires on the way.
+const MAX_ROUNDS: usize = 32;
+
+/// The entry that was asked for, and then those that it implies.
+type Loaded = Lookup<Arc<[Arc<Entry>]>>;
+
+/// What one request has had fetched, and what it still lacks. It uses what it was given to the
+/// end, failures too, so each look-up is made once however the caches change meanwhile.
+#[derive(Debug, Default)]
+pub struct Inquiry {
+    fetched: HashMap<Key, Lookup<Arc<Entry>>>,
+    missing: Vec<Need>,
+    deadline: Option<tokio::time::Instant>,
+    rounds: usize,
+}
+
+impl Inquiry {
+    /// Whether the last attempt lacked facts, so that its answer must be discarded.
+    pub fn is_pending(&self) -> bool {
+        !self.missing.is_empty()
+    }
+
+    pub(super) fn note(&mut self, needs: impl IntoIterator<Item = Need>) {
+        // Out of rounds, the attempt stands: what it lacked has made its results Indeterminate.
+        if self.rounds < MAX_ROUNDS {
+            self.missing.extend(needs);
+        }
+    }
+
+    #[inline]
+    pub(super) fn known(&self, key: Key<&str>) -> Option<Lookup<&Fact>> {
+        if self.fetched.is_empty() {
+            return None;
+        }
+        Some(self.fetched.get(&key)?.as_ref().map(|entry| &entry.fact).map_err(Clone::clone))
+    }
+}
+
+/// The loads in flight. Only misses come here, so its shard locks never touch a hit.
+pub(super) type Flights = DashMap<Key, Flight>;
+
+pub(super) struct Flight {
+    epoch: u64,
+    outcome: watch::Receiver<Option<Loaded>>,
+}
+
+/// The duty to finish a flight. Dropping it ends the flight, so no waiter is ever left hanging.
+struct Ticket {
+    live: Arc<Live>,
+    need: Need,
+    asked: Asked,
+    outcome: watch::Sender<Option<Loaded>>,
+}
+
+impl Live {
+    /// Fetches all that `inquiry` lacks. What is not there by its deadline has failed.
+    pub async fn fetch(self: &Arc<Self>, inquiry: &mut Inquiry) {
+        inquiry.rounds += 1;
+        let deadline =
+            *inquiry.deadline.get_or_insert_with(|| tokio::time::Instant::now() + self.patience);
+        let needs = std::mem::take(&mut inquiry.missing);
+        let late = failure("the look-ups of this request took too long");
+        inquiry.fetched.extend(needs.iter().map(|need| (need.key.clone(), Err(late.clone()))));
+
+        let calls = calls(needs).into_iter().map(|call| Arc::clone(self).obtain(call));
+        let mut answers =
+            pin!(stream::iter(calls.collect::<Vec<_>>()).buffer_unordered(CONCURRENCY));
+        while let Ok(Some(answered)) = tokio::time::timeout_at(deadline, answers.next()).await {
+            for (key, loaded) in answered {
+                for implied in loaded.iter().flat_map(|entries| entries.iter().skip(1)) {
+                    inquiry
+                        .fetched
+                        .entry(implied.need.key.clone())
+                        .or_insert_with(|| Ok(Arc::clone(implied)));
+                }
+                let first =
+                    loaded.and_then(|entries| entries.first().cloned().ok_or_else(|| late.clone()));
+                inquiry.fetched.insert(key, first);
+            }
+        }
+    }
+
+    /// Reloads entries that are still good, with nobody waiting. If that fails, they just expire.
+    pub(super) fn refresh(self: &Arc<Self>, needs: Vec<Need>) {
+        let Ok(runtime) = tokio::runtime::Handle::try_current() else { return };
+        let live = Arc::clone(self);
+        runtime.spawn(stream::iter(calls(needs)).for_each_concurrent(CONCURRENCY, move |call| {
+            let tickets = call.into_iter().filter_map(|need| live.join(need, false).1).collect();
+            Arc::clone(&live).fly(tickets)
+        }));
+    }
+
+    async fn obtain(self: Arc<Self>, call: Vec<Need>) -> Vec<(Key, Loaded)> {
+        let (mut waits, mut tickets) = (Vec::new(), Vec::new());
+        for need in call {
+            let key = need.key.clone();
+            let (outcome, ticket) = self.join(need, true);
+            waits.push((key, outcome));
+            tickets.extend(ticket);
+        }
+        if !tickets.is_empty() {
+            // A task of its own, so that the call survives the request that happened to start it.
+            tokio::spawn(self.fly(tickets));
+        }
+        let mut answers = Vec::with_capacity(waits.len());
+        for (key, mut outcome) in waits {
+            let loaded = outcome.wait_for(Option::is_some).await.ok().and_then(|it| it.clone());
+            answers.push((key, loaded.unwrap_or_else(|| Err(failure("a look-up was cut short")))));
+        }
+        answers
+    }
+
+    /// Where the answer to `need` will be, and a ticket if no flight will bring it.
+    fn join(
+        self: &Arc<Self>,
+        need: Need,
+        cached_will_do: bool,
+    ) -> (watch::Receiver<Option<Loaded>>, Option<Ticket>) {
+        let (sender, outcome) = watch::channel(None);
+        let kind = need.key.kind();
+        let asked = Asked { at: Instant::now(), epoch: self.stamps.epoch() };
+        // What may not be cached may not be shared either: another's answer could predate us.
+        if !self.config.ttl(kind).is_zero() {
+            let slot = self.flights.entry(need.key.clone());
+            if let dashmap::Entry::Occupied(flight) = &slot
+                && flight.get().epoch >= asked.epoch
+            {
+                return (flight.get().outcome.clone(), None);
+            }
+            // A flight may have landed since the miss. It fills the cache before it leaves.
+            let landed = self.cache(kind).get(need.key.borrowed(), |e| self.holds(e, asked.at));
+            if let Some(entry) = landed.filter(|_| cached_will_do).and_then(|hit| hit.clone()) {
+                sender.send_replace(Some(Ok([entry].into())));
+                return (outcome, None);
+            }
+            slot.insert(Flight { epoch: asked.epoch, outcome: outcome.clone() });
+        }
+        (outcome, Some(Ticket { live: Arc::clone(self), need, asked, outcome: sender }))
+    }
+
+    #[inline]
+    pub(super) fn holds(&self, entry: &Entry, now: Instant) -> bool {
+        now < entry.expires && self.stamps.spare(entry)
+    }
+
+    async fn fly(self: Arc<Self>, tickets: Vec<Ticket>) {
+        let needs: Vec<_> = tickets.iter().map(|ticket| &ticket.need).collect();
+        let facts = match (&needs[..], &self.upstream) {
+            ([], _) => return,
+            ([Need { key: Key::DelegationPolicy(path, version), .. }], _) => {
+                self.delegation_policy(path, version).await.map(|fact| vec![fact])
+            }
+            (_, Some(upstream)) => upstream.load(&needs).await,
+            (_, None) => Err(failure("there is no upstream service")),
+        };
+        match facts {
+            Ok(facts) => {
+                tickets.into_iter().zip(facts).for_each(|(ticket, fact)| ticket.land(fact))
+            }
+            Err(error) => {
+                tickets.iter().for_each(|it| _ = it.outcome.send_replace(Some(Err(error.clone()))))
+            }
+        }
+    }
+
+    async fn delegation_policy(&self, path: &str, version: &str) -> Lookup<Fact> {
+        let (store, gate) = self
+            .delegation_store
+            .as_ref()
+            .ok_or_else(|| failure("there is no delegation store"))?;
+        let version = Some(version).filter(|version| !version.is_empty());
+        let bytes = gate
+            .pass(async { store.get(path, version).await.map_err(Failure::unreachable) })
+            .await?;
+        match bytes {
+            Some(bytes) => compile(path.to_owned(), bytes).await,
+            None => Ok(Fact::Absent),
+        }
+    }
+}
+
+impl Ticket {
+    fn land(self, fact: Fact) {
+        let (live, now) = (&self.live, Instant::now());
+        let implied = fact.implied(&self.need.key).into_iter();
+        let implied = implied.map(|(key, fact)| (Need { key, via: super::key::Via::Ids }, fact));
+        let entries = [(self.need.clone(), fact)].into_iter().chain(implied).map(|(need, fact)| {
+            let kind = need.key.kind();
+            let entry = Arc::new(Entry::new(need, fact, self.asked, live.config.ttl(kind)));
+            if entry.is_worth_keeping() && live.holds(&entry, now) {
+                live.cache(kind).insert(Arc::clone(&entry), |other| live.holds(other, now));
+            }
+            entry
+        });
+        self.outcome.send_replace(Some(Ok(entries.collect())));
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        let own = self.outcome.subscribe();
+        self.live.flights.remove_if(&self.need.key, |_, flight| flight.outcome.same_channel(&own));
+    }
+}
+
+/// The needs, grouped by the call that answers them.
+fn calls(needs: Vec<Need>) -> Vec<Vec<Need>> {
+    let (by_id, rest): (Vec<_>, Vec<_>) =
+        needs.into_iter().partition(|it| matches!(it.key, Key::Party(_)));
+    let (by_uuid, rest): (Vec<_>, Vec<_>) =
+        rest.into_iter().partition(|it| matches!(it.key, Key::PartyByUuid(_)));
+    let lists = by_id.chunks(LIST_LENGTH).chain(by_uuid.chunks(LIST_LENGTH)).map(<[Need]>::to_vec);
+    lists.chain(rest.into_iter().map(|need| vec![need])).collect()
+}
+
+/// Compiles off the request threads.
+pub(super) async fn compile(path: String, bytes: Vec<u8>) -> Lookup<Fact> {
+    let compiling = tokio::task::spawn_blocking(move || StoredPolicy::load(&path, &bytes, None));
+    let stored = compiling.await.map_err(|_| failure("compiling a policy was cut short"))?;
+    Ok(Fact::Policy(stored.map(Arc::new).map_err(Arc::new)))
+}
+
+pub(super) fn failure(cause: impl Into<Arc<str>>) -> LookupError {
+    LookupError::Failed(cause.into())
+}

@@ -1,0 +1,135 @@
+//! The tokens that Altinn's services demand: one that we sign, and one from Maskinporten.
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use reqwest::header::{AUTHORIZATION, HeaderName, HeaderValue};
+use ring::rand::{SecureRandom, SystemRandom};
+use ring::signature::{RSA_PKCS1_SHA256, RsaKeyPair};
+use rustls::pki_types::PrivateKeyDer;
+use rustls::pki_types::pem::PemObject;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::Upstream;
+use super::endpoint::Endpoint;
+use crate::live::gate::Gate;
+use crate::live::loads::failure;
+use crate::live::{Maskinporten, SetupError};
+use crate::pip::Lookup;
+
+type Credential = Option<(HeaderName, HeaderValue)>;
+
+/// A token, and the second after which a new one is due.
+type Kept = Option<(HeaderValue, u64)>;
+
+pub(super) struct PlatformSigner {
+    key: RsaKeyPair,
+    token: Mutex<Kept>,
+}
+
+pub(super) struct MaskinportenClient {
+    settings: Maskinporten,
+    key: RsaKeyPair,
+    endpoint: Endpoint,
+    /// Held across the call, so that one caller fetches for all.
+    token: tokio::sync::Mutex<Kept>,
+}
+
+#[derive(Deserialize)]
+struct Granted {
+    access_token: String,
+    expires_in: u64,
+}
+
+impl PlatformSigner {
+    pub(super) fn open(path: &Path) -> Result<Self, SetupError> {
+        Ok(Self { key: read_key(path)?, token: Mutex::default() })
+    }
+}
+
+impl MaskinportenClient {
+    pub(super) fn open(settings: &Maskinporten, gate: Gate) -> Result<Self, SetupError> {
+        let (key, endpoint) =
+            (read_key(&settings.key)?, Endpoint::new(&settings.issuer, &[], gate)?);
+        Ok(Self { settings: settings.clone(), key, endpoint, token: Default::default() })
+    }
+
+    async fn fetch(&self, now: u64) -> Lookup<(HeaderValue, u64)> {
+        let Maskinporten { issuer, client_id, key_id, .. } = &self.settings;
+        let mut nonce = [0; 16];
+        SystemRandom::new()
+            .fill(&mut nonce)
+            .map_err(|_| failure("the system has no random numbers"))?;
+        let claims = json!({"iss": client_id, "aud": issuer.as_str(), "scope": "altinn:dd:internal",
+            "iat": now, "exp": now + 60, "jti": BASE64.encode(nonce)});
+        let grant = sign(&self.key, &json!({"alg": "RS256", "kid": key_id}), &claims)?;
+        let form = format!(
+            "grant_type=urn%3Aietf%3Aparams%3Aoauth%3Agrant-type%3Ajwt-bearer&assertion={grant}"
+        );
+        let call =
+            self.endpoint.post_as("application/x-www-form-urlencoded", &["token"], &[], form);
+        let granted: Granted = call.read(|answer| answer.json()).await?;
+        Ok((
+            header(format!("Bearer {}", granted.access_token))?,
+            now.saturating_add(granted.expires_in / 2),
+        ))
+    }
+}
+
+impl Upstream {
+    pub(super) fn platform_token(&self) -> Lookup<Credential> {
+        let Some(signer) = &self.platform else { return Ok(None) };
+        let (now, mut kept) = (now(), signer.token.lock().unwrap_or_else(PoisonError::into_inner));
+        if kept.as_ref().is_none_or(|token| now > token.1) {
+            let claims = json!({"iss": "platform", "aud": "platform.altinn.no", "urn:altinn:app": "authorization",
+                "iat": now, "nbf": now.saturating_sub(5), "exp": now + 300});
+            *kept = Some((
+                header(sign(&signer.key, &json!({"alg": "RS256", "typ": "JWT"}), &claims)?)?,
+                now + 240,
+            ));
+        }
+        Ok(kept.clone().map(|token| (HeaderName::from_static("platformaccesstoken"), token.0)))
+    }
+
+    pub(super) async fn maskinporten_token(&self) -> Lookup<Credential> {
+        let Some(client) = &self.maskinporten else { return Ok(None) };
+        let mut kept = client.token.lock().await;
+        if kept.as_ref().is_none_or(|token| now() > token.1) {
+            *kept = Some(client.fetch(now()).await?);
+        }
+        Ok(kept.clone().map(|token| (AUTHORIZATION, token.0)))
+    }
+}
+
+fn read_key(path: &Path) -> Result<RsaKeyPair, SetupError> {
+    let refuse = |cause: String| SetupError::new(format_args!("{}: {cause}", path.display()));
+    let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
+    let text = pdp_xacml::decode(&bytes).map_err(|error| refuse(error.to_string()))?;
+    let key = match PrivateKeyDer::from_pem_slice(text.as_bytes()) {
+        Ok(PrivateKeyDer::Pkcs1(key)) => RsaKeyPair::from_der(key.secret_pkcs1_der()),
+        Ok(PrivateKeyDer::Pkcs8(key)) => RsaKeyPair::from_pkcs8(key.secret_pkcs8_der()),
+        _ => return Err(refuse("holds no RSA private key in PEM".into())),
+    };
+    key.map_err(|error| refuse(format!("not an RSA key of 2,048 to 4,096 bits ({error})")))
+}
+
+fn sign(key: &RsaKeyPair, header: &Value, claims: &Value) -> Lookup<String> {
+    let signed =
+        format!("{}.{}", BASE64.encode(header.to_string()), BASE64.encode(claims.to_string()));
+    let mut signature = vec![0; key.public().modulus_len()];
+    key.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), signed.as_bytes(), &mut signature)
+        .map_err(|_| failure("a token could not be signed"))?;
+    Ok(format!("{signed}.{}", BASE64.encode(signature)))
+}
+
+fn header(token: String) -> Lookup<HeaderValue> {
+    token.try_into().map_err(|_| failure("a token is not fit for a header"))
+}
+
+fn now() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs()
+}

@@ -1,0 +1,110 @@
+//! The Resource Registry: resources, their policies, and access lists.
+
+use reqwest::StatusCode;
+use serde::Deserialize;
+use uuid::Uuid;
+
+use super::Upstream;
+use crate::attribute_ids as id;
+use crate::live::entry::Fact;
+use crate::live::gate::Failure;
+use crate::live::loads::{compile, failure};
+use crate::pip::Lookup;
+
+#[derive(Deserialize)]
+struct Resource {
+    /// Required, so that an answer without it cannot switch an access list off.
+    accesslistmode: String,
+    hascompetentauthority: Option<Authority>,
+}
+
+#[derive(Deserialize)]
+struct Authority {
+    orgcode: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Memberships {
+    data: Vec<Membership>,
+}
+
+#[derive(Deserialize)]
+struct Membership {
+    resource: String,
+    actionfilters: Option<Vec<Box<str>>>,
+}
+
+#[derive(Deserialize)]
+struct AccessList {
+    urn: String,
+}
+
+impl Upstream {
+    pub(super) async fn resource(&self, id: &str) -> Lookup<Fact> {
+        self.registry
+            .get(&["resource", id], &[])
+            .read(|answer| {
+                let Some(resource) = answer.json_unless::<Resource>(&[404])? else {
+                    return Ok(Fact::Absent);
+                };
+                let requires_access_list =
+                    match resource.accesslistmode.to_ascii_lowercase().as_str() {
+                        "enabled" => true,
+                        "disabled" => false,
+                        _ => return Err(Failure::rubbish("accessListMode is unknown")),
+                    };
+                let owner = resource.hascompetentauthority.and_then(|it| it.orgcode);
+                Ok(Fact::Resource {
+                    requires_access_list,
+                    owner: owner.map(|org| org.to_lowercase().into()),
+                })
+            })
+            .await
+    }
+
+    pub(super) async fn resource_policy(&self, id: &str) -> Lookup<Fact> {
+        let bytes = self.registry.get(&["resource", id, "policy"], &[]).read(|answer| match answer
+            .status
+        {
+            StatusCode::OK => Ok(Some(answer.body)),
+            StatusCode::NOT_FOUND => Ok(None),
+            other => Err(Failure::status(other)),
+        });
+        let Some(bytes) = bytes.await? else { return Ok(Fact::Absent) };
+        match compile(format!("resourceregistry/{id}/policy"), bytes).await? {
+            // It may be an outage's page, which must not be cached as the policy.
+            Fact::Policy(Err(error)) => Err(failure(format!("a policy does not load: {error}"))),
+            fact => Ok(fact),
+        }
+    }
+
+    pub(super) async fn access_lists(&self, member: Uuid) -> Lookup<Fact> {
+        let party = format!("{}:{member}", id::PARTY_UUID);
+        let call = self.registry.get(&["access-lists", "get-by-member"], &[("party", &party)]);
+        call.with(self.platform_token()?)
+            .read(|answer| {
+                let lists: Vec<AccessList> = answer.json_unless(&[404])?.unwrap_or_default();
+                let ids = lists
+                    .iter()
+                    .map(|list| list.urn.strip_prefix("urn:altinn:access-list:").map(Into::into));
+                ids.collect::<Option<_>>()
+                    .map(Fact::AccessLists)
+                    .ok_or_else(|| Failure::rubbish("a list's urn has another prefix"))
+            })
+            .await
+    }
+
+    pub(super) async fn memberships(&self, member: Uuid, resource: &str) -> Lookup<Fact> {
+        let (party, resource) =
+            (format!("{}:{member}", id::PARTY_UUID), format!("{}:{resource}", id::RESOURCE));
+        let call = self
+            .registry
+            .get(&["access-lists", "memberships"], &[("party", &party), ("resource", &resource)]);
+        let found: Memberships =
+            call.with(self.platform_token()?).read(|answer| answer.json()).await?;
+        let covering =
+            found.data.into_iter().filter(|it| it.resource.eq_ignore_ascii_case(&resource));
+        let filters: Option<Vec<_>> = covering.map(|it| it.actionfilters).collect();
+        Ok(Fact::Actions(filters.map(|filters| filters.into_iter().flatten().collect())))
+    }
+}
