@@ -52,15 +52,15 @@ impl Cache {
         let (set, print) = self.place(key);
         (set.iter().filter(|slot| slot.print.load(Relaxed) == print))
             .map(|slot| slot.entry.load())
-            .find(|hit| hit.as_deref().is_some_and(|e| key.equivalent(&e.need.key) && is_good(e)))
+            .find(|hit| hit.as_deref().is_some_and(|e| key.equivalent(&e.key) && is_good(e)))
     }
 
     /// Puts `entry` in place of its key's, or else of the entry that is least worth keeping.
     /// Insertions that race may overwrite one another, which costs only a miss.
     pub(super) fn insert(&self, entry: Arc<Entry>, is_good: impl Fn(&Entry) -> bool) {
-        let (set, print) = self.place(entry.need.key.borrowed());
+        let (set, print) = self.place(entry.key.borrowed());
         let worth = |slot: &Slot| match slot.entry.load().as_deref() {
-            Some(old) if old.need.key == entry.need.key => 0,
+            Some(old) if old.key == entry.key => 0,
             Some(old) if is_good(old) => 2 + u8::from(old.is_used.load(Relaxed)),
             _ => 1,
         };

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use compact_str::CompactString;
 
 use super::invalidation::{Tags, tags};
-use super::key::{Key, Need};
+use super::key::Key;
 use crate::PolicyFile;
 use crate::pip::{Delegation, Grants, Instance, Party, User};
 
@@ -67,7 +67,7 @@ pub(super) struct Asked {
 
 #[derive(Debug)]
 pub(super) struct Entry {
-    pub(super) need: Need,
+    pub(super) key: Key,
     pub(super) fact: Fact,
     pub(super) epoch: u64,
     pub(super) tags: Tags,
@@ -79,10 +79,10 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub(super) fn new(need: Need, fact: Fact, asked: Asked, ttl: Duration) -> Self {
+    pub(super) fn new(key: Key, fact: Fact, asked: Asked, ttl: Duration) -> Self {
         Self {
-            tags: tags(&need.key, &fact),
-            need,
+            tags: tags(&key, &fact),
+            key,
             fact,
             epoch: asked.epoch,
             expires: asked.at + ttl,
@@ -96,10 +96,9 @@ impl Entry {
     /// found are asked for again, because they are often just being made.
     pub(super) fn is_worth_keeping(&self) -> bool {
         match self.fact {
-            Fact::Absent => matches!(
-                self.need.key,
-                Key::User(_) | Key::UserByPersonId(_) | Key::ResourcePolicy(_)
-            ),
+            Fact::Absent => {
+                matches!(self.key, Key::User(_) | Key::UserByPersonId(_) | Key::ResourcePolicy(_))
+            }
             Fact::Policy(Err(_)) => false,
             _ => true,
         }

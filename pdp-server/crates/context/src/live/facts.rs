@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use hashbrown::HashMap;
 
-use super::entry::{Fact, PartyRecord};
+use super::entry::{Entry, Fact, PartyRecord};
 use super::key::{Key, Need, Via};
 use super::loads::failure;
 use super::pins::Pins;
@@ -79,10 +79,19 @@ impl Facts<'_> {
         self.fact_via(key, || Ok(Some(Via::Ids)))
     }
 
-    /// `via` is asked only on a miss. Its `None` says that a party is unknown, and so the fact absent.
+    /// `via` is asked only when a call is due. Its `None` says that a party is unknown, and so the fact absent.
     fn fact_via(&self, key: Key<&str>, via: impl FnOnce() -> Lookup<Option<Via>>) -> Lookup<&Fact> {
-        if let Some(fact) = self.known(key) {
-            return fact;
+        if let Some(fetched) = self.inquiry.known(key) {
+            return fetched;
+        }
+        if let Some(entry) = self.cached(key) {
+            // The names are worked out anew, or a hot entry would keep its old ones for ever.
+            if entry.hit(self.now)
+                && let Ok(Some(via)) = via()
+            {
+                self.ageing.borrow_mut().push(Need { key: key.owned(), via });
+            }
+            return Ok(&entry.fact);
         }
         let Some(via) = via()? else { return Ok(&Fact::Absent) };
         let mut missing = self.missing.borrow_mut();
@@ -92,24 +101,19 @@ impl Facts<'_> {
         Err(LookupError::Pending)
     }
 
-    fn known(&self, key: Key<&str>) -> Option<Lookup<&Fact>> {
-        if let Some(fetched) = self.inquiry.known(key) {
-            return Some(fetched);
-        }
+    fn cached(&self, key: Key<&str>) -> Option<&Entry> {
         let (live, kind) = (self.live?, key.kind());
         let entry =
             self.pins.keep(live.cache(kind).get(key, |entry| live.holds(entry, self.now))?)?;
         self.hits.get(kind as usize).inspect(|hits| hits.set(hits.get().saturating_add(1)));
-        if entry.hit(self.now) {
-            self.ageing.borrow_mut().push(entry.need.clone());
-        }
-        Some(Ok(&entry.fact))
+        Some(entry)
     }
 
     /// The fact for a key made of a caller's text. Text that can be no id is not asked for.
     fn named<'t>(&self, text: &'t str, key: impl FnOnce(&'t str) -> Key<&'t str>) -> Lookup<&Fact> {
-        // In a URL, a segment of dots would lead to another route.
-        if text.len() > MAX_ID_BYTES || text.bytes().all(|byte| byte == b'.') {
+        // In a URL, dots would lead to another route, and a tab or a line break would vanish.
+        let is_odd = text.bytes().all(|byte| byte == b'.') || text.bytes().any(|byte| byte < b' ');
+        if text.len() > MAX_ID_BYTES || is_odd {
             return Ok(&Fact::Absent);
         }
         self.fact(key(text))

@@ -117,13 +117,16 @@ impl Gate {
 
     fn record(&self, failure: Option<&Failure>) {
         let (service, mut health) = (self.name, self.health());
-        self.failures.inc_by(failure.is_some().into());
-        let Some(Failure { what, detail, .. }) = failure.filter(|failure| failure.is_outage) else {
+        let Some(Failure { what, detail, is_outage }) = failure else {
             if std::mem::take(&mut *health).pause.is_some() {
                 tracing::info!(service, "answers again");
             }
             return;
         };
+        self.failures.inc();
+        if !is_outage {
+            return;
+        }
         health.failures_in_a_row = health.failures_in_a_row.saturating_add(1);
         if health.failures_in_a_row == TOLERANCE {
             health.pause = Some((Instant::now() + FIRST_PAUSE, FIRST_PAUSE));

@@ -7,6 +7,7 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 
 use uuid::Uuid;
 
@@ -139,26 +140,29 @@ impl Live {
             Forget::Party(id) => self.stamps.stamp([of(Holder::Party(*id)), Thing::AnyParty]),
             Forget::SystemUser(uuid) => self.stamps.stamp([of(Holder::SystemUser(*uuid))]),
             Forget::Resource(id) => self.stamps.stamp([Thing::Resource(id), Thing::AnyResource]),
-            Forget::User(id) => {
-                // Access Management knows a user by its party. If that cannot be had, all must go.
-                let own = self.own_party(*id).await.map(|own| of(Holder::Party(own)));
-                self.stamps.stamp([
-                    of(Holder::User(*id)),
-                    Thing::AnyUser,
-                    own.unwrap_or(Thing::Everything),
-                ]);
-            }
+            // A task of its own, so that it ends also if the caller hangs up.
+            Forget::User(id) => _ = tokio::spawn(Arc::clone(self).forget_user(*id)).await,
         }
     }
 
-    async fn own_party(self: &Arc<Self>, user: UserId) -> Option<PartyId> {
-        self.upstream.as_ref()?;
+    /// Access Management knows a user by its party, which may have to be fetched first.
+    async fn forget_user(self: Arc<Self>, id: UserId) {
+        let user = || [Thing::Holder(Holder::User(id)), Thing::AnyUser];
         let mut inquiry = Inquiry::default();
-        inquiry.note([Need { key: Key::User(user), via: Via::Ids }]);
-        self.fetch(&mut inquiry).await;
-        match inquiry.known(Key::User(user))?.ok()? {
-            Fact::User(user, _) => user.party,
-            _ => None,
+        if self.upstream.is_some() {
+            if self.facts.get(Key::User(id), |entry| self.holds(entry, Instant::now())).is_none() {
+                self.stamps.stamp(user());
+            }
+            inquiry.note([Need { key: Key::User(id), via: Via::Ids }]);
+            self.fetch(&mut inquiry).await;
         }
+        let own = match inquiry.known(Key::User(id)) {
+            Some(Ok(Fact::User(user, _))) => {
+                user.party.map(|own| Thing::Holder(Holder::Party(own)))
+            }
+            Some(Err(_)) => Some(Thing::Everything),
+            Some(Ok(_)) | None => None,
+        };
+        self.stamps.stamp(user().into_iter().chain(own));
     }
 }

@@ -1,6 +1,5 @@
 //! Fetching what a request lacks. Concurrent misses for one key share one call.
 
-use std::pin::pin;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -16,7 +15,7 @@ use super::key::{Key, Need};
 use crate::StoredPolicy;
 use crate::pip::{Lookup, LookupError};
 
-/// The calls that one request has under way at a time.
+/// The calls that one request has under way at a time, for each kind of fact.
 const CONCURRENCY: usize = 32;
 /// The parties in one of Register's list calls.
 const LIST_LENGTH: usize = 200;
@@ -62,7 +61,7 @@ impl Inquiry {
 pub(super) type Flights = DashMap<Key, Flight>;
 
 pub(super) struct Flight {
-    epoch: u64,
+    asked: Asked,
     outcome: watch::Receiver<Option<Loaded>>,
 }
 
@@ -84,15 +83,22 @@ impl Live {
         let late = failure("the look-ups of this request took too long");
         inquiry.fetched.extend(needs.iter().map(|need| (need.key.clone(), Err(late.clone()))));
 
-        let calls = calls(needs).into_iter().map(|call| Arc::clone(self).obtain(call));
-        let mut answers =
-            pin!(stream::iter(calls.collect::<Vec<_>>()).buffer_unordered(CONCURRENCY));
+        let mut by_kind: HashMap<_, Vec<_>> = HashMap::new();
+        for need in needs {
+            by_kind.entry(need.key.kind()).or_default().push(need);
+        }
+        let mut answers = stream::SelectAll::new();
+        for needs in by_kind.into_values() {
+            let calls: Vec<_> =
+                calls(needs).into_iter().map(|call| Arc::clone(self).obtain(call)).collect();
+            answers.push(stream::iter(calls).buffer_unordered(CONCURRENCY));
+        }
         while let Ok(Some(answered)) = tokio::time::timeout_at(deadline, answers.next()).await {
             for (key, loaded) in answered {
                 for implied in loaded.iter().flat_map(|entries| entries.iter().skip(1)) {
                     inquiry
                         .fetched
-                        .entry(implied.need.key.clone())
+                        .entry(implied.key.clone())
                         .or_insert_with(|| Ok(Arc::clone(implied)));
                 }
                 let first =
@@ -145,7 +151,8 @@ impl Live {
         if !self.config.ttl(kind).is_zero() {
             let slot = self.flights.entry(need.key.clone());
             if let dashmap::Entry::Occupied(flight) = &slot
-                && flight.get().epoch >= asked.epoch
+                && flight.get().asked.epoch >= asked.epoch
+                && asked.at < flight.get().asked.at + self.config.ttl(kind)
             {
                 return (flight.get().outcome.clone(), None);
             }
@@ -155,7 +162,7 @@ impl Live {
                 sender.send_replace(Some(Ok([entry].into())));
                 return (outcome, None);
             }
-            slot.insert(Flight { epoch: asked.epoch, outcome: outcome.clone() });
+            slot.insert(Flight { asked, outcome: outcome.clone() });
         }
         (outcome, Some(Ticket { live: Arc::clone(self), need, asked, outcome: sender }))
     }
@@ -170,17 +177,17 @@ impl Live {
         let facts = match (&needs[..], &self.upstream) {
             ([], _) => return,
             ([Need { key: Key::DelegationPolicy(path, version), .. }], _) => {
-                self.delegation_policy(path, version).await.map(|fact| vec![fact])
+                Ok(vec![self.delegation_policy(path, version).await])
             }
             (_, Some(upstream)) => upstream.load(&needs).await,
             (_, None) => Err(failure("there is no upstream service")),
         };
-        match facts {
-            Ok(facts) => {
-                tickets.into_iter().zip(facts).for_each(|(ticket, fact)| ticket.land(fact))
-            }
-            Err(error) => {
-                tickets.iter().for_each(|it| _ = it.outcome.send_replace(Some(Err(error.clone()))))
+        let facts =
+            facts.unwrap_or_else(|error| tickets.iter().map(|_| Err(error.clone())).collect());
+        for (ticket, fact) in tickets.into_iter().zip(facts) {
+            match fact {
+                Ok(fact) => ticket.land(fact),
+                Err(error) => _ = ticket.outcome.send_replace(Some(Err(error))),
             }
         }
     }
@@ -204,16 +211,16 @@ impl Live {
 impl Ticket {
     fn land(self, fact: Fact) {
         let (live, now) = (&self.live, Instant::now());
-        let implied = fact.implied(&self.need.key).into_iter();
-        let implied = implied.map(|(key, fact)| (Need { key, via: super::key::Via::Ids }, fact));
-        let entries = [(self.need.clone(), fact)].into_iter().chain(implied).map(|(need, fact)| {
-            let kind = need.key.kind();
-            let entry = Arc::new(Entry::new(need, fact, self.asked, live.config.ttl(kind)));
-            if entry.is_worth_keeping() && live.holds(&entry, now) {
-                live.cache(kind).insert(Arc::clone(&entry), |other| live.holds(other, now));
-            }
-            entry
-        });
+        let implied = fact.implied(&self.need.key);
+        let entries =
+            [(self.need.key.clone(), fact)].into_iter().chain(implied).map(|(key, fact)| {
+                let kind = key.kind();
+                let entry = Arc::new(Entry::new(key, fact, self.asked, live.config.ttl(kind)));
+                if entry.is_worth_keeping() && live.holds(&entry, now) {
+                    live.cache(kind).insert(Arc::clone(&entry), |other| live.holds(other, now));
+                }
+                entry
+            });
         self.outcome.send_replace(Some(Ok(entries.collect())));
     }
 }

@@ -166,6 +166,10 @@ impl Upstream {
             .access_management
             .get(path, &PARTY_QUERY)
             .with(bearer.map(|it| (AUTHORIZATION, it)));
-        call.read(|answer| answer.json_unless(none).map_err(Failure::of_one_caller)).await
+        call.read(|answer| match answer.status.as_u16() {
+            401 | 403 => Err(Failure::status(answer.status).of_one_caller()),
+            _ => answer.json_unless(none),
+        })
+        .await
     }
 }

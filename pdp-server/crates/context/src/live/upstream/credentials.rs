@@ -1,6 +1,7 @@
 //! The tokens that Altinn's services demand: one that we sign, and one from Maskinporten.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
@@ -37,6 +38,7 @@ pub(super) struct MaskinportenClient {
     endpoint: Endpoint,
     /// Held across the call, so that one caller fetches for all.
     token: tokio::sync::Mutex<Kept>,
+    failures: AtomicU64,
 }
 
 #[derive(Deserialize)]
@@ -55,7 +57,13 @@ impl MaskinportenClient {
     pub(super) fn open(settings: &Maskinporten, gate: Gate) -> Result<Self, SetupError> {
         let (key, endpoint) =
             (read_key(&settings.key)?, Endpoint::new(&settings.issuer, &[], gate)?);
-        Ok(Self { settings: settings.clone(), key, endpoint, token: Default::default() })
+        Ok(Self {
+            settings: settings.clone(),
+            key,
+            endpoint,
+            token: Default::default(),
+            failures: AtomicU64::new(0),
+        })
     }
 
     async fn fetch(&self, now: u64) -> Lookup<(HeaderValue, u64)> {
@@ -75,7 +83,7 @@ impl MaskinportenClient {
         let granted: Granted = call.read(|answer| answer.json()).await?;
         Ok((
             header(format!("Bearer {}", granted.access_token))?,
-            now.saturating_add(granted.expires_in / 2),
+            now.saturating_add(granted.expires_in / 4 * 3),
         ))
     }
 }
@@ -97,9 +105,19 @@ impl Upstream {
 
     pub(super) async fn maskinporten_token(&self) -> Lookup<Credential> {
         let Some(client) = &self.maskinporten else { return Ok(None) };
+        let seen = client.failures.load(Relaxed);
         let mut kept = client.token.lock().await;
         if kept.as_ref().is_none_or(|token| now() > token.1) {
-            *kept = Some(client.fetch(now()).await?);
+            // Those who waited for a call that failed share its failure, or they would queue for ever.
+            if client.failures.load(Relaxed) != seen {
+                return Err(failure("maskinporten gave no token"));
+            }
+            *kept = Some(
+                client
+                    .fetch(now())
+                    .await
+                    .inspect_err(|_| _ = client.failures.fetch_add(1, Relaxed))?,
+            );
         }
         Ok(kept.clone().map(|token| (AUTHORIZATION, token.0)))
     }

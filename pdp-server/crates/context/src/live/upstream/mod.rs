@@ -57,7 +57,7 @@ impl Upstream {
     }
 
     /// A fact for each of `needs`, from one call. Only parties by id or by uuid come several at a time.
-    pub(super) async fn load(&self, needs: &[&Need]) -> Lookup<Vec<Fact>> {
+    pub(super) async fn load(&self, needs: &[&Need]) -> Lookup<Vec<Lookup<Fact>>> {
         let Some(Need { key, via }) = needs.first() else { return Ok(Vec::new()) };
         let fact = match (key, via) {
             (Key::Party(_) | Key::PartyByUuid(_), _) => return self.party_list(needs).await,
@@ -74,6 +74,6 @@ impl Upstream {
             (Key::Memberships(_, id), Via::Member(uuid)) => self.memberships(*uuid, id).await,
             _ => Err(failure("no service answers this look-up")),
         };
-        fact.map(|fact| vec![fact])
+        Ok(vec![fact])
     }
 }

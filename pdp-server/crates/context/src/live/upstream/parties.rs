@@ -8,13 +8,14 @@ use super::Upstream;
 use crate::live::entry::{Fact, PartyRecord};
 use crate::live::gate::Failure;
 use crate::live::key::{Key, Need};
+use crate::live::loads::failure;
 use crate::pip::{Lookup, Party, PartyKind, User};
 use crate::{PartyId, UserId};
 
 #[derive(Deserialize)]
 struct WireParty {
     partyid: PartyId,
-    partyuuid: Option<Uuid>,
+    partyuuid: Uuid,
     partytypename: u8,
     orgnumber: Option<String>,
     ssn: Option<String>,
@@ -23,7 +24,7 @@ struct WireParty {
 #[derive(Deserialize)]
 struct Profile {
     userid: UserId,
-    party: Option<WireParty>,
+    party: WireParty,
 }
 
 impl WireParty {
@@ -35,19 +36,17 @@ impl WireParty {
             other => return Err(Failure::rubbish(format_args!("party type {other} is unknown"))),
         };
         Ok(PartyRecord {
-            party: Party { id: self.partyid, uuid: self.partyuuid, kind },
+            party: Party { id: self.partyid, uuid: Some(self.partyuuid), kind },
             person_id: self.ssn.as_deref().filter(|number| !number.is_empty()).map(Into::into),
         })
     }
 
-    /// Whether it has a number, and that is not `number`.
-    fn contradicts(&self, number: &str) -> bool {
-        let mut numbers = [&self.orgnumber, &self.ssn]
-            .into_iter()
-            .flatten()
-            .filter(|it| !it.is_empty())
-            .peekable();
-        numbers.peek().is_some() && numbers.all(|it| it != number)
+    fn has_number(&self, number: &str) -> bool {
+        [&self.orgnumber, &self.ssn].into_iter().flatten().any(|own| own == number)
+    }
+
+    fn answers(&self, need: &Need) -> bool {
+        need.key == Key::Party(self.partyid) || need.key == Key::PartyByUuid(self.partyuuid)
     }
 }
 
@@ -62,7 +61,7 @@ impl Upstream {
             .read(|answer| {
                 // 400 is for a number that no party can have.
                 match answer.json_unless::<WireParty>(&[400, 404])? {
-                    Some(party) if party.contradicts(number) => Err(someone_else()),
+                    Some(party) if !party.has_number(number) => Err(someone_else()),
                     Some(party) => party.record().map(Fact::Party),
                     None => Ok(Fact::Absent),
                 }
@@ -70,7 +69,7 @@ impl Upstream {
             .await
     }
 
-    pub(super) async fn party_list(&self, needs: &[&Need]) -> Lookup<Vec<Fact>> {
+    pub(super) async fn party_list(&self, needs: &[&Need]) -> Lookup<Vec<Lookup<Fact>>> {
         let ids = needs.iter().filter_map(|need| match need.key {
             // Register cannot read a larger id, and would refuse the whole list.
             Key::Party(id) => i32::try_from(id.0).ok().map(Value::from),
@@ -85,17 +84,17 @@ impl Upstream {
         call.with(self.platform_token()?)
             .read(|answer| {
                 let parties: Vec<WireParty> = answer.json_unless(none_match)?.unwrap_or_default();
-                let fact = |need: &&Need| {
-                    let is_it = |it: &&WireParty| {
-                        need.key == Key::Party(it.partyid)
-                            || it.partyuuid.is_some_and(|uuid| need.key == Key::PartyByUuid(uuid))
-                    };
-                    parties
-                        .iter()
-                        .find(is_it)
-                        .map_or(Ok(Fact::Absent), |it| it.record().map(Fact::Party))
+                if !parties.iter().all(|party| needs.iter().any(|need| party.answers(need))) {
+                    return Err(someone_else());
+                }
+                let fact = |need: &&Need| match parties.iter().find(|party| party.answers(need)) {
+                    Some(party) => party
+                        .record()
+                        .map(Fact::Party)
+                        .map_err(|_| failure("register gave a party of an unknown type")),
+                    None => Ok(Fact::Absent),
                 };
-                needs.iter().map(fact).collect()
+                Ok(needs.iter().map(fact).collect())
             })
             .await
     }
@@ -113,16 +112,17 @@ impl Upstream {
                     return Ok(Fact::Absent);
                 };
                 let is_other = match key {
-                    Key::UserByPersonId(number) => {
-                        party.as_ref().is_some_and(|it| it.contradicts(number))
-                    }
+                    Key::UserByPersonId(number) => !party.has_number(number),
                     _ => *key != Key::User(id),
                 };
                 if is_other {
                     return Err(someone_else());
                 }
-                let record = party.as_ref().map(WireParty::record).transpose()?;
-                Ok(Fact::User(User { id, party: party.map(|it| it.partyid) }, record.map(Box::new)))
+
+                Ok(Fact::User(
+                    User { id, party: Some(party.partyid) },
+                    Some(Box::new(party.record()?)),
+                ))
             })
             .await
     }

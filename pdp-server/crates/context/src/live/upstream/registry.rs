@@ -30,6 +30,7 @@ struct Memberships {
 
 #[derive(Deserialize)]
 struct Membership {
+    party: String,
     resource: String,
     actionfilters: Option<Vec<Box<str>>>,
 }
@@ -100,8 +101,18 @@ impl Upstream {
         let call = self
             .registry
             .get(&["access-lists", "memberships"], &[("party", &party), ("resource", &resource)]);
-        let found: Memberships =
-            call.with(self.platform_token()?).read(|answer| answer.json()).await?;
+        let found: Memberships = call
+            .with(self.platform_token()?)
+            .read(|answer| {
+                let found: Memberships = answer.json()?;
+                let is_ours = |it: &Membership| it.party.eq_ignore_ascii_case(&party);
+                if found.data.iter().all(is_ours) {
+                    Ok(found)
+                } else {
+                    Err(Failure::rubbish("it is about another party"))
+                }
+            })
+            .await?;
         let covering =
             found.data.into_iter().filter(|it| it.resource.eq_ignore_ascii_case(&resource));
         let filters: Option<Vec<_>> = covering.map(|it| it.actionfilters).collect();
