@@ -15,6 +15,8 @@ pub enum Source {
     Demo,
     /// A data directory, which is watched for changes.
     Directory(PathBuf),
+    /// No files at all, for a server whose policies are in a store.
+    Empty,
 }
 
 /// Where `/decision` is served. It takes no token, so only trusted callers should reach it.
@@ -51,6 +53,10 @@ pub struct Config {
     pub upstream: Option<UpstreamConfig>,
     /// The caches of remote facts and policies.
     pub cache: CacheConfig,
+    /// If set, the apps' policies come from this store alone, and uploads go to it.
+    pub policy_store: Option<crate::PolicyStoreConfig>,
+    /// If set, delegation policies are read from this store on demand.
+    pub delegation_store: Option<pdp_context::store::Store>,
 }
 
 impl Config {
@@ -70,6 +76,8 @@ impl Config {
             decision_log: None,
             upstream: None,
             cache: CacheConfig::default(),
+            policy_store: None,
+            delegation_store: None,
         }
     }
 }

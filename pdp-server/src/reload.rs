@@ -1,16 +1,18 @@
 //! The first snapshot, and the one thread that builds every later one.
 
 use std::collections::BTreeSet;
-use std::iter;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::{iter, mem};
 
-use pdp_context::directory::{Directory, Extent, Upload, Watcher, watch};
-use pdp_context::{LoadError, Pdp};
+use pdp_context::directory::{Directory, Extent, Policies, Reload, Upload, Watcher, watch};
+use pdp_context::live::Live;
+use pdp_context::{LoadError, Pdp, Snapshot};
 use tokio::sync::oneshot;
 
-use crate::metrics::LoadMetrics;
+use crate::metrics::{LoadMetrics, Metrics};
+use crate::policy_store::{PolicyStore, PolicyStoreConfig, Syncs};
 use crate::state::Loaded;
 use crate::uploads::{Store, Uploads};
 use crate::{Source, StartError, demo, transport};
@@ -34,12 +36,18 @@ enum Event {
 /// The handle to the reloading thread, which ends when this is dropped.
 pub(crate) struct Reloader {
     events: Sender<Event>,
+    syncs: Option<Syncs>,
     _watcher: Option<Watcher>,
 }
 
 impl Reloader {
     /// Returns once every change made before the call is in force. `None` if the thread has died.
     pub(crate) async fn reload(&self) -> Option<Arc<Report>> {
+        if let Some(syncs) = &self.syncs {
+            let (reply, synced) = oneshot::channel();
+            syncs.send(reply).ok()?;
+            synced.await.ok()?;
+        }
         ask(&self.events, Extent::Whole).await.ok()
     }
 }
@@ -52,26 +60,52 @@ impl Drop for Reloader {
 }
 
 /// Loads `source` on the calling thread, and starts the threads that follow it.
-pub(crate) fn start(source: Source, live: Option<Arc<pdp_context::live::Live>>, metrics: LoadMetrics) -> Result<Loaded, StartError> {
-    let directory = match source {
+pub(crate) fn start(
+    source: Source,
+    live: Option<Arc<Live>>,
+    policy_store: Option<&PolicyStoreConfig>,
+    metrics: &Metrics,
+) -> Result<Loaded, StartError> {
+    let mut directory = match source {
         Source::Demo => Directory::in_memory(demo::files())?,
         Source::Directory(path) => Directory::open(path)?,
+        Source::Empty => Directory::in_memory([])?,
     };
+    let shared = policy_store.map(|it| PolicyStore::open(it, metrics).map(Arc::new)).transpose()?;
+    if shared.is_some() {
+        // The wait for the store may have been long. Any problems are logged below.
+        let _ = directory.reload();
+    }
     let root = directory.root().map(Path::to_owned);
-    let pdp = Arc::new(Pdp::with_live(directory.snapshot(), live));
-    metrics.published(directory.policy_count());
-    let logged = BTreeSet::new();
-    let mut follower = Follower { directory, pdp: Arc::clone(&pdp), metrics, logged };
-    follower.log_new(&follower.directory.problems());
-    tracing::info!(policies = follower.directory.policy_count(), "loaded");
+    let pdp = Arc::new(Pdp::with_live(Snapshot::default(), live));
+    let mut follower = Follower {
+        directory,
+        shared: shared.clone(),
+        generation: 0,
+        policies: 0,
+        pdp: Arc::clone(&pdp),
+        metrics: metrics.loading.clone(),
+        logged: BTreeSet::new(),
+    };
+    let problems = follower.directory.problems();
+    let first = follower.publish(Reload { changed: true, problems });
+    tracing::info!(policies = first.policies, "loaded");
 
     let (events, inbox) = mpsc::channel();
     transport::thread("pdp-reload")
         .spawn(move || follower.follow(&inbox))
         .map_err(StartError::Threads)?;
-    let store = root.clone().map_or(Store::Memory, Store::Directory);
     let stored = events.clone();
-    let uploads = Uploads::new(store, Arc::new(move |upload| enforce(&stored, upload)));
+    let (uploads, syncs) = if let Some(shared) = shared {
+        // Every reload publishes what has been read from the store by then.
+        let publish = move || ask(&stored, Extent::NOTHING).blocking_recv().is_ok();
+        let on_news = publish.clone();
+        let syncs = Arc::clone(&shared).follow(move || _ = on_news())?;
+        (Uploads::new(Store::Shared(shared), Arc::new(move |_| publish())), Some(syncs))
+    } else {
+        let store = root.clone().map_or(Store::Memory, Store::Directory);
+        (Uploads::new(store, Arc::new(move |upload| enforce(&stored, upload))), None)
+    };
     // The watcher calls once as soon as it is set up, so a change during the load is not missed.
     let watcher = root.map(|root| {
         let events = events.clone();
@@ -79,7 +113,7 @@ pub(crate) fn start(source: Source, live: Option<Arc<pdp_context::live::Live>>, 
             ask(&events, extent).blocking_recv().is_ok_and(|report| report.needs_retry)
         })
     });
-    Ok(Loaded { pdp, uploads, reloader: Reloader { events, _watcher: watcher } })
+    Ok(Loaded { pdp, uploads, reloader: Reloader { events, syncs, _watcher: watcher } })
 }
 
 fn ask(events: &Sender<Event>, extent: Extent) -> oneshot::Receiver<Arc<Report>> {
@@ -96,6 +130,12 @@ fn enforce(events: &Sender<Event>, upload: Upload) -> bool {
 
 struct Follower {
     directory: Directory,
+    /// If set, its apps take the place of the directory's.
+    shared: Option<Arc<PolicyStore>>,
+    /// Of the store's policies that are in force.
+    generation: u64,
+    /// How many are in force.
+    policies: usize,
     pdp: Arc<Pdp>,
     metrics: LoadMetrics,
     /// The problems that stand, so that each is logged once and not on every reload.
@@ -138,15 +178,35 @@ impl Follower {
             Some(_) => self.directory.reload_within(extent),
             None => self.directory.hold(uploads),
         };
-        let policies = self.directory.policy_count();
-        if reload.changed {
-            self.pdp.publish(self.directory.snapshot());
-            self.metrics.published(policies);
-            tracing::info!(policies, "reloaded");
+        let report = self.publish(reload);
+        if report.changed {
+            tracing::info!(policies = report.policies, "reloaded");
         }
-        self.log_new(&reload.problems);
+        report
+    }
+
+    /// Puts the directory and the store in force together, if either has changed.
+    fn publish(&mut self, Reload { mut changed, mut problems }: Reload) -> Report {
+        let stored = self.shared.as_ref().map(|shared| (shared.apps.current(), shared.outage()));
+        if let Some((apps, outage)) = &stored {
+            changed |= mem::replace(&mut self.generation, apps.generation) != apps.generation;
+            problems.retain(|problem| !Policies::is_for_apps(&problem.path));
+            problems.extend(outage.iter().chain(&apps.problems).cloned());
+        }
+        if changed {
+            let mut snapshot = self.directory.snapshot();
+            self.policies = self.directory.policy_count();
+            if let Some((apps, _)) = &stored {
+                let replaced = snapshot.policies.apps().filter(|(.., file)| file.is_ok()).count();
+                self.policies = self.policies.saturating_sub(replaced) + apps.count;
+                snapshot.policies.take_apps_from(&apps.policies);
+            }
+            self.pdp.publish(snapshot);
+            self.metrics.published(self.policies);
+        }
+        self.log_new(&problems);
         let needs_retry = self.directory.needs_retry();
-        Report { changed: reload.changed, policies, problems: reload.problems, needs_retry }
+        Report { changed, policies: self.policies, problems, needs_retry }
     }
 
     fn log_new(&mut self, problems: &[LoadError]) {

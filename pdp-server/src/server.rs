@@ -62,6 +62,7 @@ pub struct Server {
     keys_tried: Mutex<mpsc::Receiver<Infallible>>,
     state: Arc<State>,
     live: Option<Arc<Live>>,
+    policy_store: Option<crate::PolicyStoreConfig>,
     running: Option<(oneshot::Sender<Infallible>, JoinHandle<()>)>,
 }
 
@@ -82,7 +83,7 @@ impl Server {
         let live = LiveConfig {
             upstream: config.upstream.clone(),
             cache: config.cache.clone(),
-            delegation_store: None,
+            delegation_store: config.delegation_store.clone().map(|store| Arc::new(store) as _),
         };
         let is_remote = live.upstream.is_some() || live.delegation_store.is_some();
         let live = is_remote.then(|| Live::new(&live, &state.metrics.registry).map(Arc::new)).transpose()?;
@@ -108,12 +109,13 @@ impl Server {
             })
             .map_err(StartError::Threads)?;
         let keys_tried = Mutex::new(keys_tried);
-        Ok(Self { address, decision_address, keys_tried, state, live, running: Some((stop, thread)) })
+        Ok(Self { address, decision_address, keys_tried, state, live, policy_store: config.policy_store.clone(), running: Some((stop, thread)) })
     }
 
     /// Builds the first snapshot on the calling thread, and follows `source` from then on.
+    /// With a policy store, this waits until the store can be read.
     pub fn load(&self, source: Source) -> Result<(), StartError> {
-        let loaded = reload::start(source, self.live.clone(), self.state.metrics.loading.clone())?;
+        let loaded = reload::start(source, self.live.clone(), self.policy_store.as_ref(), &self.state.metrics)?;
         self.state.loaded.set(loaded).map_err(|_| StartError::AlreadyLoaded)?;
         // Nothing is ever sent, so this ends with the hang-up.
         let _ = self.keys_tried.lock().map(|tried| tried.recv());

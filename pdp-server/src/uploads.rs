@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pdp_context::directory::{BadUpload, Upload, remove_drafts};
+use pdp_context::store::StoreError;
 use tokio::sync::Semaphore;
+
+use crate::policy_store::PolicyStore;
 
 /// How many uploads are compiled and synced at a time.
 const TURNS: usize = 4;
@@ -17,6 +20,8 @@ pub(crate) enum UploadError {
     /// The kind alone, for the rest may name the server's own folders.
     #[error("the policy could not be stored: {0}")]
     NotStored(io::ErrorKind),
+    #[error("the policy may not have been stored: {0}")]
+    Store(#[from] StoreError),
     #[error("the policy was stored, but could not be read back and is not in force")]
     NotInForce,
     #[error("the upload was cut short by a fault in the server")]
@@ -24,21 +29,38 @@ pub(crate) enum UploadError {
 }
 
 /// Where uploaded policies are kept.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(crate) enum Store {
     /// Nowhere but in the snapshot.
     Memory,
     /// In the data directory at this path.
     Directory(PathBuf),
+    /// In the store that the replicas share.
+    Shared(Arc<PolicyStore>),
 }
 
 impl Store {
-    /// Returns once the policy would outlast a crash.
-    fn put(&self, upload: &Upload) -> io::Result<()> {
+    /// Checks the policy, and returns once it would outlast a crash.
+    fn put(&self, org: &str, app: &str, policy: Vec<u8>) -> Result<Upload, UploadError> {
+        let log = |error: &dyn std::error::Error| {
+            tracing::error!(org, app, %error, "cannot store an uploaded policy");
+        };
+        let upload = Upload::check(org, app, policy.clone())?;
         match self {
-            Self::Memory => Ok(()),
-            Self::Directory(root) => upload.write_to(root),
+            Self::Memory => {}
+            Self::Directory(root) => {
+                let written = upload.write_to(root).inspect_err(|error| log(error));
+                written.map_err(|error| UploadError::NotStored(error.kind()))?;
+            }
+            Self::Shared(store) => {
+                store.apps.put(org, app, policy).inspect_err(|error| log(error))?;
+                // Read back, so that of two uploads the one in force is the one that the store kept.
+                if !store.apps.sync_app(org, app) {
+                    return Err(UploadError::NotInForce);
+                }
+            }
         }
+        Ok(upload)
     }
 }
 
@@ -72,11 +94,7 @@ impl Uploads {
         // One piece of work, so that a caller who hangs up cannot stop it between two steps.
         let work = tokio::task::spawn_blocking(move || {
             let _turn = turn;
-            let upload = Upload::check(&org, &app, policy)?;
-            store.put(&upload).map_err(|error| {
-                tracing::error!(org, app, %error, "cannot store an uploaded policy");
-                UploadError::NotStored(error.kind())
-            })?;
+            let upload = store.put(&org, &app, policy)?;
             tracing::info!(org, app, "stored an uploaded policy");
             enforce(upload).then_some(()).ok_or(UploadError::NotInForce)
         });

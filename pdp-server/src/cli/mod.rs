@@ -6,6 +6,7 @@ mod logging;
 mod security;
 mod serve;
 mod signals;
+mod stores;
 mod upstream;
 
 use std::io::{self, Write};

@@ -58,16 +58,21 @@ pub(super) struct Arguments {
 
     #[command(flatten)]
     upstream: super::upstream::UpstreamArguments,
+
+    #[command(flatten)]
+    stores: super::stores::StoreArguments,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Error {
-    #[error("give exactly one of --demo (PDP_DEMO) and --data DIR (PDP_DATA)")]
+    #[error("give exactly one of --demo (PDP_DEMO) and --data DIR (PDP_DATA), or --policy-store URL")]
     NotOneSource,
     #[error("--decision-log-requests needs --decision-log FILE")]
     NoDecisionLog,
     #[error(transparent)]
     Security(#[from] security::Error),
+    #[error(transparent)]
+    Stores(#[from] super::stores::Error),
     #[error("--demo listens on loopback only, and {0} is not a loopback address")]
     DemoOffLoopback(SocketAddr),
     #[error("cannot listen for signals: {0}")]
@@ -83,9 +88,11 @@ impl Arguments {
     fn source(&self) -> Result<Source, Error> {
         let addresses = [Some(self.listen), self.security.decision_listen];
         let public = addresses.into_iter().flatten().find(|address| !address.ip().is_loopback());
+        self.stores.check_demo(self.demo)?;
         match (self.demo, &self.data) {
             (true, None) => public.map_or(Ok(Source::Demo), |it| Err(Error::DemoOffLoopback(it))),
             (false, Some(path)) => Ok(Source::Directory(path.clone())),
+            (false, None) if self.stores.has_policy_store() => Ok(Source::Empty),
             (true, Some(_)) | (false, None) => Err(Error::NotOneSource),
         }
     }
@@ -111,6 +118,8 @@ impl Arguments {
             tls: self.security.tls(),
             upstream: self.upstream.upstream(),
             cache: self.upstream.cache(),
+            policy_store: self.stores.policy_store()?,
+            delegation_store: self.stores.delegation_store()?,
         })
     }
 }

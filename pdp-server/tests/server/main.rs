@@ -18,5 +18,6 @@ mod rest_profile;
 mod routes;
 mod shared;
 mod startup;
+mod stores;
 mod telemetry;
 mod upload;

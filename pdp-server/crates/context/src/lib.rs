@@ -41,6 +41,7 @@ mod plain;
 pub mod queries;
 mod route;
 pub mod stages;
+pub mod store;
 mod stored_policy;
 pub mod wire;
 

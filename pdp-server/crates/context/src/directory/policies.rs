@@ -71,6 +71,27 @@ impl Policies {
         self.resources.iter().map(|(id, file)| (&**id, file))
     }
 
+    /// These policies, each under its org and app, and no others.
+    pub(crate) fn of_apps<'a>(
+        apps: impl Iterator<Item = ((&'a str, &'a str), PolicyFile)>,
+    ) -> Self {
+        let mut policies = Self::default();
+        for ((org, app), file) in apps {
+            policies.apps.insert((org.into(), app.into()), file);
+        }
+        policies
+    }
+
+    /// Puts the apps' policies of `other` in the place of all its own.
+    pub fn take_apps_from(&mut self, other: &Self) {
+        self.apps = other.apps.clone();
+    }
+
+    /// Whether `path`, relative to a data directory, is among the apps' policies.
+    pub fn is_for_apps(path: &str) -> bool {
+        Kind::of(path) == Some(Kind::App)
+    }
+
     /// Adds or replaces one policy. Answers `false` for a kind that must be rebuilt instead.
     pub(super) fn put(&mut self, path: &str, file: PolicyFile) -> bool {
         if let Some((org, app)) = layout::app(path) {
