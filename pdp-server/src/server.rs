@@ -86,7 +86,9 @@ impl Server {
             delegation_store: config.delegation_store.clone().map(|store| Arc::new(store) as _),
         };
         let is_remote = live.upstream.is_some() || live.delegation_store.is_some();
-        let live = is_remote.then(|| Live::new(&live, &state.metrics.registry).map(Arc::new)).transpose()?;
+        let live = is_remote
+            .then(|| Live::new(&live, &state.metrics.registry).map(Arc::new))
+            .transpose()?;
         let runtime = transport::runtime(config.threads).map_err(StartError::Threads)?;
         let listeners = match Listeners::bind(&runtime, config) {
             Ok(listeners) => listeners,
@@ -109,13 +111,26 @@ impl Server {
             })
             .map_err(StartError::Threads)?;
         let keys_tried = Mutex::new(keys_tried);
-        Ok(Self { address, decision_address, keys_tried, state, live, policy_store: config.policy_store.clone(), running: Some((stop, thread)) })
+        Ok(Self {
+            address,
+            decision_address,
+            keys_tried,
+            state,
+            live,
+            policy_store: config.policy_store.clone(),
+            running: Some((stop, thread)),
+        })
     }
 
     /// Builds the first snapshot on the calling thread, and follows `source` from then on.
     /// With a policy store, this waits until the store can be read.
     pub fn load(&self, source: Source) -> Result<(), StartError> {
-        let loaded = reload::start(source, self.live.clone(), self.policy_store.as_ref(), &self.state.metrics)?;
+        let loaded = reload::start(
+            source,
+            self.live.clone(),
+            self.policy_store.as_ref(),
+            &self.state.metrics,
+        )?;
         self.state.loaded.set(loaded).map_err(|_| StartError::AlreadyLoaded)?;
         // Nothing is ever sent, so this ends with the hang-up.
         let _ = self.keys_tried.lock().map(|tried| tried.recv());

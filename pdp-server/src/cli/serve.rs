@@ -65,7 +65,9 @@ pub(super) struct Arguments {
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Error {
-    #[error("give exactly one of --demo (PDP_DEMO) and --data DIR (PDP_DATA), or --policy-store URL")]
+    #[error(
+        "give exactly one of --demo (PDP_DEMO) and --data DIR (PDP_DATA), or --policy-store URL"
+    )]
     NotOneSource,
     #[error("--decision-log-requests needs --decision-log FILE")]
     NoDecisionLog,

@@ -11,6 +11,7 @@ mod check;
 mod demo;
 mod eval;
 mod lifecycle;
+mod maskinporten;
 mod openapi;
 mod queries;
 mod reload;
