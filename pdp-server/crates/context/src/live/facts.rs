@@ -30,7 +30,23 @@ pub struct Facts<'a> {
     pins: Pins,
     hits: [Cell<u32>; FactKind::ALL.len()],
     missing: RefCell<HashMap<Key, Via>>,
-    ageing: RefCell<Vec<Need>>,
+    ageing: RefCell<Vec<Key>>,
+}
+
+impl<'a> Facts<'a> {
+    #[inline]
+    fn new(live: Option<&'a Live>, tables: Option<&'a Tables>, inquiry: &'a Inquiry) -> Self {
+        Self {
+            live,
+            tables,
+            inquiry,
+            now: Instant::now(),
+            pins: Pins::default(),
+            hits: Default::default(),
+            missing: RefCell::default(),
+            ageing: RefCell::default(),
+        }
+    }
 }
 
 impl Facts<'_> {
@@ -42,16 +58,8 @@ impl Facts<'_> {
         inquiry: &mut Inquiry,
         run: impl FnOnce(&Facts<'_>) -> T,
     ) -> T {
-        let facts = Facts {
-            live: live.map(Arc::as_ref),
-            tables: Some(tables).filter(|_| live.is_none_or(|live| live.upstream.is_none())),
-            inquiry,
-            now: Instant::now(),
-            pins: Pins::default(),
-            hits: Default::default(),
-            missing: RefCell::default(),
-            ageing: RefCell::default(),
-        };
+        let tables = Some(tables).filter(|_| live.is_none_or(|live| live.upstream.is_none()));
+        let facts = Facts::new(live.map(Arc::as_ref), tables, inquiry);
         let result = run(&facts);
         let Some(live) = live else { return result };
         let (missing, ageing) = (facts.missing.take(), facts.ageing.take());
@@ -75,30 +83,63 @@ impl Facts<'_> {
         result
     }
 
-    fn fact(&self, key: Key<&str>) -> Lookup<&Fact> {
-        self.fact_via(key, || Ok(Some(Via::Ids)))
+    /// What it takes to ask for each of `keys` again. The parties that must be fetched first are
+    /// noted in `inquiry`. Names are worked out anew, or a hot entry would keep its old ones for ever.
+    pub(super) fn needs(live: &Arc<Live>, keys: &[Key], inquiry: &mut Inquiry) -> Vec<Need> {
+        let facts = Facts::new(Some(live), None, inquiry);
+        let need =
+            |key: &Key| Some(Need { key: key.clone(), via: facts.via(key.borrowed()).ok()?? });
+        let needs = keys.iter().filter_map(need).collect();
+        let (missing, ageing) = (facts.missing.take(), facts.ageing.take());
+        drop(facts);
+        if !ageing.is_empty() {
+            live.refresh(ageing);
+        }
+        inquiry.note(missing.into_iter().map(|(key, via)| Need { key, via }));
+        needs
     }
 
-    /// `via` is asked only when a call is due. Its `None` says that a party is unknown, and so the fact absent.
-    fn fact_via(&self, key: Key<&str>, via: impl FnOnce() -> Lookup<Option<Via>>) -> Lookup<&Fact> {
+    fn fact(&self, key: Key<&str>) -> Lookup<&Fact> {
         if let Some(fetched) = self.inquiry.known(key) {
             return fetched;
         }
         if let Some(entry) = self.cached(key) {
-            // The names are worked out anew, or a hot entry would keep its old ones for ever.
-            if entry.hit(self.now)
-                && let Ok(Some(via)) = via()
-            {
-                self.ageing.borrow_mut().push(Need { key: key.owned(), via });
+            if entry.hit(self.now) {
+                self.ageing.borrow_mut().push(key.owned());
             }
             return Ok(&entry.fact);
         }
-        let Some(via) = via()? else { return Ok(&Fact::Absent) };
+        let Some(via) = self.via(key)? else { return Ok(&Fact::Absent) };
         let mut missing = self.missing.borrow_mut();
         if !missing.contains_key(&key) {
             missing.insert(key.owned(), via);
         }
         Err(LookupError::Pending)
+    }
+
+    /// How the service knows the parties of `key`. `None` says that one is unknown, and so the fact absent.
+    fn via(&self, key: Key<&str>) -> Lookup<Option<Via>> {
+        Ok(match key {
+            Key::Grants(holder, party) => {
+                let to = match holder {
+                    Holder::Party(holder) => self.uuid(holder),
+                    Holder::SystemUser(uuid) => Ok(Some(uuid)),
+                    Holder::User(_) => Ok(None),
+                };
+                let from = self.uuid(party);
+                to?.zip(from?).map(|(to, from)| Via::Uuids(to, from))
+            }
+            Key::EstateRoles(heir, estate) => {
+                let number =
+                    |id| self.record(PartyKey::Id(id)).map(|found| found?.person_id.clone());
+                let (to, from) = (number(heir), number(estate));
+                to?.zip(from?).map(|(to, from)| Via::PersonIds(to, from))
+            }
+            Key::AccessLists(member) | Key::Memberships(member, _) => {
+                self.uuid(member)?.map(Via::Member)
+            }
+            _ => Some(Via::Ids),
+        })
     }
 
     fn cached(&self, key: Key<&str>) -> Option<&Entry> {
@@ -137,10 +178,6 @@ impl Facts<'_> {
     fn own_party(&self, user: UserId, other: PartyId) -> Lookup<Option<PartyId>> {
         let user = self.user(UserKey::Id(user)).inspect_err(|_| _ = self.uuid(other))?;
         Ok(user.and_then(|user| user.party))
-    }
-
-    fn as_member(&self, key: Key<&str>, member: PartyId) -> Lookup<&Fact> {
-        self.fact_via(key, || Ok(self.uuid(member)?.map(Via::Member)))
     }
 
     fn resource(&self, id: &str) -> Lookup<(bool, Option<&str>)> {
@@ -192,15 +229,7 @@ impl Pip for Facts<'_> {
             (None, other) => Some(other),
         };
         let Some(holder) = holder else { return Ok(None) };
-        let fact = self.fact_via(Key::Grants(holder, party), || {
-            let to = match holder {
-                Holder::Party(holder) => self.uuid(holder),
-                Holder::SystemUser(uuid) => Ok(Some(uuid)),
-                Holder::User(_) => Ok(None),
-            };
-            let from = self.uuid(party);
-            Ok(to?.zip(from?).map(|(to, from)| Via::Uuids(to, from)))
-        })?;
+        let fact = self.fact(Key::Grants(holder, party))?;
         Ok(if let Fact::Grants(grants) = fact { Some(grants) } else { None })
     }
 
@@ -209,11 +238,7 @@ impl Pip for Facts<'_> {
             return tables.estate_roles(user, party);
         }
         let Some(heir) = self.own_party(user, party)? else { return Ok(&[]) };
-        let fact = self.fact_via(Key::EstateRoles(heir, party), || {
-            let number = |id| self.record(PartyKey::Id(id)).map(|found| found?.person_id.clone());
-            let (to, from) = (number(heir), number(party));
-            Ok(to?.zip(from?).map(|(to, from)| Via::PersonIds(to, from)))
-        })?;
+        let fact = self.fact(Key::EstateRoles(heir, party))?;
         Ok(if let Fact::EstateRoles(roles) = fact { roles } else { &[] })
     }
 
@@ -253,7 +278,7 @@ impl Pip for Facts<'_> {
         if let Some(tables) = self.tables {
             return tables.access_lists(member);
         }
-        Ok(if let Fact::AccessLists(ids) = self.as_member(Key::AccessLists(member), member)? {
+        Ok(if let Fact::AccessLists(ids) = self.fact(Key::AccessLists(member))? {
             ids
         } else {
             &[]
@@ -267,7 +292,7 @@ impl Pip for Facts<'_> {
         if resource.len() > MAX_ID_BYTES {
             return Ok(false);
         }
-        Ok(match self.as_member(Key::Memberships(member, resource), member)? {
+        Ok(match self.fact(Key::Memberships(member, resource))? {
             Fact::Actions(None) => true,
             Fact::Actions(Some(covered)) => covered.iter().any(|it| Some(&**it) == action),
             _ => false,

@@ -8,10 +8,10 @@ use futures_util::{StreamExt, stream};
 use hashbrown::HashMap;
 use tokio::sync::watch;
 
-use super::Live;
 use super::entry::{Asked, Entry, Fact};
 use super::gate::Failure;
 use super::key::{Key, Need};
+use super::{Facts, Live};
 use crate::StoredPolicy;
 use crate::pip::{Lookup, LookupError};
 
@@ -109,13 +109,25 @@ impl Live {
     }
 
     /// Reloads entries that are still good, with nobody waiting. If that fails, they just expire.
-    pub(super) fn refresh(self: &Arc<Self>, needs: Vec<Need>) {
+    pub(super) fn refresh(self: &Arc<Self>, keys: Vec<Key>) {
         let Ok(runtime) = tokio::runtime::Handle::try_current() else { return };
         let live = Arc::clone(self);
-        runtime.spawn(stream::iter(calls(needs)).for_each_concurrent(CONCURRENCY, move |call| {
-            let tickets = call.into_iter().filter_map(|need| live.join(need, false).1).collect();
-            Arc::clone(&live).fly(tickets)
-        }));
+        runtime.spawn(async move {
+            let mut inquiry = Inquiry::default();
+            let needs = loop {
+                let needs = Facts::needs(&live, &keys, &mut inquiry);
+                if !inquiry.is_pending() {
+                    break needs;
+                }
+                live.fetch(&mut inquiry).await;
+            };
+            let reload = |call: Vec<Need>| {
+                let tickets =
+                    call.into_iter().filter_map(|need| live.join(need, false).1).collect();
+                Arc::clone(&live).fly(tickets)
+            };
+            stream::iter(calls(needs)).for_each_concurrent(CONCURRENCY, reload).await;
+        });
     }
 
     async fn obtain(self: Arc<Self>, call: Vec<Need>) -> Vec<(Key, Loaded)> {
