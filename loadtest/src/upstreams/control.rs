@@ -1,0 +1,60 @@
+//! The routes below `/_sim/`, which steer the simulator. No fault touches them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use hyper::Method;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::answer::{Answer, Outcome, Refusal};
+use super::http::State;
+use super::{Behaviour, ErrorRate, Fault, Service};
+use crate::duration;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct Order {
+    service: Option<Service>,
+    delay: Option<String>,
+    error_rate: Option<ErrorRate>,
+    fault: Option<Fault>,
+}
+
+pub(super) async fn answer(state: &State, method: &Method, route: &str, body: &[u8]) -> Outcome {
+    match (method, route) {
+        (&Method::GET, "calls") => return Ok(calls(state)),
+        (&Method::DELETE, "calls") => state.counts.reset(),
+        (&Method::POST, "behaviour") => behave(state, body)?,
+        (&Method::POST, "reload") => {
+            let source = Arc::clone(&state.source);
+            let reloaded = tokio::task::spawn_blocking(move || source.reload()).await;
+            reloaded.map_err(Refusal::server_error)?.map_err(Refusal::server_error)?;
+        }
+        _ => return Err(Refusal::not_found("control route")),
+    }
+    Ok(Answer::json(&json!({})))
+}
+
+fn calls(State { counts, .. }: &State) -> Answer {
+    let calls: BTreeMap<_, _> = counts.all().collect();
+    Answer::json(&json!({
+        "total": calls.values().sum::<u64>(),
+        "calls": calls,
+        "inFlight": counts.in_flight(),
+        "peakInFlight": counts.peak(),
+    }))
+}
+
+fn behave(state: &State, body: &[u8]) -> Result<(), Refusal> {
+    let order: Order = serde_json::from_slice(body).map_err(Refusal::bad_request)?;
+    let delay = order.delay.as_deref().map(duration::parse).transpose();
+    let behaviour = Behaviour {
+        delay: delay.map_err(Refusal::bad_request)?.unwrap_or_default(),
+        error_rate: order.error_rate.unwrap_or_default(),
+        fault: order.fault,
+    };
+    (Service::ALL.into_iter().filter(|service| order.service.is_none_or(|it| it == *service)))
+        .for_each(|service| state.behaviours.set(service, behaviour));
+    Ok(())
+}

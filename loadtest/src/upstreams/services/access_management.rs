@@ -1,0 +1,114 @@
+//! Access Management: roles, access packages and delegations.
+
+use pdp_context::directory::rows::DelegationRow;
+use pdp_context::pip::PartyKind;
+use pdp_context::{Holder, PartyId};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::upstreams::answer::{Answer, Outcome, Refusal};
+use crate::upstreams::question::Question;
+use crate::upstreams::world::{Facts, Held};
+
+const GRANT: u8 = 1;
+
+#[derive(Deserialize)]
+struct Search {
+    subject: Attribute,
+    party: Attribute,
+    resource: Vec<Attribute>,
+}
+
+#[derive(Deserialize)]
+struct Attribute {
+    id: String,
+    value: String,
+}
+
+pub(super) fn roles(facts: &Facts, question: &Question<'_>) -> Outcome {
+    let held = held(facts, question)?;
+    let mut roles = Vec::new();
+    for code in held.iter().flat_map(|held| &held.roles) {
+        roles.push(format!("urn:altinn:rolecode:{code}"));
+        // One role can come in two forms.
+        if code.eq_ignore_ascii_case("dagl") {
+            roles.push("urn:altinn:external-role:ccr:daglig-leder".to_owned());
+        }
+    }
+    Ok(Answer::json(&json!({ "roles": roles, "accessPackages": packages(&held) })))
+}
+
+pub(super) fn access_packages(facts: &Facts, question: &Question<'_>) -> Outcome {
+    Ok(Answer::json(&packages(&held(facts, question)?)))
+}
+
+fn held<'a>(facts: &'a Facts, question: &Question<'_>) -> Result<Vec<&'a Held>, Refusal> {
+    let (to, from) = (question.required("to")?, question.required("from")?);
+    let holder =
+        facts.parties.by_uuid(to).map_or(Holder::SystemUser(to), |it| Holder::Party(it.id));
+    Ok(facts.parties.by_uuid(from).iter().flat_map(|party| facts.held(holder, party.id)).collect())
+}
+
+fn packages(held: &[&Held]) -> Value {
+    let packages = held.iter().flat_map(|held| &held.access_packages);
+    packages.map(|package| format!("urn:altinn:accesspackage:{package}")).collect()
+}
+
+pub(super) fn delegations(facts: &Facts, question: &Question<'_>) -> Outcome {
+    let search: Search = question.json()?;
+    let bad = |member| Refusal::bad_request(format_args!("`{member}` is not of a known form"));
+    let subject = search.subject().ok_or_else(|| bad("Subject"))?;
+    let party = search.party().ok_or_else(|| bad("Party"))?;
+    let resource = search.resource().ok_or_else(|| bad("Resource"))?;
+    let rows = facts.delegations(subject, party, &resource);
+    Ok(Answer::json(&rows.map(|row| change(facts, row)).collect()))
+}
+
+impl Search {
+    fn subject(&self) -> Option<Holder> {
+        let Attribute { id, value } = &self.subject;
+        match id.as_str() {
+            "urn:altinn:userid" => value.parse().ok().map(Holder::User),
+            "urn:altinn:partyid" => value.parse().ok().map(Holder::Party),
+            "urn:altinn:systemuser:uuid" => value.parse().ok().map(Holder::SystemUser),
+            _ => None,
+        }
+    }
+
+    fn party(&self) -> Option<PartyId> {
+        self.party.value.parse().ok().filter(|_| self.party.id == "urn:altinn:partyid")
+    }
+
+    fn resource(&self) -> Option<String> {
+        let value = |id| self.resource.iter().find(|it| it.id == id).map(|it| &it.value);
+        match (value("urn:altinn:org"), value("urn:altinn:app")) {
+            (Some(org), Some(app)) => Some(format!("app_{org}_{app}")),
+            _ => value("urn:altinn:resource").cloned(),
+        }
+    }
+}
+
+fn change(facts: &Facts, row: &DelegationRow) -> Value {
+    let (user, party, receiver) = match row.holder {
+        Holder::User(user) => (Some(user), None, facts.parties.own_party(user)),
+        Holder::Party(party) => (None, Some(party), facts.parties.get(party)),
+        Holder::SystemUser(_) => (None, None, None),
+    };
+    let (uuid, uuid_type) = match (row.holder, receiver) {
+        (Holder::SystemUser(uuid), _) => (Some(uuid), 3),
+        (_, Some(it)) => (Some(it.uuid), if it.kind == PartyKind::Person { 1 } else { 2 }),
+        (_, None) => (None, 0),
+    };
+    json!({
+        "delegationchangetype": GRANT,
+        "instanceid": row.instance_id,
+        "offeredbypartyid": row.offered_by,
+        "coveredbyuserid": user,
+        "coveredbypartyid": party,
+        "touuid": uuid,
+        "touuidtype": uuid_type,
+        "blobstoragepolicypath": row.policy,
+        // A directory has no versions, and an empty one means the current blob.
+        "blobstorageversionid": "",
+    })
+}
