@@ -3,5 +3,9 @@
 //! [`upstreams`] simulates the services that such a PDP gets its facts from.
 
 pub mod cli;
+mod credentials;
 mod duration;
+pub mod results;
+pub mod run;
 pub mod upstreams;
+pub mod workload;

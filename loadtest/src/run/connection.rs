@@ -1,0 +1,223 @@
+//! One HTTP/1.1 connection. A general client costs several times as much for each request, which
+//! would make the generator slower than the server that it measures.
+
+use std::io::{self, ErrorKind};
+use std::time::Duration;
+
+use httparse::Status;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::net::TcpStream;
+
+use super::Target;
+
+const MAX_ANSWER_BYTES: usize = 256 << 20;
+
+/// Why a request has no answer of 200. The text is a heading in reports, so it has no details.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Fault {
+    #[error("cannot connect: {0}")]
+    Connect(ErrorKind),
+    #[error("cannot open a socket: {0}")]
+    Socket(String),
+    #[error("TLS failed: {0}")]
+    Tls(String),
+    #[error("the connection broke: {0}")]
+    Broken(ErrorKind),
+    #[error("no whole answer in time")]
+    Timeout,
+    #[error("the answer is not HTTP, or is too long")]
+    Garbled,
+    #[error("HTTP {0}")]
+    Status(u16),
+}
+
+impl Fault {
+    /// Whether the generator or its settings are at fault, and not the server.
+    pub(super) fn is_ours(&self) -> bool {
+        matches!(self, Self::Socket(_) | Self::Tls(_) | Self::Status(400..=407 | 409..=428 | 430..=499))
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Broken(error.kind())
+    }
+}
+
+trait Stream: AsyncRead + AsyncWrite + Unpin + Send {}
+impl<T: AsyncRead + AsyncWrite + Unpin + Send> Stream for T {}
+
+#[derive(Default)]
+pub(super) struct Connection {
+    stream: Option<Box<dyn Stream>>,
+    /// What has been read of the current answer.
+    buffer: Vec<u8>,
+}
+
+struct Head {
+    status: u16,
+    length: usize,
+    body: Framing,
+    closes: bool,
+}
+
+enum Framing {
+    Length(usize),
+    Chunked,
+    UntilClosed,
+}
+
+impl Connection {
+    /// Connects ahead of the first request. If that fails, the request tries again and reports it.
+    pub(super) async fn prepare(&mut self, target: &Target, timeout: Duration) {
+        self.stream =
+            tokio::time::timeout(timeout, connect(target)).await.ok().and_then(Result::ok);
+    }
+
+    /// Sends `request`, and gives the body of a 200 once its last byte is here.
+    pub(super) async fn exchange(
+        &mut self,
+        target: &Target,
+        request: &[u8],
+        timeout: Duration,
+    ) -> Result<&[u8], Fault> {
+        let exchanging = async {
+            if let Some(stream) = self.stream.take() {
+                match self.converse(stream, request).await {
+                    // The server may close a connection that is idle, so that is no fault yet.
+                    Err(Fault::Broken(_)) if self.buffer.is_empty() => {}
+                    answered => return answered,
+                }
+            }
+            self.converse(connect(target).await?, request).await
+        };
+        match tokio::time::timeout(timeout, exchanging).await.map_err(|_| Fault::Timeout)?? {
+            (200, body) => Ok(self.buffer.get(body).unwrap_or_default()),
+            (status, _) => Err(Fault::Status(status)),
+        }
+    }
+
+    async fn converse(
+        &mut self,
+        mut stream: Box<dyn Stream>,
+        request: &[u8],
+    ) -> Result<(u16, std::ops::Range<usize>), Fault> {
+        let buffer = &mut self.buffer;
+        buffer.clear();
+        stream.write_all(request).await?;
+        stream.flush().await?;
+        let head = loop {
+            match read_head(buffer)? {
+                Some(head) if head.status < 200 => drop(buffer.drain(..head.length)),
+                Some(head) => break head,
+                None => read_more(&mut stream, buffer).await?,
+            }
+        };
+        let end = match head.body {
+            Framing::Length(length) => {
+                read_to(head.length.saturating_add(length), &mut stream, buffer).await?
+            }
+            Framing::Chunked => read_chunks(head.length, &mut stream, buffer).await?,
+            Framing::UntilClosed => {
+                (&mut stream).take(MAX_ANSWER_BYTES as u64).read_to_end(buffer).await?;
+                return Ok((head.status, head.length..buffer.len()));
+            }
+        };
+        self.stream = (!head.closes).then_some(stream);
+        Ok((head.status, head.length..end))
+    }
+}
+
+async fn connect(target: &Target) -> Result<Box<dyn Stream>, Fault> {
+    use ErrorKind::{
+        ConnectionRefused, ConnectionReset, HostUnreachable, NetworkUnreachable, TimedOut,
+    };
+    let socket =
+        TcpStream::connect(&target.addresses[..]).await.map_err(|error| match error.kind() {
+            kind @ (ConnectionRefused | ConnectionReset | HostUnreachable | NetworkUnreachable
+            | TimedOut) => Fault::Connect(kind),
+            _ => Fault::Socket(error.to_string()),
+        })?;
+    socket.set_nodelay(true)?;
+    let Some((connector, name)) = &target.tls else { return Ok(Box::new(socket)) };
+    Ok(Box::new(
+        connector
+            .connect(name.clone(), socket)
+            .await
+            .map_err(|error| Fault::Tls(error.to_string()))?,
+    ))
+}
+
+fn read_head(bytes: &[u8]) -> Result<Option<Head>, Fault> {
+    if bytes.is_empty() {
+        return Ok(None);
+    }
+    let mut headers = [httparse::EMPTY_HEADER; 64];
+    let mut response = httparse::Response::new(&mut headers);
+    let Status::Complete(length) = response.parse(bytes).map_err(|_| Fault::Garbled)? else {
+        return Ok(None);
+    };
+    let header = |name: &str| {
+        response.headers.iter().find(|it| it.name.eq_ignore_ascii_case(name)).map(|it| it.value)
+    };
+    let status = response.code.ok_or(Fault::Garbled)?;
+    let body = match (header("transfer-encoding"), header("content-length")) {
+        _ if matches!(status, 204 | 304) => Framing::Length(0),
+        (Some(_), _) => Framing::Chunked,
+        (None, Some(text)) => Framing::Length(
+            str::from_utf8(text).ok().and_then(|it| it.parse().ok()).ok_or(Fault::Garbled)?,
+        ),
+        (None, None) => Framing::UntilClosed,
+    };
+    let closes = header("connection")
+        .map_or(response.version == Some(0), |it| it.eq_ignore_ascii_case(b"close"));
+    Ok(Some(Head { status, length, body, closes }))
+}
+
+async fn read_more(stream: &mut Box<dyn Stream>, buffer: &mut Vec<u8>) -> Result<(), Fault> {
+    if buffer.len() > MAX_ANSWER_BYTES {
+        return Err(Fault::Garbled);
+    }
+    buffer.reserve(8192);
+    match stream.read_buf(buffer).await? {
+        0 => Err(Fault::Broken(ErrorKind::UnexpectedEof)),
+        _ => Ok(()),
+    }
+}
+
+async fn read_to(
+    end: usize,
+    stream: &mut Box<dyn Stream>,
+    buffer: &mut Vec<u8>,
+) -> Result<usize, Fault> {
+    while buffer.len() < end {
+        read_more(stream, buffer).await?;
+    }
+    Ok(end)
+}
+
+/// Reads the chunks that begin at `start`, and joins them there. Gives where they then end.
+async fn read_chunks(
+    start: usize,
+    stream: &mut Box<dyn Stream>,
+    buffer: &mut Vec<u8>,
+) -> Result<usize, Fault> {
+    let (mut joined, mut next) = (start, start);
+    loop {
+        let rest = buffer.get(next..).unwrap_or_default();
+        match httparse::parse_chunk_size(rest).map_err(|_| Fault::Garbled)? {
+            Status::Complete((_, 0)) if rest.ends_with(b"\r\n\r\n") => return Ok(joined),
+            Status::Complete((_, 0)) | Status::Partial => read_more(stream, buffer).await?,
+            Status::Complete((line, size)) => {
+                let size = usize::try_from(size)
+                    .ok()
+                    .filter(|&size| size <= MAX_ANSWER_BYTES)
+                    .ok_or(Fault::Garbled)?;
+                let data = next + line;
+                next = read_to(data + size + 2, stream, buffer).await?;
+                buffer.copy_within(data..data + size, joined);
+                joined += size;
+            }
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! One stretch of load: its clock, and the turns that it hands to the users.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant, SystemTime};
+
+use tokio::sync::Semaphore;
+
+use super::recorder::Recorder;
+use super::{Plan, Shared};
+use crate::results::{Load, Run, Shard};
+
+/// How long after the end a backlog is still sent. What is left then counts as unsent.
+const GRACE: Duration = Duration::from_secs(2);
+/// The pacer sleeps at least this long, so that it does not crowd out the users at high rates.
+const SHORTEST_SLEEP: Duration = Duration::from_micros(100);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// How far a phase has come.
+#[derive(Debug, Clone, Copy)]
+pub struct Progress {
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// Answers and errors so far.
+    pub completed: u64,
+    /// Errors and wrong answers so far.
+    pub failed: u64,
+}
+
+pub(super) struct Phase {
+    pub(super) plan: Plan,
+    pub(super) start: Instant,
+    shard: Shard,
+    /// A permit for each request that is due. Closing it ends the phase.
+    due: Semaphore,
+    taken: AtomicU64,
+    recorder: Mutex<Recorder>,
+    /// Each user that takes part holds a clone, so the phase is over when all are dropped.
+    attendance: Mutex<Option<mpsc::Sender<()>>>,
+}
+
+/// The right to send one request.
+pub(super) struct Turn {
+    /// Its number among those of all shards and seeds.
+    pub(super) number: u64,
+    /// When it was to be sent, unless the loop is closed.
+    pub(super) planned: Option<Instant>,
+}
+
+impl Phase {
+    /// Paces a phase on the calling thread. The runtime's timers tick once a millisecond, which is
+    /// longer than the answers take.
+    pub(super) fn run(
+        plan: Plan,
+        url: String,
+        shared: &Shared,
+        announce: impl FnOnce(Arc<Self>),
+        mut progress: impl FnMut(Progress),
+    ) -> Run {
+        let (attending, over) = mpsc::channel();
+        let (started, cpu_before) =
+            (SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(), cpu_time());
+        let phase = Arc::new(Self {
+            plan,
+            shard: shared.setup.shard,
+            due: Semaphore::new(0),
+            taken: AtomicU64::new(0),
+            recorder: Mutex::new(Recorder::new(&shared.workload)),
+            attendance: Mutex::new(Some(attending)),
+            start: Instant::now(),
+        });
+        announce(Arc::clone(&phase));
+        let (released, interrupted) = phase.pace(&mut progress);
+        let paced = phase.start.elapsed().min(plan.duration);
+        let busy = cpu_time().saturating_sub(cpu_before).as_secs_f64()
+            / phase.start.elapsed().as_secs_f64();
+        while !interrupted
+            && phase.taken.load(Relaxed) < released
+            && phase.start.elapsed() < plan.duration + GRACE
+        {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        phase.due.close();
+        lock(&phase.attendance).take();
+        // Nothing is ever sent, so this returns when the last user has left.
+        let _ = over.recv();
+
+        let recorder = std::mem::take(&mut *phase.recorder());
+        Run {
+            url,
+            load: plan.load,
+            shards: vec![phase.shard],
+            connections: shared.setup.connections,
+            started: started.as_secs_f64(),
+            duration: plan.duration.as_secs_f64(),
+            elapsed: recorder.last_answer.max(paced).as_secs_f64(),
+            unsent: released.saturating_sub(phase.taken.load(Relaxed)),
+            interrupted,
+            scenarios: shared
+                .workload
+                .scenarios
+                .iter()
+                .cloned()
+                .zip(recorder.scenarios)
+                .filter(|it| it.1.requests > 0)
+                .collect(),
+            chores: recorder.chores,
+            timeline: recorder.timeline,
+            generator: crate::results::Generator {
+                busy: busy / shared.setup.threads as f64,
+                delay: recorder.delay,
+            },
+            examples: recorder.examples,
+        }
+    }
+
+    /// Releases each request at its time. Gives how many there were, and whether a signal ended it.
+    fn pace(&self, progress: &mut impl FnMut(Progress)) -> (u64, bool) {
+        let (mut released, mut reported) = (0, Duration::ZERO);
+        let next = |released| self.offset(released).filter(|&offset| offset < self.plan.duration);
+        loop {
+            let (elapsed, before) = (self.start.elapsed(), released);
+            while next(released).is_some_and(|offset| offset <= elapsed) {
+                released += 1;
+            }
+            self.due.add_permits((released - before) as usize);
+            if elapsed >= self.plan.duration {
+                return (released, false);
+            }
+            if elapsed >= reported + PROGRESS_INTERVAL {
+                if goose::is_killswitch_triggered() {
+                    return (released, true);
+                }
+                let (completed, failed) = self.recorder().counts();
+                progress(Progress { elapsed, completed, failed });
+                reported = elapsed;
+            }
+            let wait =
+                next(released).unwrap_or(self.plan.duration).saturating_sub(self.start.elapsed());
+            std::thread::sleep(wait.clamp(SHORTEST_SLEEP, PROGRESS_INTERVAL));
+        }
+    }
+
+    /// The shards take the turns in rotation, so that together they keep an even pace.
+    fn number(&self, own: u64) -> u64 {
+        own * u64::from(self.shard.count) + u64::from(self.shard.index)
+    }
+
+    /// When this shard's turn number `own` is due.
+    fn offset(&self, own: u64) -> Option<Duration> {
+        match self.plan.load {
+            Load::Rate(rate) => Duration::try_from_secs_f64(self.number(own) as f64 / rate).ok(),
+            Load::Closed => None,
+        }
+    }
+
+    /// A token to hold while taking part; `None` once the phase is over.
+    pub(super) fn attend(&self) -> Option<mpsc::Sender<()>> {
+        lock(&self.attendance).clone()
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.due.is_closed()
+    }
+
+    /// Waits for the next request to fall due; `None` at the end.
+    pub(super) async fn turn(&self) -> Option<Turn> {
+        match self.plan.load {
+            Load::Rate(_) => self.due.acquire().await.ok()?.forget(),
+            Load::Closed if self.is_over() => return None,
+            Load::Closed => {}
+        }
+        let own = self.taken.fetch_add(1, Relaxed);
+        let number = u64::from(self.plan.seed) << 40 ^ self.number(own);
+        Some(Turn { number, planned: self.offset(own).map(|offset| self.start + offset) })
+    }
+
+    pub(super) fn recorder(&self) -> MutexGuard<'_, Recorder> {
+        lock(&self.recorder)
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn cpu_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime)
+        .try_into()
+        .unwrap_or_default()
+}

@@ -1,0 +1,126 @@
+//! Adds up the requests of one phase.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use super::connection::Fault;
+use crate::results::{Histogram, MAX_EXAMPLES, Second, Tally, WrongAnswer};
+use crate::workload::{Entry, Workload};
+
+/// When one request was due, sent and answered.
+#[derive(Clone, Copy)]
+pub(super) struct Times {
+    pub(super) planned: Instant,
+    /// When its connection had its previous answer.
+    pub(super) free: Instant,
+    pub(super) sent: Instant,
+    pub(super) answered: Instant,
+}
+
+impl Times {
+    /// How late it was sent although it was due and had a connection.
+    fn own_delay(&self) -> Duration {
+        self.sent - self.planned.max(self.free)
+    }
+}
+
+/// How a request ended.
+pub(super) enum Ending {
+    /// With the right answer, of so many results.
+    Right(usize),
+    Wrong(String),
+    Failed(Fault),
+}
+
+#[derive(Default)]
+pub(super) struct Recorder {
+    pub(super) scenarios: Vec<Tally>,
+    pub(super) chores: BTreeMap<String, Tally>,
+    pub(super) timeline: Vec<Second>,
+    pub(super) delay: Histogram,
+    pub(super) examples: Vec<WrongAnswer>,
+    /// From the start of the phase.
+    pub(super) last_answer: Duration,
+}
+
+impl Recorder {
+    pub(super) fn new(workload: &Workload) -> Self {
+        Self { scenarios: vec![Tally::default(); workload.scenarios.len()], ..Self::default() }
+    }
+
+    pub(super) fn request(
+        &mut self,
+        start: Instant,
+        scenario: &str,
+        entry: &Entry,
+        times: Times,
+        ending: &Ending,
+    ) {
+        if let Some(tally) = self.scenarios.get_mut(entry.scenario) {
+            count(tally, times, ending);
+        }
+        self.delay.record(micros(times.own_delay()));
+        self.last_answer = self.last_answer.max(times.answered - start);
+        if let Some(second) = self.second(times.planned - start) {
+            second.latency.record(micros(times.answered - times.planned));
+        }
+        if let Some(second) = self.second(times.answered - start) {
+            second.completed += 1;
+            second.failed += u64::from(!matches!(ending, Ending::Right(_)));
+        }
+        if let Ending::Wrong(difference) = ending
+            && self.examples.len() < MAX_EXAMPLES
+            && self.examples.iter().all(|example| example.line != entry.line)
+        {
+            let head = |text: &str| text.chars().take(1500).collect();
+            let (request, difference) = (head(&entry.body), head(difference));
+            self.examples.push(WrongAnswer {
+                scenario: scenario.to_owned(),
+                line: entry.line,
+                request,
+                difference,
+            });
+        }
+    }
+
+    pub(super) fn chore(&mut self, name: &str, times: Times, ending: &Ending) {
+        count(self.chores.entry(name.to_owned()).or_default(), times, ending);
+    }
+
+    /// The requests that have ended, and those of them that failed.
+    pub(super) fn counts(&self) -> (u64, u64) {
+        self.scenarios
+            .iter()
+            .fold((0, 0), |sum, it| (sum.0 + it.requests, sum.1 + it.wrong + it.errors()))
+    }
+
+    fn second(&mut self, offset: Duration) -> Option<&mut Second> {
+        let place = offset.as_secs() as usize;
+        if self.timeline.len() <= place {
+            self.timeline.resize_with(place + 1, Second::default);
+        }
+        self.timeline.get_mut(place)
+    }
+}
+
+fn count(tally: &mut Tally, times: Times, ending: &Ending) {
+    let latency = times.answered - times.planned;
+    tally.requests += 1;
+    tally.latency.record(micros(latency));
+    tally.service.record(micros(times.answered - times.sent));
+    tally.lag.record(micros(times.sent - times.planned));
+    tally.net_latency.record(micros(latency.saturating_sub(times.own_delay())));
+    match ending {
+        Ending::Right(results) => tally.decisions += *results as u64,
+        Ending::Wrong(_) => tally.wrong += 1,
+        Ending::Failed(fault) => {
+            let errors =
+                if fault.is_ours() { &mut tally.client_errors } else { &mut tally.server_errors };
+            *errors.entry(fault.to_string()).or_default() += 1;
+        }
+    }
+}
+
+fn micros(time: Duration) -> u64 {
+    u64::try_from(time.as_micros()).unwrap_or(u64::MAX)
+}

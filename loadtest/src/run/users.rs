@@ -1,0 +1,163 @@
+//! The Goose users: enforcement points that ask, and check every answer.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use goose::client::GooseClientBuilder;
+use goose::config::GooseConfiguration;
+use goose::goose::TransactionFunction;
+use goose::prelude::{GooseAttack, GooseUser, Scenario, Transaction, TransactionResult};
+use tokio::sync::watch;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::connection::Connection;
+use super::phase::Phase;
+use super::recorder::{Ending, Times};
+use super::{Shared, chores};
+use crate::workload::{Entry, Route};
+
+/// A longer answer is read on another thread, so that it does not delay the other users' clocks.
+const LARGE_ANSWER_BYTES: usize = 64 << 10;
+
+pub(super) type Phases = watch::Receiver<Option<Arc<Phase>>>;
+
+/// Runs the users until the session ends.
+pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String> {
+    let setup = &shared.setup;
+    let mut runtime = match setup.threads {
+        1 => tokio::runtime::Builder::new_current_thread(),
+        _ => tokio::runtime::Builder::new_multi_thread(),
+    };
+    let runtime = runtime
+        .worker_threads(setup.threads.max(1))
+        .enable_all()
+        .build()
+        .map_err(|e| e.to_string())?;
+    let (users, per_second) = (
+        setup.connections.to_string(),
+        setup.connections as f64 / setup.ramp.as_secs_f64().max(0.01),
+    );
+    // One iteration lasts the whole session, so that the phases set its end and not Goose's clock.
+    let arguments = format!(
+        "--host http://localhost --users {users} --increase-rate {per_second} --iterations 1 \
+         --no-telnet --no-websocket --no-print-metrics --no-error-summary --no-reset-metrics -qq"
+    );
+    let (for_users, phases_for_users) = (Arc::clone(shared), phases.clone());
+    let enforce: TransactionFunction = Arc::new(move |user| {
+        Box::pin(enforce(user, Arc::clone(&for_users), phases_for_users.clone()))
+    });
+    let attacking = async {
+        for chore in &shared.workload.chores {
+            tokio::spawn(chores::repeat(chore.clone(), Arc::clone(shared), phases.clone()));
+        }
+        let configuration =
+            GooseConfiguration::parse_args_default(&arguments.split(' ').collect::<Vec<_>>())?;
+        GooseAttack::initialize_with_config(configuration)?
+            .set_client_builder_without_cookies(GooseClientBuilder::new().without_cookies())?
+            .register_scenario(
+                Scenario::new("enforcement point").register_transaction(Transaction::new(enforce)),
+            )
+            .execute()
+            .await
+    };
+    runtime.block_on(attacking).map(drop).map_err(|error| error.to_string())
+}
+
+/// The next phase that is still open, with the token to hold during it; `None` at the session's end.
+pub(super) async fn next_phase(phases: &mut Phases) -> Option<(Arc<Phase>, impl Send + use<>)> {
+    loop {
+        phases.changed().await.ok()?;
+        let phase = phases.borrow_and_update().clone();
+        if let Some(joined) = phase.and_then(|phase| phase.attend().map(|token| (phase, token))) {
+            return Some(joined);
+        }
+    }
+}
+
+/// Each turn draws its scenario. With Goose's weights all users would go through one fixed order
+/// in step, and send their largest batches at the same moment.
+async fn enforce(
+    user: &mut GooseUser,
+    shared: Arc<Shared>,
+    mut phases: Phases,
+) -> TransactionResult {
+    let Shared { setup, workload, .. } = &*shared;
+    let mut connections = Vec::new();
+    for target in &setup.targets {
+        let mut connection = Connection::default();
+        connection.prepare(target, setup.timeout).await;
+        connections.push((target, connection));
+    }
+    shared.arrived.fetch_add(1, Relaxed);
+    let mut request = Vec::new();
+    while let Some((phase, _attending)) = next_phase(&mut phases).await {
+        let Some((target, connection)) = connections.get_mut(phase.plan.target) else { continue };
+        let mut free = phase.start;
+        while let Some(turn) = phase.turn().await {
+            let place = workload.pick(turn.number);
+            let Some(entry) = workload.entries().get(place) else { continue };
+            target.write(path(entry.route), "application/json", &entry.body, &mut request);
+
+            let sent = Instant::now();
+            let answer = connection.exchange(target, &request, setup.timeout).await;
+            let times = Times {
+                planned: turn.planned.unwrap_or(sent),
+                free,
+                sent,
+                answered: Instant::now(),
+            };
+            free = times.answered;
+
+            let ending = match answer {
+                Ok(answer) => check(&shared, place, entry, answer).await,
+                Err(fault) => Ending::Failed(fault),
+            };
+            let scenario = workload.scenarios.get(entry.scenario).map_or("", String::as_str);
+            phase.recorder().request(phase.start, scenario, entry, times, &ending);
+            let is_right = matches!(ending, Ending::Right(_));
+            user.record_custom_request_duration(
+                "POST",
+                scenario,
+                times.answered - times.planned,
+                is_right,
+                None,
+                None,
+            )
+            .await?;
+            if !is_right {
+                // A connection that fails at once never waits, and would starve the other users.
+                tokio::task::yield_now().await;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn path(route: Route) -> &'static str {
+    match route {
+        Route::Authorize => "/authorization/api/v1/authorize",
+        Route::Decision => "/authorization/api/v1/decision",
+    }
+}
+
+/// An answer that hashes as the last right one to this request did is right without being read again.
+async fn check(shared: &Shared, place: usize, entry: &Entry, answer: &[u8]) -> Ending {
+    let (hash, verified) = (xxh3_64(answer) | 1, shared.verified.get(place));
+    if verified.is_none_or(|known| known.load(Relaxed) != hash) {
+        let difference = if answer.len() < LARGE_ANSWER_BYTES {
+            entry.expect.difference(answer)
+        } else {
+            let (expect, answer) = (Arc::clone(&entry.expect), answer.to_vec());
+            let reading = tokio::task::spawn_blocking(move || expect.difference(&answer));
+            reading
+                .await
+                .unwrap_or_else(|error| Some(format!("the answer could not be checked: {error}")))
+        };
+        if let Some(difference) = difference {
+            return Ending::Wrong(difference);
+        }
+        verified.inspect(|known| known.store(hash, Relaxed));
+    }
+    Ending::Right(entry.expect.0.len())
+}
