@@ -1,0 +1,208 @@
+//! From a run to its verdict.
+
+use super::Budgets;
+use super::rule::{Metric, Rule, Statistic};
+use crate::report::figures::{causes, rate, time};
+use crate::results::{Histogram, Load, Run, Tally};
+use crate::verdict::{Check, Judgement, Verdict};
+
+/// The share of the asked rate under which a run has fallen short.
+const ENOUGH: f64 = 0.95;
+/// The seconds that the last answers of a healthy run may come after its end.
+const GRACE: f64 = 0.1;
+/// How the cause of a client error begins when the generator could not get a socket.
+const SOCKET: &str = "cannot open a socket";
+
+impl Budgets {
+    /// Checks the rules, and what is always checked. `regression` rules are left to a comparison.
+    pub fn judge(&self, run: &Run) -> Judgement {
+        let total = run.total();
+        let errors = self.unexcused(run);
+        let limit = run.generator_limit();
+        // Wrong answers and errors count whatever happened. Times and rates count only if the
+        // generator did its part.
+        let is_unsound = run.interrupted || limit.is_some() || own_errors(&errors) > 0;
+        let judge = Judge {
+            run,
+            too_slow: if is_unsound { Verdict::Inconclusive } else { Verdict::Fail },
+            no_samples: if run.interrupted { Verdict::Inconclusive } else { Verdict::Fail },
+        };
+
+        let mut judgement = Judgement::default();
+        let mut add = |name: &str, (verdict, observed)| {
+            judgement.add(Check { name: name.to_owned(), observed, verdict })
+        };
+        if run.interrupted {
+            add(
+                "the run went to its end",
+                (Verdict::Inconclusive, format!("interrupted after {:.1} s", run.elapsed)),
+            );
+        }
+        if let Some(limit) = limit {
+            add(
+                "the generator kept up",
+                (Verdict::Inconclusive, format!("the generator was the limit: {limit}")),
+            );
+        }
+        add(
+            "at least one request",
+            (unless(total.requests > 0, judge.no_samples), format!("{} sent", total.requests)),
+        );
+        add("no wrong answer", wrong(&total));
+        let has_allowance = self.rules.iter().any(|rule| rule.metric == Metric::ErrorRate);
+        add(
+            if has_allowance { "no error outside the error-rate rules" } else { "no error" },
+            faults(&errors),
+        );
+        for (name, chore) in &run.chores {
+            add(
+                &format!("no error in the chore {name}"),
+                if chore.wrong > 0 { wrong(chore) } else { faults(chore) },
+            );
+        }
+        if let Some(asked) = run.asked_rate() {
+            add("no shortfall", judge.shortfall(asked, &total));
+        }
+        for rule in &self.rules {
+            if let Some(finding) = judge.rule(rule, &total) {
+                add(&rule.text, finding);
+            }
+        }
+        judgement
+    }
+
+    /// The scenarios whose errors no `error-rate` rule speaks of, together.
+    fn unexcused(&self, run: &Run) -> Tally {
+        let covers = |rule: &Rule, name: &str| {
+            rule.metric == Metric::ErrorRate && rule.scenario.as_ref().is_none_or(|it| it == name)
+        };
+        let mut sum = Tally::default();
+        (run.scenarios.iter())
+            .filter(|(name, _)| !self.rules.iter().any(|rule| covers(rule, name)))
+            .for_each(|(_, tally)| sum.add(tally));
+        sum
+    }
+}
+
+/// A verdict, and what was observed.
+type Finding = (Verdict, String);
+
+struct Judge<'a> {
+    run: &'a Run,
+    too_slow: Verdict,
+    no_samples: Verdict,
+}
+
+impl Judge<'_> {
+    fn rule(&self, rule: &Rule, total: &Tally) -> Option<Finding> {
+        let tally = rule.scenario.as_ref().map_or(Some(total), |name| self.run.scenarios.get(name));
+        Some(match (rule.metric, tally.filter(|tally| tally.requests > 0)) {
+            (Metric::Regression, _) => return None,
+            (_, None) => {
+                let names: Vec<_> = self
+                    .run
+                    .scenarios
+                    .iter()
+                    .filter(|it| it.1.requests > 0)
+                    .map(|it| it.0.as_str())
+                    .collect();
+                let others = if names.is_empty() {
+                    String::new()
+                } else {
+                    format!("; the run has {}", names.join(", "))
+                };
+                (self.no_samples, format!("no samples{others}"))
+            }
+            (Metric::Latency(statistic), Some(tally)) => self.latency(rule, statistic, tally),
+            (Metric::ErrorRate, Some(tally)) => error_rate(rule, tally),
+            (Metric::Rate, Some(tally)) => self.rate(rule, tally),
+            (Metric::Wrong, Some(tally)) => wrong(tally),
+        })
+    }
+
+    fn latency(&self, rule: &Rule, statistic: Statistic, tally: &Tally) -> Finding {
+        let of = |times: &Histogram| match statistic {
+            Statistic::Percentile(percent) => times.percentile(percent) as f64,
+            Statistic::Mean => times.mean(),
+            Statistic::Max => times.max() as f64,
+        };
+        let (whole, net) = (of(&tally.latency), of(&tally.net_latency));
+        if !rule.holds(whole) && rule.holds(net) {
+            (
+                Verdict::Inconclusive,
+                format!("{}, but {} without the generator's own delay", time(whole), time(net)),
+            )
+        } else {
+            (unless(rule.holds(whole), self.too_slow), time(whole))
+        }
+    }
+
+    fn rate(&self, rule: &Rule, tally: &Tally) -> Finding {
+        let Run { load, duration, elapsed, shards, .. } = self.run;
+        // `--rate 1000` must be able to keep `rps>=1000`, though its last answer comes after the end.
+        let is_on_time = *load != Load::Closed && *elapsed <= duration + GRACE;
+        let seconds = if is_on_time { duration.min(*elapsed) } else { *elapsed };
+        let achieved = tally.requests as f64 / seconds;
+        let (present, all) =
+            (shards.len() as f64, shards.first().map_or(1.0, |it| f64::from(it.count)));
+        if present < all {
+            // The rule is for all shards together, and requests do not divide evenly among them.
+            let holds = |extra: f64| rule.holds((achieved + extra / seconds) * all / present);
+            let observed = format!("{} a second from {present} of {all} shards", rate(achieved));
+            return (unless(holds(0.0) || holds(present), self.too_slow), observed);
+        }
+        (unless(rule.holds(achieved), self.too_slow), format!("{} a second", rate(achieved)))
+    }
+
+    fn shortfall(&self, asked: f64, total: &Tally) -> Finding {
+        let run = self.run;
+        // A distant server ends late by its usual service time without being behind.
+        let tail = GRACE + total.service.percentile(10.0) as f64 / 1e6;
+        let due = asked * (run.elapsed - tail).max(run.duration.min(run.elapsed));
+        let is_enough = (total.requests as f64 + run.shards.len() as f64) >= due * ENOUGH;
+        let unsent =
+            if run.unsent > 0 { format!(", and {} never sent", run.unsent) } else { String::new() };
+        let observed = format!("{} a second of {} asked{unsent}", rate(run.rate()), rate(asked));
+        (unless(is_enough && run.unsent == 0, self.too_slow), observed)
+    }
+}
+
+fn unless(holds: bool, otherwise: Verdict) -> Verdict {
+    if holds { Verdict::Pass } else { otherwise }
+}
+
+fn wrong(tally: &Tally) -> Finding {
+    (
+        unless(tally.wrong == 0, Verdict::Fail),
+        format!("{} wrong of {}", tally.wrong, tally.requests),
+    )
+}
+
+/// The client errors that say nothing of the server. A 4xx or a failed TLS handshake does.
+fn own_errors(tally: &Tally) -> u64 {
+    tally
+        .client_errors
+        .iter()
+        .filter(|(cause, _)| cause.starts_with(SOCKET))
+        .map(|(_, count)| count)
+        .sum()
+}
+
+fn faults(tally: &Tally) -> Finding {
+    let listed = causes(tally.server_errors.iter().chain(&tally.client_errors));
+    match tally.errors() {
+        0 => (Verdict::Pass, "none".to_owned()),
+        all if all == own_errors(tally) => {
+            (Verdict::Inconclusive, format!("only the generator's own: {listed}"))
+        }
+        _ => (Verdict::Fail, listed),
+    }
+}
+
+fn error_rate(rule: &Rule, tally: &Tally) -> Finding {
+    let percent = |errors: u64| errors as f64 * 100.0 / tally.requests as f64;
+    let (all, own) = (tally.errors(), own_errors(tally));
+    let observed = format!("{:.3}% ({})", percent(all), faults(tally).1);
+    let broken = if rule.holds(percent(all - own)) { Verdict::Inconclusive } else { Verdict::Fail };
+    (unless(rule.holds(percent(all)), broken), observed)
+}

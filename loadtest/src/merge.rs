@@ -1,0 +1,185 @@
+//! Adds the runs of several shards into one, as if one generator had taken every sample.
+
+use std::collections::BTreeSet;
+
+use crate::budget::Budgets;
+use crate::results::{Load, MAX_EXAMPLES, Run, Second};
+use crate::verdict::{Check, Judgement, Verdict};
+
+/// The share of the duration in which all shards must have been sending.
+const OVERLAP: f64 = 0.8;
+const TOGETHER: &str = "the shards ran together";
+const KEPT_UP: &str = "every shard's generator kept up";
+
+/// The sum of some shards.
+#[derive(Debug, Clone)]
+pub struct Merged {
+    /// Their pooled figures.
+    pub run: Run,
+    /// What the parts showed and the sum hides.
+    doubts: Vec<Check>,
+}
+
+/// Why runs cannot be added.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{cause}")]
+pub struct MergeError {
+    /// The run that does not fit, counted from 0.
+    pub place: usize,
+    /// How.
+    pub cause: Misfit,
+}
+
+/// How a run does not fit with those before it.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Misfit {
+    /// No run at all.
+    #[error("there is nothing to merge")]
+    Nothing,
+    /// Figures that no run yields.
+    #[error("its shards, times or counts are not those of a real run")]
+    Damaged,
+    /// Samples that would count twice.
+    #[error("shard {0}/{1} is given twice")]
+    Twice(u32, u32),
+    /// A part of another test.
+    #[error("it is of a different load: {0}, where the first has {1}")]
+    Load(String, String),
+}
+
+/// Adds counts and histograms exactly.
+pub fn merge(mut runs: Vec<Run>) -> Result<Merged, MergeError> {
+    admit(&runs)?;
+    runs.sort_by(|one, other| one.started.total_cmp(&other.started));
+    let limited = runs.iter().filter_map(|run| {
+        Some(format!("shard {}: {}", run.shards.first()?.index, run.generator_limit()?))
+    });
+    let mut doubts: Vec<_> = limited.map(|observed| doubt(KEPT_UP, observed)).collect();
+
+    let mut runs = runs.into_iter();
+    let mut sum = runs.next().ok_or(MergeError { place: 0, cause: Misfit::Nothing })?;
+    let spread = runs.as_slice().last().map_or(0.0, |last| last.started - sum.started);
+    let is_together = spread <= sum.duration * (1.0 - OVERLAP);
+    if !is_together {
+        let observed = format!(
+            "they began {spread:.1} s apart and ran for {} s, so they did not overlap enough to make the whole load",
+            sum.duration
+        );
+        doubts.push(doubt(TOGETHER, observed));
+    }
+    for run in runs {
+        let offset = if is_together { (run.started - sum.started).round() as usize } else { 0 };
+        add(&mut sum, run, offset);
+    }
+    sum.shards.sort_by_key(|shard| shard.index);
+    Ok(Merged { run: sum, doubts })
+}
+
+impl Merged {
+    /// Keeps the doubts of earlier merges, given the checks in their reports.
+    pub fn inherit(&mut self, checks: impl IntoIterator<Item = Check>) {
+        self.doubts.extend(
+            checks.into_iter().filter(|check| [TOGETHER, KEPT_UP].contains(&check.name.as_str())),
+        );
+    }
+
+    /// Judges the sum, which cannot pass unless all shards are there and ran together.
+    pub fn judge(&self, budgets: &Budgets) -> Judgement {
+        let mut judgement = budgets.judge(&self.run);
+        let present: BTreeSet<_> = self.run.shards.iter().map(|shard| shard.index).collect();
+        let count = self.run.shards.first().map_or(0, |shard| shard.count);
+        let missing: Vec<_> = (0..count)
+            .filter(|it| !present.contains(it))
+            .take(10)
+            .map(|it| format!("{it}/{count}"))
+            .collect();
+        let (verdict, observed) = match missing.as_slice() {
+            [] => (Verdict::Pass, format!("{count} of {count}")),
+            _ => (
+                Verdict::Inconclusive,
+                format!("{} of {count}; missing {}", present.len(), missing.join(", ")),
+            ),
+        };
+        judgement.add(Check { name: "every shard is there".to_owned(), observed, verdict });
+        self.doubts.iter().for_each(|check| judgement.add(check.clone()));
+        judgement
+    }
+}
+
+fn doubt(name: &str, observed: String) -> Check {
+    Check { name: name.to_owned(), observed, verdict: Verdict::Inconclusive }
+}
+
+fn admit(runs: &[Run]) -> Result<(), MergeError> {
+    let first = runs.first().map(plan).unwrap_or_default();
+    let mut seen = BTreeSet::new();
+    for (place, run) in runs.iter().enumerate() {
+        let refuse = |cause| Err(MergeError { place, cause });
+        if !is_plausible(run) {
+            return refuse(Misfit::Damaged);
+        }
+        if plan(run) != first {
+            return refuse(Misfit::Load(plan(run), first));
+        }
+        if let Some(shard) = run.shards.iter().find(|shard| !seen.insert(shard.index)) {
+            return refuse(Misfit::Twice(shard.index, shard.count));
+        }
+    }
+    Ok(())
+}
+
+/// What all shards of one test have in common. Not the URL: each may reach the server its own way.
+fn plan(run: &Run) -> String {
+    let load = match run.load {
+        Load::Rate(rate) => format!("{rate} requests a second"),
+        Load::Closed => "a closed loop".to_owned(),
+    };
+    format!(
+        "{load} for {} s in {} shards",
+        run.duration,
+        run.shards.first().map_or(0, |shard| shard.count)
+    )
+}
+
+/// Reports are files, and may have been edited. These bounds keep every sum in range.
+fn is_plausible(run: &Run) -> bool {
+    let tallies = || run.scenarios.values().chain(run.chores.values());
+    let mut counts = tallies()
+        .flat_map(|it| {
+            [it.requests, it.decisions, it.wrong]
+                .into_iter()
+                .chain(it.client_errors.values().chain(it.server_errors.values()).copied())
+        })
+        .chain(run.timeline.iter().flat_map(|second| [second.completed, second.failed]))
+        .chain([run.unsent, run.connections as u64]);
+    run.shards.first().is_some_and(|first| {
+        run.shards.iter().all(|it| it.count == first.count && it.index < it.count)
+    }) && [run.duration, run.elapsed].iter().all(|seconds| (0.0..1e6).contains(seconds))
+        && counts.all(|count| count < 1 << 44)
+        && tallies().all(|tally| tally.latency.count() == tally.requests)
+}
+
+/// Adds `run`, whose first second is second `offset` of the sum.
+fn add(sum: &mut Run, run: Run, offset: usize) {
+    if !sum.url.split(", ").any(|url| url == run.url) {
+        sum.url = format!("{}, {}", sum.url, run.url);
+    }
+    sum.shards.extend(run.shards);
+    sum.connections += run.connections;
+    sum.elapsed = sum.elapsed.max(run.elapsed);
+    sum.unsent += run.unsent;
+    sum.interrupted |= run.interrupted;
+    for (own, others) in [(&mut sum.scenarios, run.scenarios), (&mut sum.chores, run.chores)] {
+        others.into_iter().for_each(|(name, tally)| own.entry(name).or_default().add(&tally));
+    }
+    sum.timeline.resize_with(sum.timeline.len().max(offset + run.timeline.len()), Second::default);
+    for (own, other) in sum.timeline.iter_mut().skip(offset).zip(&run.timeline) {
+        own.completed += other.completed;
+        own.failed += other.failed;
+        own.latency.add(&other.latency);
+    }
+    sum.generator.busy = sum.generator.busy.max(run.generator.busy);
+    sum.generator.delay.add(&run.generator.delay);
+    sum.examples.extend(run.examples);
+    sum.examples.truncate(MAX_EXAMPLES);
+}
