@@ -1,0 +1,27 @@
+//! `pdp-loadtest credentials`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use crate::credentials::{Credentials, CredentialsError, ISSUER};
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Arguments {
+    /// The folder for jwks.json, token and api-key. None of them may exist yet
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+pub(super) fn run(Arguments { out }: &Arguments) -> Result<ExitCode, CredentialsError> {
+    Credentials::generate()?.save(out)?;
+    // The files are there whether or not anyone reads this.
+    let _ = writeln!(
+        io::stdout(),
+        "Wrote a key set, a token that is good for a day, and an API key. In {}:
+  pdp-server serve --jwks jwks.json --issuer {ISSUER} --api-key-file api-key ...
+  pdp-loadtest run --token-file token --api-key-file api-key ...",
+        out.display()
+    );
+    Ok(ExitCode::SUCCESS)
+}
