@@ -1,0 +1,7 @@
+//! Budgets, verdicts, reports and merging, on runs made from known samples.
+#![cfg(test)]
+
+mod budgets;
+mod formats;
+mod merging;
+mod runs;
