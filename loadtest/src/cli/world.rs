@@ -1,0 +1,40 @@
+//! `pdp-loadtest world`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use crate::world::{self, Counts, Plan, Size, WorldError};
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Arguments {
+    /// Where to write it: a new or empty directory, or an earlier world, which is replaced
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+
+    /// How much it holds
+    #[arg(long, value_enum, default_value_t)]
+    size: Size,
+
+    /// Multiply the size's counts by this
+    #[arg(long, value_name = "F", default_value_t = Plan::default().scale)]
+    scale: f64,
+
+    /// The same seed gives the same bytes
+    #[arg(long, value_name = "N", default_value_t = Plan::default().seed)]
+    seed: u64,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<ExitCode, WorldError> {
+    let Arguments { out, size, scale, seed } = arguments;
+    let Counts { policies, parties, role_rows, delegations, instances, requests } =
+        world::generate(&out, &Plan { size, scale, seed })?;
+    // The world is there even if nobody reads this.
+    let _ = writeln!(
+        io::stdout(),
+        "{}: {policies} policies, {parties} parties, {role_rows} role rows, \
+         {delegations} delegations, {instances} instances, {requests} requests",
+        out.display()
+    );
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,131 @@
+//! Who holds what for whom, and the instances. Each is made on demand from its place.
+
+use uuid::Uuid;
+
+use super::dice::Dice;
+use super::party::{Actor, Party};
+use super::service::{MANAGER, ONESELF, PACKAGES, ROLES, Stage};
+use super::size::Counts;
+
+const CLIENTS_OF_ACCOUNTANT: u64 = 50;
+
+/// One row of `roles`.
+pub(super) struct Holding {
+    pub(super) party: Party,
+    pub(super) roles: Vec<&'static str>,
+    pub(super) packages: Vec<&'static str>,
+}
+
+impl Holding {
+    pub(super) fn is_key_role(&self) -> bool {
+        self.roles.contains(&MANAGER)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Instance {
+    pub(super) uuid: Uuid,
+    pub(super) app: u64,
+    pub(super) owner: Party,
+    pub(super) stage: Stage,
+    /// A person who holds something for the owner, though perhaps not enough.
+    pub(super) filer: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Population {
+    pub(super) seed: u64,
+    pub(super) counts: Counts,
+}
+
+impl Population {
+    /// How many parties `actor` holds something for. Over all actors, it adds up to `role_rows`.
+    pub(super) fn reach(&self, actor: Actor) -> u64 {
+        let (counts, accountants) = (&self.counts, self.counts.accountants());
+        match actor {
+            Actor::Organization(_) => 0,
+            Actor::System(_) => 1,
+            Actor::User(person) if person < accountants => CLIENTS_OF_ACCOUNTANT,
+            Actor::User(person) => {
+                let rows =
+                    counts.role_rows - counts.systems() - accountants * CLIENTS_OF_ACCOUNTANT;
+                let others = counts.persons() - accountants;
+                rows / others + u64::from(person - accountants < rows % others)
+            }
+        }
+    }
+
+    /// A user's first holding is for their own party, and the rest are for organizations.
+    pub(super) fn holding(&self, actor: Actor, number: u64) -> Holding {
+        let organizations = self.counts.organizations();
+        match actor {
+            Actor::User(person) if number == 0 => {
+                Holding { party: Party::Person(person), roles: vec![ONESELF], packages: Vec::new() }
+            }
+            Actor::User(person) => {
+                let dice = &mut Dice::new(self.seed, "employers", person);
+                let (first, step) = (
+                    dice.zipf(organizations),
+                    1 + dice.below(organizations / CLIENTS_OF_ACCOUNTANT),
+                );
+                let party = Party::Organization((first + (number - 1) * step) % organizations);
+                let dice =
+                    &mut Dice::new(self.seed, "job", person * CLIENTS_OF_ACCOUNTANT + number);
+                let (roles, packages) = (1 + dice.below(3), dice.below(3));
+                let mut roles = dice.several(&ROLES, roles);
+                roles.extend(dice.one_in(3).then_some(MANAGER));
+                Holding { party, roles, packages: dice.several(&PACKAGES, packages) }
+            }
+            Actor::System(place) | Actor::Organization(place) => {
+                let dice = &mut Dice::new(self.seed, "system", place);
+                let party = Party::Organization(dice.zipf(organizations));
+                Holding { party, roles: Vec::new(), packages: dice.several(&PACKAGES, 2) }
+            }
+        }
+    }
+
+    pub(super) fn holdings(&self, actor: Actor) -> impl Iterator<Item = Holding> {
+        (0..self.reach(actor)).map(move |number| self.holding(actor, number))
+    }
+
+    /// One of the parties that `actor` holds something for.
+    pub(super) fn client(&self, actor: Actor, dice: &mut Dice) -> Party {
+        self.holding(actor, dice.below(self.reach(actor))).party
+    }
+
+    /// A person who is no accountant, by popularity.
+    pub(super) fn person(&self, dice: &mut Dice) -> u64 {
+        let accountants = self.counts.accountants();
+        accountants + dice.zipf(self.counts.persons() - accountants)
+    }
+
+    /// Even places are the accountants', in turn.
+    pub(super) fn instance(&self, place: u64) -> Instance {
+        use Stage::{Ended, Filling, Signing};
+        let dice = &mut Dice::new(self.seed, "instance", place);
+        let filer = if place.is_multiple_of(2) {
+            place / 2 % self.counts.accountants()
+        } else {
+            self.person(dice)
+        };
+        Instance {
+            uuid: dice.uuid(),
+            app: dice.zipf(self.counts.apps()),
+            owner: self.client(Actor::User(filer), dice),
+            stage: dice.pick(&[Filling, Filling, Filling, Signing, Ended]),
+            filer,
+        }
+    }
+
+    /// The `number`th instance of an accountant; they repeat after the last.
+    pub(super) fn inbox_instance(&self, accountant: u64, number: u64) -> Instance {
+        let accountants = self.counts.accountants();
+        let each = self.counts.instances / 2 / accountants;
+        self.instance(2 * (number % each * accountants + accountant))
+    }
+
+    /// An instance that is no accountant's. Its app, filer and owner follow their popularity.
+    pub(super) fn any_instance(&self, dice: &mut Dice) -> Instance {
+        self.instance(2 * dice.below(self.counts.instances / 2) + 1)
+    }
+}
