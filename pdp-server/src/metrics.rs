@@ -6,8 +6,8 @@ use pdp_context::Route;
 use pdp_xacml::Decision;
 use prometheus::core::Collector;
 use prometheus::{
-    Gauge, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, Opts,
-    Registry, Result, TextEncoder,
+    Counter, Gauge, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge,
+    Opts, Registry, Result, TextEncoder,
 };
 
 /// In the order of Altinn's numbers for them.
@@ -135,6 +135,12 @@ impl Metrics {
         metrics.duration.observe(took.as_secs_f64());
     }
 
+    /// The decision requests answered so far.
+    pub(crate) fn requests(&self) -> u64 {
+        let routes = [&self.authorize, &self.decision, &self.standard];
+        routes.iter().map(|route| route.duration.get_sample_count()).sum()
+    }
+
     pub(crate) fn refused(&self, status: hyper::StatusCode) {
         self.refusals.with_label_values(&[status.as_str()]).inc();
     }
@@ -145,7 +151,14 @@ impl Metrics {
         if published_at.get() > 0.0 {
             age.set(now() - published_at.get());
         }
-        TextEncoder.encode_to_string(&self.registry.gather())
+        let mut families = self.registry.gather();
+        if let Some(used) = cpu_time() {
+            // Made anew, for a counter cannot be set, and two scrapes at once would both add to it.
+            let cpu = Counter::new("process_cpu_seconds_total", "User and system CPU time used")?;
+            cpu.inc_by(used.as_secs_f64());
+            families.extend(cpu.collect());
+        }
+        TextEncoder.encode_to_string(&families)
     }
 }
 
@@ -160,6 +173,16 @@ fn add<C: Collector + Clone + 'static>(registry: &Registry, collector: Result<C>
     let collector = collector?;
     registry.register(Box::new(collector.clone()))?;
     Ok(collector)
+}
+
+#[cfg(unix)]
+fn cpu_time() -> Option<Duration> {
+    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().ok()
+}
+
+#[cfg(not(unix))]
+fn cpu_time() -> Option<Duration> {
+    None
 }
 
 fn now() -> f64 {

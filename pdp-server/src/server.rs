@@ -147,6 +147,12 @@ impl Server {
         self.decision_address
     }
 
+    /// Tells, from any thread, how many decision requests have been answered.
+    pub fn request_counter(&self) -> impl Fn() -> u64 + Send + use<> {
+        let state = Arc::clone(&self.state);
+        move || state.metrics.requests()
+    }
+
     /// What must still be done if the process ends without waiting for [`Self::stop`].
     pub(crate) fn log_closer(&self) -> impl FnOnce() + Send + use<> {
         let state = Arc::clone(&self.state);

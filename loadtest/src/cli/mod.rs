@@ -1,6 +1,16 @@
 //! The command line.
 
+mod credentials;
+mod budgets;
+mod capacity;
+mod compare;
+mod load;
+mod merge;
+mod outputs;
+mod progress;
+mod run;
 mod upstreams;
+mod world;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -14,6 +24,18 @@ const UNUSABLE: u8 = 2;
 #[derive(Debug, Parser)]
 #[command(name = "pdp-loadtest", version)]
 enum Command {
+    /// Make a data directory, and requests with their right answers
+    World(world::Arguments),
+    /// Send load to a server, check every answer, and judge it against budgets
+    Run(Box<run::Arguments>),
+    /// Search for the highest rate that keeps the budget
+    Capacity(Box<capacity::Arguments>),
+    /// Tell whether a request costs a candidate server more than a baseline
+    Compare(Box<compare::Arguments>),
+    /// Make a throw-away key set, token and API key for a server under test
+    Credentials(credentials::Arguments),
+    /// Add up the JSON reports of a run's shards, and judge the sum
+    Merge(merge::Arguments),
     /// Simulate Altinn's upstream services from a data directory
     Upstreams(upstreams::Arguments),
 }
@@ -23,6 +45,12 @@ pub fn run() -> ExitCode {
     let command = Command::parse();
     tracing_subscriber::fmt().with_writer(io::stderr).with_ansi(io::stderr().is_terminal()).init();
     match command {
+        Command::Run(arguments) => run::run(&arguments).unwrap_or_else(unusable),
+        Command::Credentials(arguments) => credentials::run(&arguments).unwrap_or_else(unusable),
+        Command::Capacity(arguments) => capacity::run(&arguments).unwrap_or_else(unusable),
+        Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),
+        Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
+        Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
     }
 }

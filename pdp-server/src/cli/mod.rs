@@ -31,13 +31,18 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
+    run_with(|_| {})
+}
+
+/// As [`run`], and shows `started` the server if the command starts one.
+pub fn run_with(started: impl FnOnce(&crate::Server)) -> ExitCode {
     let command = Command::parse();
     logging::start(match &command {
         Command::Serve(arguments) => arguments.log_format,
         _ => logging::LogFormat::Text,
     });
     match command {
-        Command::Serve(arguments) => exit_status(serve::run(*arguments)),
+        Command::Serve(arguments) => exit_status(serve::run(*arguments, started)),
         Command::Check(arguments) => {
             check::run(&arguments).unwrap_or_else(|error| exit_status(Err(error)))
         }

@@ -126,18 +126,22 @@ impl Arguments {
     }
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<(), Error> {
+pub(super) fn run(arguments: Arguments, on_start: impl FnOnce(&Server)) -> Result<(), Error> {
     let source = arguments.source()?;
     let config = arguments.config()?;
     // This runtime only waits for signals. The server has its own.
     let runtime = transport::runtime(NonZeroUsize::MIN).map_err(Error::Signals)?;
-    let outcome = runtime.block_on(serve(config, source));
+    let outcome = runtime.block_on(serve(config, source, on_start));
     // A load or a drain that a signal cut short is not waited for.
     runtime.shutdown_background();
     outcome
 }
 
-async fn serve(config: Config, source: Source) -> Result<(), Error> {
+async fn serve(
+    config: Config,
+    source: Source,
+    on_start: impl FnOnce(&Server),
+) -> Result<(), Error> {
     let mut signals = StopSignals::install().map_err(Error::Signals)?;
     let scheme = if config.tls.is_some() { "https" } else { "http" };
     let is_open = config.authentication == Authentication::Off && config.api_key_file.is_none();
@@ -146,6 +150,7 @@ async fn serve(config: Config, source: Source) -> Result<(), Error> {
         started = spawn_blocking(move || Server::start(&config, source)) => started??,
         () = signals.next() => return Ok(()),
     };
+    on_start(&server);
     if let Err(error) = announce(&server, scheme, with_example) {
         tracing::warn!("listening on {}, but cannot print that: {error}", server.address());
     }

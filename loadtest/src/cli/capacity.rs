@@ -1,0 +1,136 @@
+//! `pdp-loadtest capacity`.
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use super::budgets::BudgetArguments;
+use super::load::{self, LoadArguments};
+use super::outputs::OutputArguments;
+use super::progress::Bar;
+use super::run::Error;
+use crate::budget::Budgets;
+use crate::capacity::{self, Settings, Step};
+use crate::cpu::CpuClock;
+use crate::report::Report;
+use crate::results::{Load, Shard};
+use crate::run::Plan;
+use crate::verdict::Verdict;
+
+const DEFAULT_BUDGET: &str = "p99<10ms";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Without a latency rule, the budget is p99<10ms.
+
+Example:
+  pdp-loadtest capacity --url http://127.0.0.1:5050 --world world --budget 'p99<20ms' --target-rate 5000")]
+pub(super) struct Arguments {
+    /// The server's base URL
+    #[arg(long, value_name = "URL")]
+    url: String,
+
+    /// Fail unless this many requests a second keep the budget, and say how many cores they need
+    #[arg(long, value_name = "N", value_parser = load::rate)]
+    target_rate: Option<f64>,
+
+    /// The cores that the server has [default: those it keeps busy, by its /metrics]
+    #[arg(long, value_name = "N", value_parser = cores)]
+    server_cores: Option<f64>,
+
+    /// The first rate to try
+    #[arg(long, value_name = "N", default_value = "1000", value_parser = load::rate)]
+    start_rate: f64,
+
+    /// Try no higher rate
+    #[arg(long, value_name = "N", default_value = "10000000", value_parser = load::rate)]
+    max_rate: f64,
+
+    /// How long each rate is measured
+    #[arg(long, alias = "duration", value_name = "TIME", default_value = "2s", value_parser = load::positive)]
+    step: Duration,
+
+    /// The steps at most, second tries included
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
+    max_steps: u16,
+
+    #[command(flatten)]
+    load: LoadArguments,
+
+    #[command(flatten)]
+    budgets: BudgetArguments,
+
+    #[command(flatten)]
+    outputs: OutputArguments,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
+    let Arguments { target_rate, server_cores, start_rate, max_rate, step: duration, .. } =
+        *arguments;
+    let mut budgets = arguments.budgets.load()?;
+    let is_default = !budgets.has_latency_rule();
+    if is_default {
+        budgets.extend(Budgets::parse([DEFAULT_BUDGET])?);
+    }
+    // Such a rule would fail the low rates, and turn the search downwards.
+    let had_rate_rules = budgets.remove_rate_rules();
+    arguments.outputs.check()?;
+    let settings = Settings {
+        start_rate,
+        max_rate,
+        max_steps: arguments.max_steps.into(),
+        target_rate,
+        server_cores,
+    };
+    let mut session = arguments.load.start(&[&arguments.url], Shard::WHOLE)?;
+    let clock = CpuClock::of_server(&arguments.url).ok();
+    let cpu_seconds = || clock.as_ref()?.seconds().ok();
+
+    let warm_up = Plan {
+        target: 0,
+        load: Load::Rate(start_rate.min(max_rate)),
+        duration: arguments.load.warm_up,
+        seed: 0,
+    };
+    let bar = Bar::new("warming up", warm_up.duration);
+    session.warm_up(warm_up, move |progress| bar.show(progress))?;
+    let (mut seed, mut needs_rest) = (0, false);
+    let search = capacity::search(&settings, |rate| {
+        if needs_rest {
+            // What an overload left in the server's queues must not count against the next rate.
+            std::thread::sleep((duration / 2).min(Duration::from_secs(5)));
+        }
+        seed += 1;
+        let (bar, before) =
+            (Bar::new(format!("trying {rate:.0} a second"), duration), cpu_seconds());
+        let run = session
+            .measure(Plan { target: 0, load: Load::Rate(rate), duration, seed }, |progress| {
+                bar.show(progress)
+            })?;
+        let cores_used =
+            before.zip(cpu_seconds()).map(|(before, after)| (after - before) / run.elapsed);
+        let judgement = budgets.judge(&run);
+        needs_rest = judgement.verdict != Verdict::Pass;
+        Ok::<_, Error>(Step { run, judgement, cores_used: cores_used.filter(|&cores| cores > 0.0) })
+    })?;
+    drop(session);
+
+    let (summary, mut judgement) = search.conclude(&settings);
+    if is_default {
+        judgement
+            .reasons
+            .push(format!("no latency rule was given, so the budget is {DEFAULT_BUDGET}"));
+    }
+    if had_rate_rules {
+        judgement
+            .reasons
+            .push("rps rules were not applied: --target-rate sets the rate to reach".into());
+    }
+    let steps = search.steps.into_iter().map(|step| (step.run, step.judgement)).collect();
+    Ok(arguments.outputs.deliver(&Report::of_capacity(steps, summary, judgement))?)
+}
+
+fn cores(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|cores| (0.001..=1e6).contains(cores))
+        .ok_or("expected a number of cores, such as 2 or 0.5")
+}

@@ -1,0 +1,90 @@
+//! A server whose cost and answers a test sets, and a way to run the commands.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+use std::process::Command;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Mock {
+    pub(crate) decision: &'static str,
+    /// How long a request takes. It serves one at a time.
+    pub(crate) millis: u64,
+    /// What a request adds to the CPU time in its metrics, if it has any.
+    pub(crate) cpu_micros: Option<u64>,
+}
+
+pub(crate) const PLAIN: Mock = Mock { decision: "Permit", millis: 1, cpu_micros: None };
+
+impl Mock {
+    pub(crate) fn costing(micros: u64) -> Self {
+        Self { cpu_micros: Some(micros), ..PLAIN }
+    }
+
+    pub(crate) fn start(self) -> String {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        let state = Arc::new((Mutex::new(()), AtomicU64::new(0)));
+        std::thread::spawn(move || {
+            for socket in listener.incoming().flatten() {
+                let (state, mut socket) = (Arc::clone(&state), BufReader::new(socket));
+                std::thread::spawn(move || {
+                    while let Some(head) = read_request(&mut socket) {
+                        let body = if head.starts_with("GET /metrics") {
+                            let seconds = self
+                                .cpu_micros
+                                .map(|each| (each * state.1.load(Relaxed)) as f64 / 1e6);
+                            seconds
+                                .map(|it| format!("process_cpu_seconds_total{{a=\"b c\"}} {it}\n"))
+                                .unwrap_or_default()
+                        } else {
+                            let _turn = state.0.lock().unwrap();
+                            std::thread::sleep(Duration::from_millis(self.millis));
+                            state.1.fetch_add(1, Relaxed);
+                            format!(r#"{{"response":[{{"decision":"{}"}}]}}"#, self.decision)
+                        };
+                        let answer = format!(
+                            "HTTP/1.1 200 OK\r\ncontent-length: {}\r\n\r\n{body}",
+                            body.len()
+                        );
+                        drop(socket.get_mut().write_all(answer.as_bytes()));
+                    }
+                });
+            }
+        });
+        url
+    }
+}
+
+fn read_request(reader: &mut impl BufRead) -> Option<String> {
+    let mut head = String::new();
+    while !head.ends_with("\r\n\r\n") {
+        reader.read_line(&mut head).ok().filter(|&read| read > 0)?;
+    }
+    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+    std::io::copy(&mut reader.take(length.unwrap_or(0)), &mut std::io::sink()).ok()?;
+    Some(head)
+}
+
+/// Runs the command, alone, and checks its exit status and that it says `words`.
+#[track_caller]
+pub(crate) fn expect(arguments: &str, status: i32, words: &[&str]) {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let requests = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&requests, r#"{"request": {"Request": {}}, "expect": "Permit"}"#).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pdp-loadtest"));
+    command.args(arguments.split_whitespace()).args([
+        "--warm-up",
+        "0s",
+        "--connections",
+        "1",
+        "--requests",
+    ]);
+    let output = command.arg(requests.path()).output().unwrap();
+    let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{printed}");
+    assert!(words.iter().all(|word| printed.contains(word)), "{words:?} in {printed}");
+}
