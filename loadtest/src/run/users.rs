@@ -41,7 +41,7 @@ pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String
     // One iteration lasts the whole session, so that the phases set its end and not Goose's clock.
     let arguments = format!(
         "--host http://localhost --users {users} --increase-rate {per_second} --iterations 1 \
-         --no-telnet --no-websocket --no-print-metrics --no-error-summary --no-reset-metrics -qq"
+         --no-telnet --no-websocket --no-print-metrics --no-error-summary -qq"
     );
     let (for_users, phases_for_users) = (Arc::clone(shared), phases.clone());
     let enforce: TransactionFunction = Arc::new(move |user| {
@@ -61,7 +61,7 @@ pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String
             .execute()
             .await
     };
-    runtime.block_on(attacking).map(drop).map_err(|error| error.to_string())
+    runtime.block_on(attacking).map(drop).map_err(|error| format!("{error:?}"))
 }
 
 /// The next phase that is still open, with the token to hold during it; `None` at the session's end.

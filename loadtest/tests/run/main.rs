@@ -1,0 +1,7 @@
+//! `pdp-loadtest run` as a process, against servers whose timing and answers the tests set.
+#![cfg(test)]
+
+mod answers;
+mod harness;
+mod timing;
+mod worlds;
