@@ -153,7 +153,7 @@ impl Search {
         reasons.extend(
             target_rate
                 .filter(|_| rate.is_some())
-                .map(|target| sizing(target, cores_needed, server_cores)),
+                .map(|target| sizing(target, cores_needed, server_cores, is_settled)),
         );
         let name = target_rate.map_or("a highest rate keeps the budget".into(), |target| {
             format!("{target:.0} requests a second keep the budget")
@@ -184,7 +184,13 @@ impl Search {
     }
 }
 
-fn sizing(target: f64, cores_needed: Option<f64>, server_cores: Option<f64>) -> String {
+fn sizing(
+    target: f64,
+    cores_needed: Option<f64>,
+    server_cores: Option<f64>,
+    is_settled: bool,
+) -> String {
+    let bound = if is_settled { "" } else { "at most " };
     let Some(needed) = cores_needed else {
         return "the server shows no CPU time, so give --server-cores to learn the cores that the target needs".into();
     };
@@ -193,6 +199,6 @@ fn sizing(target: f64, cores_needed: Option<f64>, server_cores: Option<f64>) -> 
             format!("the server's {cores} cores")
         });
     format!(
-        "{target:.0} requests a second need {needed:.2} cores, going by {basis}, if the rate grows in proportion to cores like these"
+        "{target:.0} requests a second need {bound}{needed:.2} cores, going by {basis}, if the rate grows in proportion to cores like these"
     )
 }

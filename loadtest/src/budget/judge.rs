@@ -11,7 +11,7 @@ const ENOUGH: f64 = 0.95;
 /// The seconds that the last answers of a healthy run may come after its end.
 const GRACE: f64 = 0.1;
 /// How the cause of a client error begins when the generator could not get a socket.
-const SOCKET: &str = "cannot open a socket";
+const SOCKET: &str = crate::results::NO_SOCKET;
 
 impl Budgets {
     /// Checks the rules, and what is always checked. `regression` rules are left to a comparison.

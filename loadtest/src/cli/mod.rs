@@ -1,9 +1,9 @@
 //! The command line.
 
-mod credentials;
 mod budgets;
 mod capacity;
 mod compare;
+mod credentials;
 mod load;
 mod merge;
 mod outputs;

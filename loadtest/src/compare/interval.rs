@@ -51,7 +51,7 @@ impl Interval {
             Some(true)
         } else {
             // Without this margin, a ratio near the allowance would never be decided.
-            (self.high < 1.0 + 2.0 * allowed).then_some(false)
+            (self.estimate <= 1.0 + allowed && self.high < 1.0 + 2.0 * allowed).then_some(false)
         }
     }
 }

@@ -133,7 +133,12 @@ impl Comparison {
     /// Whether more rounds would be of no use.
     fn is_spoilt(&self) -> bool {
         let has_faults = |run: &Run| {
-            run.interrupted || run.scenarios.values().any(|it| it.wrong + it.errors() > 0)
+            run.interrupted
+                || run
+                    .scenarios
+                    .values()
+                    .chain(run.chores.values())
+                    .any(|it| it.wrong + it.errors() > 0)
         };
         self.clock_error.is_some() || has_faults(&self.baseline) || has_faults(&self.candidate)
     }

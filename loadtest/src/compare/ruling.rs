@@ -39,8 +39,11 @@ impl Comparison {
         let observed = self.cost().map_or("no ratio".into(), |it| {
             format!("{:.3} ({:.3} to {:.3})", it.estimate, it.low, it.high)
         });
-        let name =
-            format!("{} within {:.1}% of the baseline", self.measure(), self.allowed * 100.0);
+        let name = format!(
+            "{} likely within {:.1}% of the baseline, and surely within twice that",
+            self.measure(),
+            self.allowed * 100.0
+        );
         let mut reasons = vec![reason];
         if let [Some(baseline), Some(candidate)] =
             [super::BASELINE, super::CANDIDATE].map(|side| self.median_cpu(side))
@@ -106,6 +109,14 @@ impl Comparison {
     /// Why a good ratio may hide a regression.
     fn blind_spot(&self) -> Option<String> {
         if self.by_cpu {
+            let throughput = self.ratio(|sample| Some(sample.rate));
+            if let Some(it) = throughput.filter(|it| it.high * WAITING * (1.0 + self.allowed) < 1.0)
+            {
+                return Some(format!(
+                    "its throughput is {:.2} of the baseline's, so it may be waiting: try --by-time",
+                    it.estimate
+                ));
+            }
             let latency =
                 self.latency().filter(|latency| latency.low > WAITING * (1.0 + self.allowed))?;
             Some(format!(
@@ -119,7 +130,8 @@ impl Comparison {
 }
 
 fn faults(run: &Run) -> Option<String> {
-    let total = run.total();
+    let mut total = run.total();
+    run.chores.values().for_each(|chore| total.add(chore));
     (total.wrong + total.errors() > 0)
         .then(|| format!("{} wrong answers and {} errors", total.wrong, total.errors()))
 }

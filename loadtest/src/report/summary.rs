@@ -212,7 +212,7 @@ fn comparison(ratios: &[Ratio]) -> Table {
     });
     table(
         "Candidate over baseline",
-        &["cost", "ratio", "confidence interval", "change", "rounds"],
+        &["measure", "ratio", "confidence interval", "change", "rounds"],
         1,
         rows,
     )

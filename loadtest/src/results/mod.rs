@@ -11,6 +11,9 @@ pub use histogram::Histogram;
 /// How many wrong answers a run keeps as examples.
 pub const MAX_EXAMPLES: usize = 10;
 
+/// How the cause begins of an error that says nothing of the server or the request.
+pub const NO_SOCKET: &str = "cannot open a socket";
+
 /// How requests are sent.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -105,7 +108,7 @@ pub struct Second {
 /// How the generator itself fared.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Generator {
-    /// Its CPU time, as a share of what its threads could have had. Of several, the busiest.
+    /// The share of the time that its threads ran, or waited for a core. Of several, the busiest.
     pub busy: f64,
     /// How late it sent a request that was due and had a free connection.
     pub delay: Histogram,

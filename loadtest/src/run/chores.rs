@@ -20,7 +20,7 @@ pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases
     while let Some((phase, attending)) = next_phase(&mut phases).await {
         drop(attending);
         let Some(target) = shared.setup.targets.get(phase.plan.target) else { continue };
-        let mut connection = Connection::default();
+        let (mut connection, mut done) = (Connection::default(), 0);
         let mut ticks = tokio::time::interval(period);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
@@ -61,9 +61,19 @@ pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases
             };
             phase.recorder().chore(
                 name,
-                Times { planned: sent, free: sent, sent, answered: Instant::now() },
+                Times {
+                    planned: sent,
+                    free: sent,
+                    free_at_best: sent,
+                    sent,
+                    answered: Instant::now(),
+                },
                 &ending,
             );
+            done += 1;
+            if phase.start.elapsed().min(phase.plan.duration) > period * 5 * (done + 1) {
+                phase.recorder().chore_fell_behind(name);
+            }
         }
     }
 }

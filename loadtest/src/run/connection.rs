@@ -2,14 +2,18 @@
 //! would make the generator slower than the server that it measures.
 
 use std::io::{self, ErrorKind};
-use std::time::Duration;
+use std::pin::Pin;
+use std::task::{Context, Waker};
+use std::time::{Duration, Instant};
 
 use httparse::Status;
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf};
 use tokio::net::TcpStream;
 
 use super::Target;
 
+/// A server may close a connection that has been idle this long just as a request is sent.
+const IDLE: Duration = Duration::from_secs(1);
 const MAX_ANSWER_BYTES: usize = 256 << 20;
 
 /// Why a request has no answer of 200. The text is a heading in reports, so it has no details.
@@ -17,7 +21,7 @@ const MAX_ANSWER_BYTES: usize = 256 << 20;
 pub(super) enum Fault {
     #[error("cannot connect: {0}")]
     Connect(ErrorKind),
-    #[error("cannot open a socket: {0}")]
+    #[error("{}: {}", crate::results::NO_SOCKET, .0)]
     Socket(String),
     #[error("TLS failed: {0}")]
     Tls(String),
@@ -52,6 +56,7 @@ pub(super) struct Connection {
     stream: Option<Box<dyn Stream>>,
     /// What has been read of the current answer.
     buffer: Vec<u8>,
+    last_used: Option<Instant>,
 }
 
 struct Head {
@@ -81,14 +86,16 @@ impl Connection {
         request: &[u8],
         timeout: Duration,
     ) -> Result<&[u8], Fault> {
+        let now = Instant::now();
+        let was_idle = self.last_used.replace(now).is_none_or(|last| now - last > IDLE);
         let exchanging = async {
-            if let Some(stream) = self.stream.take() {
+            if let Some(stream) = self.stream.take_if(is_quiet) {
                 match self.converse(stream, request).await {
-                    // The server may close a connection that is idle, so that is no fault yet.
-                    Err(Fault::Broken(_)) if self.buffer.is_empty() => {}
+                    Err(Fault::Broken(_)) if was_idle && self.buffer.is_empty() => {}
                     answered => return answered,
                 }
             }
+            self.stream = None;
             self.converse(connect(target).await?, request).await
         };
         match tokio::time::timeout(timeout, exchanging).await.map_err(|_| Fault::Timeout)?? {
@@ -126,6 +133,12 @@ impl Connection {
         self.stream = (!head.closes).then_some(stream);
         Ok((head.status, head.length..end))
     }
+}
+
+/// Whether nothing has come since the last answer, not the end of the connection either.
+fn is_quiet(stream: &mut Box<dyn Stream>) -> bool {
+    let mut context = Context::from_waker(Waker::noop());
+    Pin::new(stream).poll_read(&mut context, &mut ReadBuf::new(&mut [0])).is_pending()
 }
 
 async fn connect(target: &Target) -> Result<Box<dyn Stream>, Fault> {

@@ -17,7 +17,7 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 
-use crate::results::{Load, Run, Shard};
+use crate::results::{Load, MAX_EXAMPLES, Run, Shard};
 use crate::workload::Workload;
 use phase::Phase;
 pub use phase::Progress;
@@ -66,6 +66,7 @@ struct Shared {
     /// For each request, the hash of the last answer that was read and found right.
     verified: Box<[std::sync::atomic::AtomicU64]>,
     arrived: AtomicUsize,
+    runtime: std::sync::OnceLock<tokio::runtime::Handle>,
 }
 
 /// Users that stand ready to send. Dropping it ends them.
@@ -73,6 +74,8 @@ pub struct Session {
     shared: Arc<Shared>,
     phases: Option<watch::Sender<Option<Arc<Phase>>>>,
     goose: Option<JoinHandle<Result<(), String>>>,
+    /// Warm-ups with wrong answers, each with its target, until a measurement reports them.
+    spoilt: Vec<(usize, Run)>,
 }
 
 /// One stretch of load.
@@ -93,19 +96,28 @@ impl Session {
     pub fn start(setup: Setup, workload: Arc<Workload>) -> Result<Self, RunError> {
         setup.targets.iter().try_for_each(|target| target.probe(setup.timeout))?;
         let verified = workload.entries().iter().map(|_| Default::default()).collect();
-        let shared = Arc::new(Shared { setup, workload, verified, arrived: AtomicUsize::new(0) });
+        let shared = Arc::new(Shared {
+            setup,
+            workload,
+            verified,
+            arrived: AtomicUsize::new(0),
+            runtime: Default::default(),
+        });
         let (phases, current) = watch::channel(None);
         let for_goose = Arc::clone(&shared);
         let goose = std::thread::Builder::new()
             .name("goose".into())
             .spawn(move || users::attack(&for_goose, &current));
         let goose = goose.map_err(|error| RunError::Generator(error.to_string()))?;
-        Ok(Self { shared, phases: Some(phases), goose: Some(goose) })
+        Ok(Self { shared, phases: Some(phases), goose: Some(goose), spoilt: Vec::new() })
     }
 
-    /// Sends load that is not measured, while the users may still be arriving.
+    /// Sends load that is not measured, while the users may still be arriving. A wrong answer
+    /// still counts: the next measurement of that server reports it.
     pub fn warm_up(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<(), RunError> {
-        self.drive(plan, progress).map(drop)
+        let run = self.drive(plan, progress)?;
+        self.spoilt.extend((!run.examples.is_empty()).then_some((plan.target, run)));
+        Ok(())
     }
 
     /// Sends load with all the users, waits for the last answer, and gives what was measured.
@@ -117,7 +129,15 @@ impl Session {
             self.check_goose()?;
             std::thread::sleep(Duration::from_millis(1));
         }
-        self.drive(plan, progress)
+        let mut run = self.drive(plan, progress)?;
+        for (_, warm_up) in self.spoilt.extract_if(.., |spoilt| spoilt.0 == plan.target) {
+            for (name, tally) in warm_up.scenarios.into_iter().filter(|it| it.1.wrong > 0) {
+                run.scenarios.entry(name).or_default().wrong += tally.wrong;
+            }
+            run.examples.extend(warm_up.examples);
+            run.examples.truncate(MAX_EXAMPLES);
+        }
+        Ok(run)
     }
 
     fn drive(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<Run, RunError> {

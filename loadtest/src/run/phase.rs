@@ -60,6 +60,7 @@ impl Phase {
         let (attending, over) = mpsc::channel();
         let (started, cpu_before) =
             (SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(), cpu_time());
+        let unparked_before = unparked_time(shared);
         let phase = Arc::new(Self {
             plan,
             shard: shared.setup.shard,
@@ -72,7 +73,8 @@ impl Phase {
         announce(Arc::clone(&phase));
         let (released, interrupted) = phase.pace(&mut progress);
         let paced = phase.start.elapsed().min(plan.duration);
-        let busy = cpu_time().saturating_sub(cpu_before).as_secs_f64()
+        let unparked = unparked_time(shared).saturating_sub(unparked_before);
+        let busy = cpu_time().saturating_sub(cpu_before).max(unparked).as_secs_f64()
             / phase.start.elapsed().as_secs_f64();
         while !interrupted
             && phase.taken.load(Relaxed) < released
@@ -125,7 +127,7 @@ impl Phase {
             }
             self.due.add_permits((released - before) as usize);
             if elapsed >= self.plan.duration {
-                return (released, false);
+                return (released, goose::is_killswitch_triggered());
             }
             if elapsed >= reported + PROGRESS_INTERVAL {
                 if goose::is_killswitch_triggered() {
@@ -188,4 +190,12 @@ fn cpu_time() -> Duration {
     rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime)
         .try_into()
         .unwrap_or_default()
+}
+
+/// Unlike CPU time, this grows also while the generator waits for a core.
+fn unparked_time(shared: &Shared) -> Duration {
+    let Some(metrics) = shared.runtime.get().map(tokio::runtime::Handle::metrics) else {
+        return Duration::ZERO;
+    };
+    (0..metrics.num_workers()).map(|worker| metrics.worker_total_busy_duration(worker)).sum()
 }

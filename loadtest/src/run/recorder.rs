@@ -13,6 +13,8 @@ pub(super) struct Times {
     pub(super) planned: Instant,
     /// When its connection had its previous answer.
     pub(super) free: Instant,
+    /// When it would have had it, if the generator had never been late.
+    pub(super) free_at_best: Instant,
     pub(super) sent: Instant,
     pub(super) answered: Instant,
 }
@@ -21,6 +23,12 @@ impl Times {
     /// How late it was sent although it was due and had a connection.
     fn own_delay(&self) -> Duration {
         self.sent - self.planned.max(self.free)
+    }
+
+    /// When it would have been answered, if the generator had never been late. A pause delays the
+    /// whole backlog behind it, and none of that is the server's doing.
+    pub(super) fn answered_at_best(&self) -> Instant {
+        self.planned.max(self.free_at_best) + (self.answered - self.sent)
     }
 }
 
@@ -87,6 +95,12 @@ impl Recorder {
         count(self.chores.entry(name.to_owned()).or_default(), times, ending);
     }
 
+    /// Notes that a chore was not done nearly as often as it was due.
+    pub(super) fn chore_fell_behind(&mut self, name: &str) {
+        let errors = &mut self.chores.entry(name.to_owned()).or_default().server_errors;
+        errors.insert("too slow to be done a fifth as often as planned".into(), 1);
+    }
+
     /// The requests that have ended, and those of them that failed.
     pub(super) fn counts(&self) -> (u64, u64) {
         self.scenarios
@@ -109,7 +123,7 @@ fn count(tally: &mut Tally, times: Times, ending: &Ending) {
     tally.latency.record(micros(latency));
     tally.service.record(micros(times.answered - times.sent));
     tally.lag.record(micros(times.sent - times.planned));
-    tally.net_latency.record(micros(latency.saturating_sub(times.own_delay())));
+    tally.net_latency.record(micros(times.answered_at_best() - times.planned));
     match ending {
         Ending::Right(results) => tally.decisions += *results as u64,
         Ending::Wrong(_) => tally.wrong += 1,

@@ -34,6 +34,7 @@ pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String
         .enable_all()
         .build()
         .map_err(|e| e.to_string())?;
+    shared.runtime.get_or_init(|| runtime.handle().clone());
     let (users, per_second) = (
         setup.connections.to_string(),
         setup.connections as f64 / setup.ramp.as_secs_f64().max(0.01),
@@ -41,7 +42,7 @@ pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String
     // One iteration lasts the whole session, so that the phases set its end and not Goose's clock.
     let arguments = format!(
         "--host http://localhost --users {users} --increase-rate {per_second} --iterations 1 \
-         --no-telnet --no-websocket --no-print-metrics --no-error-summary -qq"
+         --no-telnet --no-print-metrics --no-error-summary -qq"
     );
     let (for_users, phases_for_users) = (Arc::clone(shared), phases.clone());
     let enforce: TransactionFunction = Arc::new(move |user| {
@@ -93,7 +94,7 @@ async fn enforce(
     let mut request = Vec::new();
     while let Some((phase, _attending)) = next_phase(&mut phases).await {
         let Some((target, connection)) = connections.get_mut(phase.plan.target) else { continue };
-        let mut free = phase.start;
+        let (mut free, mut free_at_best) = (phase.start, phase.start);
         while let Some(turn) = phase.turn().await {
             let place = workload.pick(turn.number);
             let Some(entry) = workload.entries().get(place) else { continue };
@@ -104,10 +105,11 @@ async fn enforce(
             let times = Times {
                 planned: turn.planned.unwrap_or(sent),
                 free,
+                free_at_best,
                 sent,
                 answered: Instant::now(),
             };
-            free = times.answered;
+            (free, free_at_best) = (times.answered, times.answered_at_best());
 
             let ending = match answer {
                 Ok(answer) => check(&shared, place, entry, answer).await,

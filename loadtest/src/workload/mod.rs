@@ -139,7 +139,8 @@ impl Workload {
             let refuse = |cause: String| WorkloadError::new(path, Some(number), cause);
             let line: Line = serde_json::from_str(text)
                 .map_err(|e| refuse(e.to_string().replace(" at line 1 ", " at ")))?;
-            let is_sound = line.weight > 0.0 && line.weight < 1e15 && line.request.get().starts_with('{');
+            let is_sound =
+                line.weight > 0.0 && line.weight < 1e15 && line.request.get().starts_with('{');
             if !is_sound || line.scenario.trim().is_empty() {
                 return Err(refuse("a line needs an object as its request, a weight above 0, and a scenario that is not blank".into()));
             }

@@ -1,5 +1,6 @@
 //! Every answer is checked, and errors are told apart.
 
+use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::harness::*;
@@ -60,7 +61,8 @@ fn credentials_are_sent_and_a_closed_connection_is_reopened() {
         let is_known = head.starts_with("POST /gateway/authorization/api/v1/decision ")
             && head.contains("authorization: Bearer secret\r\n")
             && head.contains("ocp-apim-subscription-key: secret\r\n");
-        reply(socket, if is_known { 200 } else { 401 }, PERMIT);
+        let status = if is_known { 200 } else { 401 };
+        drop(write!(socket, "HTTP/1.1 {status} X\r\nconnection: close\r\n\r\n{PERMIT}"));
         drop(socket.shutdown(std::net::Shutdown::Both));
     });
     let secret = tempfile::NamedTempFile::new().unwrap();
@@ -92,4 +94,22 @@ fn unusable_input_names_its_cause() {
         let ran = run(&url, &lines, flags);
         assert!(ran.code == 2 && ran.printed.contains(cause), "{}", ran.printed);
     }
+}
+
+#[test]
+fn a_wrong_answer_in_the_warm_up_counts_and_a_dropped_request_is_an_error() {
+    let _alone = alone();
+    let count = AtomicUsize::new(0);
+    let url = serve(move |socket, _| match count.fetch_add(1, Ordering::Relaxed) {
+        0 => reply(socket, 200, &PERMIT.replace("Permit", "Deny")),
+        35 => drop(socket.shutdown(std::net::Shutdown::Both)),
+        _ => reply(socket, 200, PERMIT),
+    });
+    let ran = run(&url, ASK, &format!("{BRIEFLY} --warm-up 300ms"));
+    assert_eq!(
+        (ran.code, ran.number("/wrong"), ran.number("/errors")),
+        (1, 1, 1),
+        "{}",
+        ran.printed
+    );
 }

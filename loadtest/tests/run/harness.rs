@@ -73,7 +73,10 @@ pub(crate) fn loadtest(arguments: &str) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pdp-loadtest"));
     command.args(arguments.split_whitespace());
     if arguments.starts_with("run") {
-        command.args(["--warm-up", "0s", "--json"]).arg(&json);
+        command.arg("--json").arg(&json);
+        if !arguments.contains("--warm-up") {
+            command.args(["--warm-up", "0s"]);
+        }
     }
     let output = command.output().unwrap();
     Ran {

@@ -106,6 +106,6 @@ fn the_command_sizes_the_target_from_the_metrics() {
     expect(
         &format!("capacity --url {url} {flags}"),
         0,
-        &["at least 20 requests", "need 0.20 cores"],
+        &["at least 20 requests", "need at most 0.20 cores"],
     );
 }
