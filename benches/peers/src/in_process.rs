@@ -1,0 +1,54 @@
+//! Evaluations of a parsed request per second, against Cedar's.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use pdp_xacml::Arena;
+use rustix::thread::{CpuSet, sched_setaffinity};
+
+use crate::cedar::Cedar;
+use crate::error::Error;
+use crate::model::Model;
+use crate::rounds::{self, Rates};
+use crate::{Arguments, xacml};
+
+const ROUND: Duration = Duration::from_millis(250);
+
+/// Pins the calling thread, for good.
+pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Rates, Error> {
+    let mut cores = CpuSet::new();
+    cores.set(arguments.server_core as usize);
+    sched_setaffinity(None, &cores).map_err(Error::cannot("pin the thread to its core"))?;
+
+    let (mut ours, cedar, arena) = (xacml::Evaluator::new()?, Cedar::new(model)?, Arena::default());
+    let our_requests = ours.checked_requests(model, &arena)?;
+    let its_requests = cedar.checked_requests(model)?;
+    let expected: Vec<_> = model.questions.iter().map(|it| it.is_permitted()).collect();
+
+    eprintln!("evaluations per second:");
+    rounds::interleave(
+        arguments.rounds,
+        "Cedar",
+        || rate("pdp-xacml", &our_requests, &expected, |request| ours.permits(request)),
+        || rate("Cedar", &its_requests, &expected, |request| cedar.permits(request)),
+    )
+}
+
+/// Decides the whole mix again and again for a round, and checks every decision.
+fn rate<R>(
+    engine: &str,
+    requests: &[R],
+    expected: &[bool],
+    mut permits: impl FnMut(&R) -> Option<bool>,
+) -> Result<f64, Error> {
+    let (start, mut decisions) = (Instant::now(), 0);
+    while start.elapsed() < ROUND {
+        for (request, &expected) in requests.iter().zip(expected) {
+            if permits(black_box(request)) != Some(expected) {
+                return Err(Error::WrongAnswer(format!("{engine} changed a decision when timed")));
+            }
+        }
+        decisions += requests.len();
+    }
+    Ok(decisions as f64 / start.elapsed().as_secs_f64())
+}

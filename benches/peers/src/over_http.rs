@@ -1,0 +1,126 @@
+//! HTTP requests per CPU second of the server's process, against Cerbos's.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+use std::{fs, io, thread};
+
+use pdp_benches::Contender;
+use tempfile::TempDir;
+
+use crate::cerbos::{self, Cerbos};
+use crate::error::Error;
+use crate::model::{Model, Question};
+use crate::rounds::{self, Rates};
+use crate::{Arguments, client, xacml};
+
+const SCRIPT: &str = "mix.lua";
+/// For a server to finish the requests that wrk left in flight, before the other gets the core.
+const SETTLE: Duration = Duration::from_millis(100);
+
+/// How to ask a server, and how to read its answer.
+struct Api<'a> {
+    name: &'static str,
+    origin: &'a str,
+    path: &'static str,
+    request: fn(&Question) -> String,
+    permits: fn(&str) -> Option<bool>,
+    cpu_seconds: &'a dyn Fn() -> io::Result<f64>,
+}
+
+pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Rates, Error> {
+    let files = TempDir::new().map_err(Error::cannot("make a temporary folder"))?;
+    let (folder, core) = (files.path(), arguments.server_core);
+    let data = folder.join("data");
+    xacml::write_directory(model, &data).map_err(Error::cannot("write the data directory"))?;
+    fs::write(folder.join(SCRIPT), include_str!("mix.lua"))
+        .map_err(Error::cannot("write wrk's script"))?;
+
+    let [serve, no_auth, data_flag] = ["serve", "--no-auth", "--data"].map(OsStr::new);
+    let server =
+        Contender::start(core, "pdp-server", &[serve, no_auth, data_flag, data.as_os_str()])
+            .map_err(Error::cannot("start pdp-server"))?;
+    let probe =
+        model.questions.first().ok_or("it is empty").map_err(Error::cannot("use the mix"))?;
+    let cerbos = Cerbos::start(&arguments.cerbos, core, &folder.join("cerbos"), probe)
+        .map_err(Error::cannot("start Cerbos"))?;
+
+    let ours = Api {
+        name: "pdp-server",
+        origin: server.origin(),
+        path: "/authorization/api/v1/authorize",
+        request: xacml::request,
+        permits: xacml::permits,
+        cpu_seconds: &|| server.cpu_seconds(),
+    };
+    let peer = Api {
+        name: "Cerbos",
+        origin: cerbos.origin(),
+        path: cerbos::PATH,
+        request: cerbos::request,
+        permits: cerbos::permits,
+        cpu_seconds: &|| cerbos.cpu_seconds(),
+    };
+    ours.write_checked_mix(model, folder)?;
+    peer.write_checked_mix(model, folder)?;
+
+    eprintln!("HTTP requests per CPU second:");
+    let rate = |api: &Api| api.rate(folder, arguments);
+    rounds::interleave(arguments.rounds, peer.name, || rate(&ours), || rate(&peer))
+}
+
+impl Api<'_> {
+    fn mix_file(&self) -> String {
+        format!("{}.mix", self.name)
+    }
+
+    /// Asks each question alone, checks the decision, and keeps the answer for wrk to expect.
+    fn write_checked_mix(&self, model: &Model, folder: &Path) -> Result<(), Error> {
+        let mut lines = String::new();
+        for question in &model.questions {
+            let request = (self.request)(question);
+            let answer = client::post(self.origin, self.path, &request)
+                .map_err(Error::cannot("get a decision"))?;
+            question
+                .check(self.name, (self.permits)(&answer))
+                .inspect_err(|_| eprintln!("request: {request}\nanswer: {answer}"))?;
+            lines.extend([request.as_str(), "\n", answer.as_str(), "\n"]);
+        }
+        fs::write(folder.join(self.mix_file()), lines).map_err(Error::cannot("write the mix"))
+    }
+
+    /// Loads the server for a second.
+    fn rate(&self, folder: &Path, arguments: &Arguments) -> Result<f64, Error> {
+        let cpu_seconds = || (self.cpu_seconds)().map_err(Error::cannot("read the CPU time"));
+        let before = cpu_seconds()?;
+        let output = Command::new("taskset")
+            .args(["--cpu-list", &arguments.wrk_core.to_string(), "wrk", "--threads", "1"])
+            .args(["--connections", &arguments.connections.to_string(), "--duration", "1s"])
+            .args(["--script", SCRIPT, &format!("{}{}", self.origin, self.path)])
+            .args(["--", &self.mix_file()])
+            .current_dir(folder)
+            .stderr(Stdio::inherit())
+            .output()
+            .map_err(Error::cannot("run taskset"))?;
+        let used = cpu_seconds()? - before;
+        thread::sleep(SETTLE);
+
+        match tally(&String::from_utf8_lossy(&output.stdout)) {
+            Some([right, 0, 0]) if right > 0 && used > 0.0 => Ok(right as f64 / used),
+            Some([_, 0, 0]) => Err(Error::cannot("measure")(format!("{} was idle", self.name))),
+            Some([right, wrong, failed]) => Err(Error::WrongAnswer(format!(
+                "{} gave {right} right answers, {wrong} wrong ones and {failed} socket errors",
+                self.name
+            ))),
+            None => Err(Error::cannot("run wrk")(output.status)),
+        }
+    }
+}
+
+/// The script's counts of right answers, wrong answers and socket errors.
+fn tally(report: &str) -> Option<[u64; 3]> {
+    let line = report.lines().find_map(|line| line.strip_prefix("tally "))?;
+    let counts: Option<Vec<_>> = line.split(' ').map(|count| count.parse().ok()).collect();
+    counts?.try_into().ok()
+}
