@@ -108,7 +108,11 @@ fn whole_path(criterion: &mut Criterion) {
     for (name, request, expected) in [
         ("role", demo::REQUEST.to_owned(), vec!["Permit"]),
         ("delegation", delegated(), vec!["Permit"]),
-        ("batch", batch(), ["Permit", "NotApplicable"].repeat(BATCH_SIZE / 2)),
+        (
+            "batch",
+            pdp_benches::demo_batch(BATCH_SIZE).0,
+            ["Permit", "NotApplicable"].repeat(BATCH_SIZE / 2),
+        ),
     ] {
         let decide = |out: &mut Vec<u8>| {
             out.clear();
@@ -131,26 +135,6 @@ fn delegated() -> String {
     let mut request: Value = serde_json::from_slice(REQUEST).unwrap();
     request["Request"]["AccessSubject"] = category("urn:altinn:userid", "2002");
     request["Request"]["Resource"] = category("urn:altinn:instance-id", instance);
-    request.to_string()
-}
-
-/// The demo's question, in turn for a party that the user has a role for and one that she has not.
-fn batch() -> String {
-    let (mut resources, mut references) = (Vec::new(), Vec::new());
-    for (index, party) in (0..BATCH_SIZE).zip(["52000001", "52000002"].iter().cycle()) {
-        let id = format!("r{index}");
-        resources.push(json!({"Id": id, "Attribute": [
-            {"AttributeId": "urn:altinn:resource", "Value": "ttdintegrasjonstest1"},
-            {"AttributeId": "urn:altinn:partyid", "Value": party},
-        ]}));
-        references.push(json!({"ReferenceId": ["s", "a", id]}));
-    }
-    let mut request: Value = serde_json::from_slice(REQUEST).unwrap();
-    let members = &mut request["Request"];
-    members["AccessSubject"][0]["Id"] = "s".into();
-    members["Action"][0]["Id"] = "a".into();
-    members["Resource"] = resources.into();
-    members["MultiRequests"] = json!({"RequestReference": references});
     request.to_string()
 }
 

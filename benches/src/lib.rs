@@ -1,9 +1,13 @@
 //! What the benchmarks, the floor and the comparison of the two servers all start from: the demo
-//! world, and its answer to a request.
+//! world, its answer to a request, and a server to measure.
+
+mod contender;
 
 use pdp_context::directory::{Directory, OpenError};
 use pdp_context::{Format, Pdp, Route, Unreadable};
-use serde_json::Value;
+use serde_json::{Value, json};
+
+pub use crate::contender::Contender;
 
 /// Why a request is not fit to be timed.
 #[derive(Debug, thiserror::Error)]
@@ -39,4 +43,28 @@ pub fn decisions(answer: &[u8]) -> Option<Vec<String>> {
     let answer: Value = serde_json::from_slice(answer).ok()?;
     let results = answer.get("response")?.as_array()?;
     results.iter().map(|result| Some(result.get("decision")?.as_str()?.to_owned())).collect()
+}
+
+/// A request for `size` decisions in the demo world, and those decisions.
+pub fn demo_batch(size: usize) -> (String, Vec<&'static str>) {
+    let (mut resources, mut references, mut decisions) = (Vec::new(), Vec::new(), Vec::new());
+    let parties = [("52000001", "Permit"), ("52000002", "NotApplicable")];
+    for (index, (party, decision)) in parties.into_iter().cycle().take(size).enumerate() {
+        let id = format!("r{index}");
+        resources.push(json!({"Id": id, "Attribute": [
+            {"AttributeId": "urn:altinn:resource", "Value": "ttdintegrasjonstest1"},
+            {"AttributeId": "urn:altinn:partyid", "Value": party},
+        ]}));
+        references.push(json!({"ReferenceId": ["s", "a", id]}));
+        decisions.push(decision);
+    }
+    let single: Value = serde_json::from_str(pdp_server::demo::REQUEST).unwrap_or_default();
+    let as_in_single = |category, id| json!([{"Id": id, "Attribute": single.pointer(&format!("/Request/{category}/0/Attribute"))}]);
+    let request = json!({"Request": {
+        "AccessSubject": as_in_single("AccessSubject", "s"),
+        "Action": as_in_single("Action", "a"),
+        "Resource": resources,
+        "MultiRequests": {"RequestReference": references},
+    }});
+    (request.to_string(), decisions)
 }

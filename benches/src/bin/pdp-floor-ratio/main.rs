@@ -1,16 +1,16 @@
 //! Measures `pdp-server` against the floor, in requests per CPU second of the server's process.
 
-mod contender;
 mod error;
 mod wrk;
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, value_parser};
+use pdp_benches::Contender;
 
-use crate::contender::Contender;
 use crate::error::Error;
 use crate::wrk::Wrk;
 
@@ -70,10 +70,13 @@ fn compare(arguments: &Arguments) -> Result<(), Error> {
     };
     let answer = pdp_benches::demo_answer(&request)?;
     let wrk = Wrk::new(&request, &answer, arguments.wrk_core, arguments.connections)?;
-    let floor = Contender::floor(arguments.server_core, &wrk.answer_file())?;
-    let server = Contender::pdp_server(arguments.server_core)?;
+    let start = |name, flags: [&OsStr; 2]| {
+        Contender::start(arguments.server_core, name, &flags).map_err(Error::io("start a server"))
+    };
+    let floor = start("pdp-floor", ["--answer".as_ref(), wrk.answer_file().as_ref()])?;
+    let server = start("pdp-server", ["serve", "--demo"].map(OsStr::new))?;
     for contender in [&floor, &server] {
-        wrk.load(contender.url(), WARM_UP_SECONDS)?;
+        wrk.load(&url(contender), WARM_UP_SECONDS)?;
     }
 
     println!(
@@ -110,10 +113,15 @@ fn compare(arguments: &Arguments) -> Result<(), Error> {
     if median < arguments.at_least { Err(Error::TooSlow(arguments.at_least)) } else { Ok(()) }
 }
 
+fn url(contender: &Contender) -> String {
+    format!("{}/authorization/api/v1/authorize", contender.origin())
+}
+
 fn measure(wrk: &Wrk, contender: &Contender, seconds: u32) -> Result<Sample, Error> {
-    let before = contender.cpu_seconds()?;
-    let answers = wrk.load(contender.url(), seconds)?;
-    let cpu_seconds = contender.cpu_seconds()? - before;
+    let so_far = || contender.cpu_seconds().map_err(Error::io("read a server's CPU time"));
+    let before = so_far()?;
+    let answers = wrk.load(&url(contender), seconds)?;
+    let cpu_seconds = so_far()? - before;
     if cpu_seconds <= 0.0 {
         return Err(Error::Unexpected("the server used too little CPU time to measure".to_owned()));
     }

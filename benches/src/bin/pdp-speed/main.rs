@@ -1,0 +1,105 @@
+//! Measures the speed targets that need no peer, and prints them as rows of a Markdown table.
+
+mod http;
+mod in_process;
+mod national;
+mod side;
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const SERVER_CORE: u32 = 0;
+const GENERATOR_CORE: u32 = 1;
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+/// Takes each figure as the median ratio of interleaved rounds, and checks every answer.
+///
+/// The servers are taken from this program's own folder. It needs Linux and two cores.
+#[derive(Debug, Parser)]
+struct Arguments {
+    /// Measure only these groups [default: all]
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Group>,
+
+    /// Keep the generated worlds here, and use those that are here already
+    #[arg(long, value_name = "DIR")]
+    worlds: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Group {
+    InProcess,
+    Demo,
+    National,
+    Upstream,
+    Size,
+}
+
+fn main() -> ExitCode {
+    let Err(error) = measure(&Arguments::parse()) else { return ExitCode::SUCCESS };
+    eprintln!("error: {error}");
+    ExitCode::from(2)
+}
+
+fn measure(arguments: &Arguments) -> Outcome {
+    let scratch = tempfile::tempdir()?;
+    let (scratch, worlds) = (scratch.path(), arguments.worlds.as_deref().unwrap_or(scratch.path()));
+    pin(GENERATOR_CORE)?;
+    for group in Group::value_variants()
+        .iter()
+        .filter(|it| arguments.only.is_empty() || arguments.only.contains(it))
+    {
+        match group {
+            Group::InProcess => in_process::measure()?,
+            Group::Demo => http::measure(scratch)?,
+            Group::National => national::against_floor(worlds, scratch)?,
+            Group::Upstream => national::against_embedded(worlds, scratch)?,
+            Group::Size => national::size(worlds)?,
+        }
+    }
+    Ok(())
+}
+
+/// Pins the calling thread, and so the threads that it starts.
+fn pin(core: u32) -> Outcome {
+    let is_pinned = core_affinity::set_for_current(core_affinity::CoreId { id: core as usize });
+    if is_pinned { Ok(()) } else { Err(format!("cannot run on core {core}").into()) }
+}
+
+fn row(what: &str, measured: std::fmt::Arguments<'_>, target: &str) {
+    println!("| {what} | {measured} | {target} |");
+}
+
+/// Medians over the rounds of two figures, and of the first over the second.
+struct Pair {
+    first: f64,
+    second: f64,
+    ratio: f64,
+}
+
+/// Measures both in each round. They take turns to go first, so that drift favours neither.
+fn interleave(rounds: u32, mut measure: impl FnMut(bool, u32) -> Outcome<f64>) -> Outcome<Pair> {
+    let mut pairs = Vec::new();
+    for round in 1..=rounds {
+        let first_leads = round % 2 == 1;
+        let (leader, other) = (measure(first_leads, round)?, measure(!first_leads, round)?);
+        pairs.push(if first_leads { (leader, other) } else { (other, leader) });
+    }
+    let median = |figure: fn(&(f64, f64)) -> f64| {
+        let mut figures: Vec<_> = pairs.iter().map(figure).collect();
+        figures.sort_by(f64::total_cmp);
+        figures.get(figures.len() / 2).copied().unwrap_or(f64::NAN)
+    };
+    Ok(Pair {
+        first: median(|it| it.0),
+        second: median(|it| it.1),
+        ratio: median(|it| it.0 / it.1),
+    })
+}

@@ -1,0 +1,76 @@
+//! A server under measurement: a child process, pinned to a core, on a free loopback port.
+
+use std::ffi::OsStr;
+use std::io::{self, BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::{env, fs};
+
+/// A running server. Dropping it ends the process.
+pub struct Contender {
+    child: Child,
+    origin: String,
+}
+
+impl Contender {
+    /// Starts the program `name`, which lies beside this one, and waits until it is ready.
+    pub fn start(core: u32, name: &str, arguments: &[&OsStr]) -> io::Result<Self> {
+        Self::start_on(&core.to_string(), name, arguments)
+    }
+
+    /// As [`Contender::start`], on a list of cores such as `0,1`.
+    pub fn start_on(cores: &str, name: &str, arguments: &[&OsStr]) -> io::Result<Self> {
+        let child = Command::new("taskset")
+            .args(["--cpu-list", cores])
+            .arg(env::current_exe()?.with_file_name(name))
+            .args(arguments)
+            .args(["--listen", "127.0.0.1:0", "--threads", "1"])
+            .env("PDP_LOG", "error")
+            .stdout(Stdio::piped())
+            .spawn()?;
+        // Built first, so that an error from here on stops the child.
+        let mut contender = Self { child, origin: String::new() };
+        let mut line = String::new();
+        if let Some(stdout) = &mut contender.child.stdout {
+            BufReader::new(stdout).read_line(&mut line)?;
+        }
+        let origin = line.trim_end().strip_prefix("listening on ");
+        contender.origin =
+            origin.ok_or_else(|| io::Error::other(format!("{name} did not start")))?.into();
+        Ok(contender)
+    }
+
+    /// Its URL, without a path.
+    pub fn origin(&self) -> &str {
+        &self.origin
+    }
+
+    /// User and system time so far, of all its threads.
+    pub fn cpu_seconds(&self) -> io::Result<f64> {
+        #[cfg(target_os = "linux")]
+        {
+            let process = nix::unistd::Pid::from_raw(self.child.id() as i32);
+            let time = nix::time::clock_getcpuclockid(process)?.now()?;
+            Ok(std::time::Duration::from(time).as_secs_f64())
+        }
+        #[cfg(not(target_os = "linux"))]
+        Err(io::Error::other("only Linux shows the CPU time of another process"))
+    }
+
+    /// The most memory that it has had resident, in MiB.
+    pub fn peak_mebibytes(&self) -> io::Result<f64> {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
+        let peak = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok()
+        });
+        peak.map(|kibibytes| kibibytes / 1024.0)
+            .ok_or_else(|| io::Error::other("/proc shows no VmHWM"))
+    }
+}
+
+impl Drop for Contender {
+    fn drop(&mut self) {
+        // An error means that it has exited already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
