@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use hashbrown::Equivalent;
 use pdp_xacml::Library;
 
@@ -10,8 +11,8 @@ use super::layout::{self, Kind};
 use super::policy_map::PolicyMap;
 use crate::PolicyFile;
 
-/// An org and an app.
-type App = (Arc<str>, Arc<str>);
+/// An org and an app. Short names are inline, so that comparing one follows no pointer.
+type App = (CompactString, CompactString);
 
 /// Hashes like [`App`].
 #[derive(Hash)]
@@ -19,7 +20,7 @@ struct BorrowedApp<'a>(&'a str, &'a str);
 
 impl Equivalent<App> for BorrowedApp<'_> {
     fn equivalent(&self, (org, app): &App) -> bool {
-        (self.0, self.1) == (org, app)
+        (self.0, self.1) == (org.as_str(), app.as_str())
     }
 }
 
@@ -29,7 +30,7 @@ impl Equivalent<App> for BorrowedApp<'_> {
 #[derive(Debug, Clone, Default)]
 pub struct Policies {
     apps: PolicyMap<App>,
-    resources: PolicyMap<Arc<str>>,
+    resources: PolicyMap<CompactString>,
     delegations: PolicyMap<Arc<str>>,
     roots: Arc<[PolicyFile]>,
     library: Arc<Library>,

@@ -1,6 +1,7 @@
 //! Policies and policy sets: type-checked, indexed and open to inspection.
 
 mod algorithm;
+mod common;
 mod expression;
 mod index;
 mod literal;
@@ -40,7 +41,7 @@ pub struct Policy {
     pub(crate) target: Target,
     pub(crate) children: Box<[Child]>,
     pub(crate) variables: Box<[Variable]>,
-    pub(crate) directives: Box<[DirectiveExpression]>,
+    pub(crate) directives: Arc<[DirectiveExpression]>,
     pub(crate) index: Index,
     /// In the outermost element, what the whole file reads and refers to.
     designators: Box<[Arc<Designator>]>,

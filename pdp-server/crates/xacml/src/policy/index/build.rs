@@ -89,7 +89,7 @@ impl Builder {
             .entry(probe)
             .or_insert_with_key(|probe| append(&mut self.probes, [probe.clone()]).start);
         let place = self.atom_places.entry((probe, text)).or_insert_with_key(|(_, text)| {
-            append(&mut self.atoms, [Atom { probe, text: text.clone(), clauses: 0..0 }]).start
+            append(&mut self.atoms, [Atom { probe, text: (&**text).into(), clauses: 0..0 }]).start
         });
         Some(*place)
     }

@@ -13,6 +13,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::Designator;
@@ -44,7 +45,8 @@ struct Probe {
 #[derive(Debug)]
 struct Atom {
     probe: u32,
-    text: Box<str>,
+    /// Inline, so that comparing it follows no pointer.
+    text: CompactString,
     /// The clauses that this atom is the rarest of. Each clause is looked at once, and only when
     /// the request has its most telling value.
     clauses: Range<u32>,
