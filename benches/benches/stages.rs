@@ -12,7 +12,6 @@ use pdp_context::{Format, Route, Snapshot, StoredPolicy, stages, wire};
 use pdp_server::demo;
 use pdp_xacml::response::Writer;
 use pdp_xacml::{Arena, Category, Decision, Individual, Outcome, Request};
-use serde_json::{Value, json};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -107,7 +106,8 @@ fn whole_path(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("whole");
     for (name, request, expected) in [
         ("role", demo::REQUEST.to_owned(), vec!["Permit"]),
-        ("delegation", delegated(), vec!["Permit"]),
+        // The long way: an instance look-up, a policy that does not apply, and then a delegation.
+        ("delegation", pdp_benches::demo_instance_request("2002"), vec!["Permit"]),
         (
             "batch",
             pdp_benches::demo_batch(BATCH_SIZE).0,
@@ -126,16 +126,6 @@ fn whole_path(criterion: &mut Criterion) {
         group.bench_function(name, |bencher| bencher.iter(|| decide(black_box(&mut out))));
     }
     group.finish();
-}
-
-/// The long way: an instance look-up, a policy that does not apply, and then a delegation.
-fn delegated() -> String {
-    let category = |id, value| json!([{"Attribute": [{"AttributeId": id, "Value": value}]}]);
-    let instance = "52000001/a11ce000-0000-4000-8000-000000000001";
-    let mut request: Value = serde_json::from_slice(REQUEST).unwrap();
-    request["Request"]["AccessSubject"] = category("urn:altinn:userid", "2002");
-    request["Request"]["Resource"] = category("urn:altinn:instance-id", instance);
-    request.to_string()
 }
 
 criterion_group!(benches, parse, enrich, evaluate, write, whole_path);

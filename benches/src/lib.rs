@@ -68,3 +68,16 @@ pub fn demo_batch(size: usize) -> (String, Vec<&'static str>) {
     }});
     (request.to_string(), decisions)
 }
+
+/// The demo's request, but by `user` and on an instance.
+pub fn demo_instance_request(user: &str) -> String {
+    let category = |id, value| json!([{"Attribute": [{"AttributeId": id, "Value": value}]}]);
+    let instance = "52000001/a11ce000-0000-4000-8000-000000000001";
+    let single: Value = serde_json::from_str(pdp_server::demo::REQUEST).unwrap_or_default();
+    let request = json!({"Request": {
+        "AccessSubject": category("urn:altinn:userid", user),
+        "Action": single.pointer("/Request/Action"),
+        "Resource": category("urn:altinn:instance-id", instance),
+    }});
+    request.to_string()
+}

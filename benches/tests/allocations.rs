@@ -1,26 +1,17 @@
 //! A warm decision calls the allocator not once between the body and the response buffer.
 #![cfg(test)]
 
-use pdp_benches::{decisions, demo_pdp};
+use pdp_benches::{decisions, demo_instance_request, demo_pdp};
 use pdp_context::{Format, Route};
 use pdp_server::demo;
-use serde_json::{Value, json};
 
 #[test]
 fn a_warm_decision_allocates_nothing() {
     let pdp = demo_pdp().unwrap();
-    let on_instance = |user: &str| {
-        let category = |id, value| json!([{"Attribute": [{"AttributeId": id, "Value": value}]}]);
-        let instance = "52000001/a11ce000-0000-4000-8000-000000000001";
-        let mut request: Value = serde_json::from_str(demo::REQUEST).unwrap();
-        request["Request"]["AccessSubject"] = category("urn:altinn:userid", user);
-        request["Request"]["Resource"] = category("urn:altinn:instance-id", instance);
-        request.to_string()
-    };
     let cases = [
         ("a role", demo::REQUEST.to_owned(), "Permit"),
-        ("a delegation", on_instance("2002"), "Permit"),
-        ("a stranger", on_instance("987654"), "NotApplicable"),
+        ("a delegation", demo_instance_request("2002"), "Permit"),
+        ("a stranger", demo_instance_request("987654"), "NotApplicable"),
     ];
     let mut counts = Vec::new();
     for (name, request, expected) in &cases {

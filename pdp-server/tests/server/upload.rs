@@ -10,24 +10,9 @@ use std::time::{Duration, Instant};
 use crate::client::{Answer, Client, PATIENCE, XML, eventually};
 use crate::process::{Process, serve_data};
 use crate::question::{FISHERY, KARI, NORA, on_resource};
-use crate::world::{BROKEN_POLICY, World, files_below, serve_demo};
+use crate::world::{BROKEN_POLICY, World, files_below, policy, serve_demo};
 
 const POLICIES: &str = "/authorization/api/v1/policies";
-
-/// Permits whoever has `role`.
-fn policy(role: &str) -> String {
-    let string = "http://www.w3.org/2001/XMLSchema#string";
-    format!(
-        r#"<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="p" Version="1"
-  RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:deny-overrides">
-  <Target/><Rule RuleId="r" Effect="Permit"><Target><AnyOf><AllOf>
-    <Match MatchId="urn:oasis:names:tc:xacml:1.0:function:string-equal">
-      <AttributeValue DataType="{string}">{role}</AttributeValue>
-      <AttributeDesignator AttributeId="urn:altinn:rolecode" DataType="{string}" MustBePresent="false"
-        Category="urn:oasis:names:tc:xacml:1.0:subject-category:access-subject"/>
-    </Match></AllOf></AnyOf></Target></Rule></Policy>"#
-    )
-}
 
 fn upload(client: Client, org: &str, app: &str, policy: impl AsRef<[u8]>) -> Answer {
     client.post(&format!("{POLICIES}?Org={org}&APP={app}"), XML, policy)

@@ -80,3 +80,18 @@ impl World {
         serve(&Config::on_free_port(), Source::Directory(self.root().to_owned()))
     }
 }
+
+/// Permits whoever has `role`. Kari has `dagl`, and Nora has `regn`.
+pub(crate) fn policy(role: &str) -> String {
+    let string = "http://www.w3.org/2001/XMLSchema#string";
+    format!(
+        r#"<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="p" Version="1"
+  RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:deny-overrides">
+  <Target/><Rule RuleId="r" Effect="Permit"><Target><AnyOf><AllOf>
+    <Match MatchId="urn:oasis:names:tc:xacml:1.0:function:string-equal">
+      <AttributeValue DataType="{string}">{role}</AttributeValue>
+      <AttributeDesignator AttributeId="urn:altinn:rolecode" DataType="{string}" MustBePresent="false"
+        Category="urn:oasis:names:tc:xacml:1.0:subject-category:access-subject"/>
+    </Match></AllOf></AnyOf></Target></Rule></Policy>"#
+    )
+}
