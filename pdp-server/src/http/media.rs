@@ -8,6 +8,10 @@ use super::problem::Problem;
 pub(super) fn format(route: Route, content_type: Option<&HeaderValue>) -> Result<Format, Problem> {
     let content_type = content_type.map_or(&[][..], HeaderValue::as_bytes);
     match route {
+        // What nearly every caller sends.
+        _ if matches!(content_type, b"application/json" | b"application/json; charset=utf-8") => {
+            Ok(Format::Json)
+        }
         Route::Decision if is_json_on_decision(content_type) => Ok(Format::Json),
         Route::Decision => Ok(Format::Xml),
         _ if is_json(content_type) => Ok(Format::Json),

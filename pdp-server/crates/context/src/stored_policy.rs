@@ -20,6 +20,8 @@ pub struct StoredPolicy {
     path: Box<str>,
     policy: Arc<Policy>,
     mentions: Mentions,
+    /// Kept here, so that asking does not wait for `policy` to come from memory.
+    has_references: bool,
     digest: [u8; 32],
 }
 
@@ -40,7 +42,8 @@ impl StoredPolicy {
         let policy =
             Policy::parse(&text, Some(wire::directive)).map_err(|e| refuse(e.position, e.cause))?;
         let (mentions, digest) = (Mentions::of(&policy), Sha256::digest(bytes).into());
-        Ok(Self { path: path.into(), mentions, digest, policy: Arc::new(policy) })
+        let has_references = !policy.references().is_empty();
+        Ok(Self { path: path.into(), mentions, has_references, digest, policy: Arc::new(policy) })
     }
 
     /// Where it came from.
@@ -60,7 +63,7 @@ impl StoredPolicy {
 
     /// The facts that it, or a policy that it refers to, reads.
     pub(crate) fn mentions(&self, library: &Library) -> Mentions {
-        if self.policy.references().is_empty() {
+        if !self.has_references {
             return self.mentions;
         }
         library

@@ -21,6 +21,7 @@ pub struct Arena {
 
 impl Arena {
     /// Frees everything for the next decision.
+    #[inline]
     pub fn reset(&mut self) {
         if self.bump.allocated_bytes() > RETAINED_BYTES {
             self.bump = Bump::new();
@@ -42,6 +43,15 @@ impl Arena {
     /// A copy of `text`.
     pub fn copy(&self, text: &str) -> &str {
         self.bump.alloc_str(text)
+    }
+
+    /// `parts`, one after the other.
+    #[inline]
+    pub fn concat(&self, parts: &[&str]) -> &str {
+        let length = parts.iter().map(|part| part.len()).sum();
+        let mut text = String::with_capacity_in(length, &self.bump);
+        parts.iter().for_each(|part| text.push_str(part));
+        text.into_bump_str()
     }
 
     /// The text of `value`.

@@ -17,12 +17,14 @@ pub struct AttributeValue<'a> {
 
 impl<'a> AttributeValue<'a> {
     /// A value of any type. White space around it counts only in a string.
+    #[inline]
     pub fn new(data_type: DataType, text: &'a str) -> Self {
         let text = if data_type == DataType::String { text } else { trim(text) };
         Self { data_type, text, scope: None }
     }
 
     /// A string.
+    #[inline]
     pub fn string(text: &'a str) -> Self {
         Self::new(DataType::String, text)
     }

@@ -1,5 +1,7 @@
 //! Attribute categories.
 
+use crate::words::is_named;
+
 const ACCESS_SUBJECT: &str = "urn:oasis:names:tc:xacml:1.0:subject-category:access-subject";
 const ACTION: &str = "urn:oasis:names:tc:xacml:3.0:attribute-category:action";
 const RESOURCE: &str = "urn:oasis:names:tc:xacml:3.0:attribute-category:resource";
@@ -62,8 +64,9 @@ impl<'a> Category<'a> {
 
 impl Category<'static> {
     /// The category with this JSON Profile short name, in any letter case.
+    #[inline]
     pub fn from_short_name(name: &str) -> Option<Self> {
-        SHORT_NAMES.iter().find(|(short, _)| short.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+        SHORT_NAMES.iter().find(|(short, _)| is_named(name, short)).map(|entry| entry.1)
     }
 
     fn common(id: &str) -> Option<Self> {

@@ -46,6 +46,8 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         self.stand_for_holders(enriched, holder, &rows)?;
         for (row, file) in rows.iter().zip(policies) {
             let delegation = self.loaded(file?.ok_or_else(|| self.missing_policy(row))?)?;
+            delegation.policy().prefetch_outline();
+            delegation.policy().prefetch();
             let outcome = self.evaluate(delegation);
             if outcome.decision == Decision::Permit {
                 self.deciding = Some(delegation);
@@ -72,7 +74,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     Origin::Table("delegations"),
                     AccessSubject,
                     id::ORG_UUID,
-                    self.text(uuid),
+                    self.uuid_text(uuid),
                 );
             }
             let Holder::Party(party) = row.holder else { continue };
@@ -81,7 +83,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     Origin::Table("delegations"),
                     AccessSubject,
                     id::PARTY_ID,
-                    self.text(party),
+                    self.number(party.0),
                 );
             }
             if is_instance && row.organization.is_none() {
@@ -92,7 +94,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             && let Some(own) = self.own_party(&enriched.subject)?
             && let Some(uuid) = self.pip.party(PartyKey::Id(own))?.and_then(|party| party.uuid)
         {
-            let uuid = self.text(uuid);
+            let uuid = self.uuid_text(uuid);
             self.add_new(Origin::Table("parties"), AccessSubject, id::PERSON_UUID, uuid);
             self.add_new(Origin::Table("parties"), AccessSubject, id::PARTY_UUID, uuid);
         }
@@ -107,7 +109,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 PartyKind::Person | PartyKind::SelfIdentified => id::PERSON_UUID,
                 PartyKind::Organization => id::ORG_UUID,
             };
-            self.add_new(Origin::Table("parties"), AccessSubject, id, self.text(uuid));
+            self.add_new(Origin::Table("parties"), AccessSubject, id, self.uuid_text(uuid));
         }
         Ok(())
     }

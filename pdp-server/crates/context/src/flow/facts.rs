@@ -42,9 +42,12 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     pub(crate) fn add_facts(&mut self, enriched: &Enriched<'a>) -> Step<'a, ()> {
         let Enriched { resource, subject, policy } = enriched;
         let mentions = policy.mentions(self.snapshot.policies.library());
+        // The policy is seldom in the CPU's cache. It comes in two stages, behind the look-ups.
+        policy.policy().prefetch_outline();
         if let Some(party) = resource.party {
             // All run before an error counts, so that their look-ups can be fetched together.
             let packages = self.add_packages(mentions, subject, party);
+            policy.policy().prefetch();
             let roles = self.add_roles(mentions, subject, party);
             let estate_roles = self.add_estate_roles(mentions, subject, party);
             packages.and(roles).and(estate_roles)

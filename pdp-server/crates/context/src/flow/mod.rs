@@ -13,6 +13,7 @@ use std::fmt::Display;
 use pdp_xacml::{
     Attribute, AttributeValue, Category, Decision, Individual, Outcome, Quoted, Status, StatusCode,
 };
+use uuid::Uuid;
 
 use crate::attribute_ids as id;
 use crate::pip::{LookupError, PartyKey, Pip, UserKey};
@@ -180,6 +181,8 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     }
 
     fn push(&mut self, origin: Origin, attribute: Attribute<'a>) {
+        // Evaluation will read it, and a value from a table is seldom in the CPU's cache.
+        branches::prefetch_read_data::<_, 0>(attribute.value.text.as_ptr());
         self.observer.added(&attribute, origin);
         self.request.push(attribute);
     }
@@ -190,14 +193,23 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
 
     /// Adds a value unless the request has it, so that no bag grows by a repetition.
     fn add_new(&mut self, origin: Origin, category: Category<'a>, id: &'a str, value: &'a str) {
-        let new = (AttributeValue::string(value), id, category);
-        if !self.request.attributes().iter().any(|a| (a.value, a.id, a.category) == new) {
+        let new = (id, category, AttributeValue::string(value));
+        if !self.request.attributes().iter().any(|a| (a.id, a.category, a.value) == new) {
             self.add(origin, category, id, value);
         }
     }
 
     fn text(&self, value: impl Display) -> &'a str {
         self.request.arena().display(value)
+    }
+
+    /// As [`Self::text`], without the cost of formatting.
+    fn number(&self, number: i64) -> &'a str {
+        self.request.arena().copy(itoa::Buffer::new().format(number))
+    }
+
+    fn uuid_text(&self, uuid: Uuid) -> &'a str {
+        self.request.arena().copy(uuid.hyphenated().encode_lower(&mut Uuid::encode_buffer()))
     }
 
     #[cold]

@@ -131,13 +131,15 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     Origin::Table("parties"),
                     Category::Resource,
                     id::PARTY_ID,
-                    self.text(party),
+                    self.number(party.0),
                 );
             }
         }
 
-        let bare = instance.map(|instance| self.text(instance.uuid));
-        let long = instance.map(|instance| self.text(format_args!("{LONG_FORM}{instance}")));
+        let bare = instance.map(|instance| self.uuid_text(instance.uuid));
+        let long = instance.zip(bare).map(|(instance, bare)| {
+            self.request.arena().concat(&[LONG_FORM, self.number(instance.owner.0), "/", bare])
+        });
         for form in [bare, long].into_iter().flatten() {
             self.add_new(Origin::Request, Category::Resource, id::RESOURCE_INSTANCE_ID, form);
         }
@@ -233,7 +235,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             }
         }
         if given.party.is_none() {
-            let owner = AttributeValue::string(self.text(instance_id.owner));
+            let owner = AttributeValue::string(self.number(instance_id.owner.0));
             let mut attribute = Attribute::new(Category::Resource, id::PARTY_ID, owner);
             attribute.include_in_result = true;
             self.push(Origin::Table("instances"), attribute);
@@ -299,6 +301,6 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     }
 
     pub(super) fn app_resource_id(&self, org: &str, app: &str) -> &'a str {
-        self.text(format_args!("app_{org}_{app}"))
+        self.request.arena().concat(&["app_", org, "_", app])
     }
 }

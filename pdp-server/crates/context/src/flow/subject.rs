@@ -94,7 +94,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 Origin::Table("parties"),
                 Category::AccessSubject,
                 id::PARTY_ID,
-                self.text(organization),
+                self.number(organization.0),
             );
             party.get_or_insert(Ok(organization));
         }
@@ -107,7 +107,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 Origin::Table("users"),
                 Category::AccessSubject,
                 id::USER_ID,
-                self.text(found.id),
+                self.number(found.id.0),
             );
             (user, profile) = (Some(found.id), Some(found));
         }

@@ -66,7 +66,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         party: PartyId,
         enriched: &Enriched<'a>,
     ) -> Step<'a, Outcome<'a>> {
-        self.add(SYSTEMS, AccessSubject, id::PARTY_ID, self.text(owner));
+        self.add(SYSTEMS, AccessSubject, id::PARTY_ID, self.number(owner.0));
         let holder = Holder::Party(owner);
         if let Some(grants) = self.pip.grants(holder, party)? {
             self.add_held_roles(grants);

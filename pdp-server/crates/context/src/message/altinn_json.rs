@@ -23,6 +23,9 @@ pub(super) fn apply(attributes: &mut [Attribute<'_>], arena: &Arena) -> Result<(
 }
 
 fn has_scheme(uri: &str) -> bool {
+    if uri.starts_with("urn:") {
+        return true;
+    }
     let mut bytes = uri.bytes();
     bytes.next().is_some_and(|first| first.is_ascii_alphabetic())
         && bytes.find(|&b| !b.is_ascii_alphanumeric() && !b"+-.".contains(&b)) == Some(b':')

@@ -17,6 +17,9 @@ impl<'a> Evaluator<'a, '_> {
         own: &'a [DirectiveExpression],
         mark: usize,
     ) -> Verdict<'a> {
+        if own.is_empty() && self.directives.len() == mark {
+            return Verdict::Decided(effect);
+        }
         if self.directives.get(mark..).is_some_and(|rest| rest.iter().any(|d| d.0 != effect)) {
             let children = self.directives.split_off(mark);
             self.directives.extend(children.into_iter().filter(|directive| directive.0 == effect));
@@ -61,6 +64,7 @@ impl<'a> Evaluator<'a, '_> {
         effect: Effect,
         expressions: &'a [DirectiveExpression],
     ) -> Result<(), Fault<'a>> {
+        self.directives.reserve(expressions.len());
         for expression in expressions.iter().filter(|expression| expression.effect == effect) {
             let directive = self.directive(expression)?;
             self.directives.push((effect, expression.kind, directive));
@@ -93,9 +97,11 @@ impl<'a> Evaluator<'a, '_> {
         })
     }
 
+    #[inline]
     pub(super) fn directives_of(&self, kind: DirectiveKind) -> &'a [Directive<'a>] {
-        let mut directives = self.arena.vec(self.directives.len());
-        directives.extend(self.directives.iter().filter(|d| d.1 == kind).map(|d| d.2));
+        let of_kind = || self.directives.iter().filter(|d| d.1 == kind).map(|d| d.2);
+        let mut directives = self.arena.vec(of_kind().count());
+        of_kind().for_each(|directive| directives.push(directive));
         directives.into_bump_slice()
     }
 }

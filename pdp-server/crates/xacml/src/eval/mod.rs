@@ -134,15 +134,18 @@ impl<'a, 'r> Evaluator<'a, 'r> {
     }
 
     /// Counts work, and fails once the decision is over its limit or has been ended.
+    #[inline]
     fn spend(&mut self, steps: usize) -> Result<(), Fault<'a>> {
-        if self.arena.spend(steps) && self.fatal.is_none() {
-            return Ok(());
-        }
-        let cause = format_args!("the decision takes more than the limit of {MAX_STEPS} steps");
-        Err(self.abort(StatusCode::ProcessingError, cause))
+        if self.arena.spend(steps) && self.fatal.is_none() { Ok(()) } else { Err(self.overspent()) }
     }
 
-    fn finish(mut self, verdict: Verdict<'a>) -> Outcome<'a> {
+    #[cold]
+    fn overspent(&mut self) -> Fault<'a> {
+        let cause = format_args!("the decision takes more than the limit of {MAX_STEPS} steps");
+        self.abort(StatusCode::ProcessingError, cause)
+    }
+
+    fn finish(&mut self, verdict: Verdict<'a>) -> Outcome<'a> {
         if let Err(fatal) = self.spend(0) {
             return Outcome { aborted: true, ..Outcome::indeterminate(*fatal) };
         }

@@ -36,13 +36,19 @@ pub(super) fn settle<'a>(
 }
 
 impl<'a> Evaluator<'a, '_> {
+    #[inline]
     pub(super) fn target(&mut self, target: &'a Target, checked: Checked) -> Matched<'a> {
         self.spend(1)?;
-        let open = target.any_of.iter().filter(|any_of| match checked {
-            Checked::Nothing => true,
-            Checked::Indexed => !any_of.indexed,
-            Checked::Everything => false,
-        });
+        let is_known = match checked {
+            Checked::Nothing => target.any_of.is_empty(),
+            Checked::Indexed => target.indexed,
+            Checked::Everything => true,
+        };
+        if is_known { Ok(true) } else { self.rest_of(target, checked) }
+    }
+
+    fn rest_of(&mut self, target: &'a Target, checked: Checked) -> Matched<'a> {
+        let open = target.any_of.iter().filter(|it| checked == Checked::Nothing || !it.indexed);
         settle(false, open.map(|any_of| self.any_of(any_of)))
     }
 

@@ -13,6 +13,7 @@ mod version;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::prefetch::prefetch;
 use crate::response::Directive;
 use crate::xml::XmlError;
 use crate::{Decision, DecodeError, MAX_POLICY_BYTES, Position, decode};
@@ -174,6 +175,18 @@ impl Policy {
             return Err(PolicyError { position: Position::START, cause });
         }
         Ok(read::document(text, serializer)?)
+    }
+
+    /// A hint that [`Policy::prefetch`] will be called. It does not wait for memory.
+    pub fn prefetch_outline(&self) {
+        prefetch(self);
+    }
+
+    /// A hint that the policy is about to be evaluated. Its parts then come into the CPU's cache
+    /// together, and not one after the other.
+    pub fn prefetch(&self) {
+        self.index.prefetch();
+        prefetch(&*self.children);
     }
 
     /// Policy or policy set.

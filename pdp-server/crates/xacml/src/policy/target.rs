@@ -9,6 +9,8 @@ use crate::{Function, Position};
 pub struct Target {
     /// What must all match.
     pub any_of: Box<[AnyOf]>,
+    /// Whether the index of the enclosing policy decides all of it.
+    pub(crate) indexed: bool,
 }
 
 /// An `AnyOf`: it matches when one `AllOf` does.

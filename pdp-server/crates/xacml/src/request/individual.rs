@@ -39,6 +39,7 @@ impl<'a> Individual<'a> {
     }
 
     /// One request of all the attributes in `groups`.
+    #[inline]
     pub fn merge(groups: &[Attributes<'a>], arena: &'a Arena) -> Result<Self, RequestError> {
         if let Some(flaw) = groups.iter().find_map(|group| group.flaw) {
             return Err(flaw.into());
@@ -69,7 +70,9 @@ impl<'a> Individual<'a> {
         let mut attributes = arena.vec(count + HEADROOM);
         let mut contents = arena.vec(0);
         for group in groups {
-            contents.extend(group.content.map(|content| (group.category, content)));
+            if let Some(content) = group.content {
+                contents.push((group.category, content));
+            }
             attributes.extend_from_slice_copy(group.attributes);
         }
         Ok(Self { attributes, bytes, contents, ..Self::new(arena) })
@@ -114,6 +117,7 @@ impl<'a> Individual<'a> {
     }
 
     /// Adds an attribute.
+    #[inline]
     pub fn push(&mut self, attribute: Attribute<'a>) {
         self.bytes += attribute.bytes();
         self.attributes.push(attribute);
@@ -134,6 +138,9 @@ impl<'a> Individual<'a> {
 
     /// The attributes that the result returns, those of one category together.
     pub fn returned(&self) -> &'a mut [Attribute<'a>] {
+        if !self.attributes.iter().any(|attribute| attribute.include_in_result) {
+            return &mut [];
+        }
         let mut returned = self.arena.vec(0);
         returned.extend(self.attributes.iter().filter(|a| a.include_in_result).copied());
         returned.sort_by_key(|attribute| attribute.category);

@@ -6,60 +6,57 @@ use simd_json::{Node, StaticNode};
 
 use super::RequestErrorKind::{self, Invalid, Malformed, Unsupported};
 use super::tape::{self, Json, wrong_type};
+use crate::words::is_named;
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, MAX_XML_NAMESPACES,
     Request, RequestError, XPathScope,
 };
 
+const STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
+
 type Result<T> = std::result::Result<T, RequestError>;
+
+/// The members of an object that have these names. One that is given twice is refused, because
+/// readers disagree on which of the two counts. A macro, so that each name is compared as a constant.
+macro_rules! pick {
+    ($object:expr, $what:expr, $($slot:ident = $name:literal),+) => {
+        $(let mut $slot = None;)+
+        for (key, value) in $object.members($what)? {
+            $(if is_named(key, $name) {
+                if $slot.replace(value).is_some() {
+                    return Err(given_twice($name, $what));
+                }
+                continue;
+            })+
+        }
+    };
+}
 
 impl<'a> Request<'a> {
     /// Reads a request in the JSON Profile of XACML 3.0.
     pub fn from_json(body: &[u8], arena: &'a Arena) -> Result<Self> {
         tape::parse(body, arena, |root| {
-            let [request] = pick(root, "the request", ["Request"])?;
+            pick!(root, "the request", request = "Request");
             let request = request.ok_or_else(|| Invalid.because("the JSON lacks Request"))?;
             read_request(request, arena)
         })
     }
 }
 
-/// The members of `object` that are called `names`. One that is given twice is refused, because
-/// readers disagree on which of the two counts.
-#[inline(always)]
-fn pick<'t, 'a, const N: usize>(
-    object: Json<'t, 'a>,
-    what: &str,
-    names: [&str; N],
-) -> Result<[Option<Json<'t, 'a>>; N]> {
-    let mut found = [None; N];
-    for (key, value) in object.members(what)? {
-        for (name, slot) in names.iter().zip(&mut found) {
-            if is_named(key, name) && slot.replace(value).is_some() {
-                return Err(Malformed.because(format_args!("{name} is given twice in {what}")));
-            }
-        }
-    }
-    Ok(found)
-}
-
-/// Whether `key` is `name` in any letter case. `name` holds letters only.
-#[inline(always)]
-fn is_named(key: &str, name: &str) -> bool {
-    key.len() == name.len()
-        && key.bytes().zip(name.bytes()).fold(0, |differ, (a, b)| differ | (a ^ b)) & !0x20 == 0
+#[cold]
+fn given_twice(name: &str, what: &str) -> RequestError {
+    Malformed.because(format_args!("{name} is given twice in {what}"))
 }
 
 fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>> {
-    let [list, combined, multi] =
-        pick(json, "Request", ["ReturnPolicyIdList", "CombinedDecision", "MultiRequests"])?;
+    pick!(json, "Request", list = "ReturnPolicyIdList", combined = "CombinedDecision", multi = "MultiRequests");
     let mut groups = arena.vec(4);
     let mut seen = arena.vec(4);
     for (key, value) in json.members("Request")? {
         let category = Category::from_short_name(key);
         if category.is_some() || is_named(key, "Category") {
             if seen.contains(&category) {
-                return Err(Malformed.because(format_args!("{key} is given twice in Request")));
+                return Err(given_twice(key, "Request"));
             }
             seen.push(category);
             groups.reserve(value.count());
@@ -77,10 +74,11 @@ fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>>
 }
 
 fn read_references<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<&'a [&'a [&'a str]]> {
-    let [Some(list)] = pick(json, "MultiRequests", ["RequestReference"])? else { return Ok(&[]) };
+    pick!(json, "MultiRequests", list = "RequestReference");
+    let Some(list) = list else { return Ok(&[]) };
     let mut references = arena.vec(list.count());
     for reference in list.items() {
-        let [named] = pick(reference, "RequestReference", ["ReferenceId"])?;
+        pick!(reference, "RequestReference", named = "ReferenceId");
         let mut ids = arena.vec(named.map_or(0, Json::count));
         for id in named.into_iter().flat_map(Json::items) {
             ids.push(id.string("ReferenceId")?);
@@ -96,8 +94,7 @@ fn read_group<'a>(
     shorthand: Option<Category<'a>>,
     arena: &'a Arena,
 ) -> Result<Attributes<'a>> {
-    let [list, id, category_id, content] =
-        pick(json, name, ["Attribute", "Id", "CategoryId", "Content"])?;
+    pick!(json, name, list = "Attribute", id = "Id", category_id = "CategoryId", content = "Content");
     let content = content.map(|content| content.string("Content")).transpose()?;
     let category = match (shorthand, category_id) {
         (Some(category), _) => category,
@@ -126,14 +123,19 @@ fn read_attribute<'a>(
     attributes: &mut Vec<'a, Attribute<'a>>,
     arena: &'a Arena,
 ) -> Result<()> {
-    let names = ["AttributeId", "Value", "DataType", "Issuer", "IncludeInResult"];
-    let [id, values, data_type, issuer, include] = pick(json, "Attribute", names)?;
+    pick!(json, "Attribute", id = "AttributeId", values = "Value", data_type = "DataType", issuer = "Issuer", include = "IncludeInResult");
     let issuer = issuer.map(|issuer| issuer.string("Issuer")).transpose()?;
     let include_in_result = include.map_or(Ok(false), |flag| flag.boolean("IncludeInResult"))?;
     let data_type = data_type.map_or(Ok(""), |name| name.string("DataType"))?;
     let id = id.ok_or_else(|| Invalid.because("an Attribute lacks its AttributeId"))?;
     let id = id.string("AttributeId")?;
     let values = values.ok_or_else(|| Unsupported.about(id, "Value is null or absent"))?;
+    if let (Node::String(text), "" | STRING) = (values.node(), data_type) {
+        // By far the most common, and there is nothing to infer or to check.
+        let value = AttributeValue::string(text);
+        attributes.push(Attribute { category, id, issuer, value, include_in_result });
+        return Ok(());
+    }
     let data_type = match data_type {
         "" => infer(values),
         name => DataType::from_name(name)
@@ -163,18 +165,17 @@ fn read_attribute<'a>(
 }
 
 fn read_xpath<'a>(json: Json<'_, 'a>, id: &str, arena: &'a Arena) -> Result<AttributeValue<'a>> {
-    let names = ["XPath", "XPathCategory", "Namespaces"];
-    let [Some(path), Some(category), declarations] = pick(json, "an xpathExpression", names)?
-    else {
+    pick!(json, "an xpathExpression", path = "XPath", category = "XPathCategory", declarations = "Namespaces");
+    let (Some(path), Some(category)) = (path, category) else {
         return Err(Invalid.about(id, "an xpathExpression needs XPath and XPathCategory"));
     };
     let category = category.string("XPathCategory")?;
     let category = Category::from_short_name(category).map_or(category, Category::id);
     let mut namespaces = arena.vec(0);
     for declaration in declarations.into_iter().flat_map(Json::items) {
+        pick!(declaration, "Namespaces", prefix = "Prefix", uri = "Namespace");
         // XPath 1.0 has no use for a default namespace.
-        if let [Some(prefix), Some(uri)] = pick(declaration, "Namespaces", ["Prefix", "Namespace"])?
-        {
+        if let (Some(prefix), Some(uri)) = (prefix, uri) {
             namespaces.push((prefix.string("Prefix")?, uri.string("Namespace")?));
         }
     }

@@ -100,22 +100,12 @@ impl<'t, 'a> Json<'t, 'a> {
     }
 
     /// The members of an object, but for those that are null.
-    pub(super) fn members(
-        self,
-        name: &str,
-    ) -> Result<impl Iterator<Item = (&'a str, Self)> + use<'t, 'a>, RequestError> {
-        let Node::Object { .. } = self.node() else {
-            return Err(wrong_type(name, "an object"));
-        };
-        let mut inside = Values(self.0.get(1..).unwrap_or_default());
-        let members = std::iter::from_fn(move || match inside.0.split_first()? {
-            (Node::String(key), rest) => {
-                inside.0 = rest;
-                Some((*key, inside.next()?))
-            }
-            _ => None,
-        });
-        Ok(members.filter(|(_, value)| !matches!(value.node(), Node::Static(StaticNode::Null))))
+    #[inline]
+    pub(super) fn members(self, name: &str) -> Result<Members<'t, 'a>, RequestError> {
+        match self.0 {
+            [Node::Object { .. }, inside @ ..] => Ok(Members(inside)),
+            _ => Err(wrong_type(name, "an object")),
+        }
     }
 
     /// The items of an array. Any other value counts as an array of one.
@@ -154,6 +144,15 @@ pub(super) fn wrong_type(name: &str, expected: &str) -> RequestError {
     Malformed.because(format_args!("{name} must be {expected}"))
 }
 
+/// The nodes of the value that begins with `first`.
+#[inline(always)]
+fn extent(first: &Node<'_>) -> usize {
+    match first {
+        Node::Object { count, .. } | Node::Array { count, .. } => count + 1,
+        Node::String(_) | Node::Static(_) => 1,
+    }
+}
+
 /// Values that follow one another on the tape.
 #[derive(Clone)]
 pub(super) struct Values<'t, 'a>(&'t [Node<'a>]);
@@ -161,13 +160,26 @@ pub(super) struct Values<'t, 'a>(&'t [Node<'a>]);
 impl<'t, 'a> Iterator for Values<'t, 'a> {
     type Item = Json<'t, 'a>;
 
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let nodes = match self.0.first()? {
-            Node::Object { count, .. } | Node::Array { count, .. } => count + 1,
-            Node::String(_) | Node::Static(_) => 1,
-        };
-        let (value, rest) = self.0.split_at_checked(nodes)?;
-        self.0 = rest;
-        Some(Json(value))
+        self.0.split_off(..extent(self.0.first()?)).map(Json)
+    }
+}
+
+/// Names and values in turn.
+pub(super) struct Members<'t, 'a>(&'t [Node<'a>]);
+
+impl<'t, 'a> Iterator for Members<'t, 'a> {
+    type Item = (&'a str, Json<'t, 'a>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let [Node::String(key), first, ..] = self.0 else { return None };
+            let member = self.0.split_off(..1 + extent(first))?;
+            if !matches!(first, Node::Static(StaticNode::Null)) {
+                return Some((key, Json(member.get(1..)?)));
+            }
+        }
     }
 }

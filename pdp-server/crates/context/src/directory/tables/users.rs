@@ -1,25 +1,27 @@
 //! The `users` table.
 
-use super::index::Index;
+use hashbrown::HashMap;
+
+use super::index::insert_new;
 use super::table::{FromRows, RowError};
 use crate::directory::rows::UserRow;
 use crate::pip::User;
 use crate::{PartyId, UserId};
 
+/// Each side holds the other, which spares a look-up one wait for memory.
 #[derive(Debug, Default)]
 pub(super) struct Users {
-    users: Vec<User>,
-    by_id: Index,
-    by_party: Index,
+    by_id: HashMap<UserId, Option<PartyId>>,
+    by_party: HashMap<PartyId, UserId>,
 }
 
 impl Users {
     pub(super) fn by_id(&self, id: UserId) -> Option<User> {
-        self.by_id.find(&self.users, &id, |user| Some(&user.id)).copied()
+        self.by_id.get(&id).map(|&party| User { id, party })
     }
 
     pub(super) fn by_party(&self, party: PartyId) -> Option<User> {
-        self.by_party.find(&self.users, &party, |user| user.party.as_ref()).copied()
+        self.by_party.get(&party).map(|&id| User { id, party: Some(party) })
     }
 }
 
@@ -27,9 +29,9 @@ impl FromRows for Users {
     type Row = UserRow;
 
     fn add(&mut self, row: UserRow) -> Result<(), RowError> {
-        self.users.push(User { id: row.user_id, party: row.party_id });
-        self.by_id.add_last(&self.users, "userId", |user| Some(&user.id))?;
+        insert_new(&mut self.by_id, "userId", row.user_id, row.party_id)?;
         // With two users for one party, a national id number would name either.
-        self.by_party.add_last(&self.users, "partyId", |user| user.party.as_ref())
+        let Some(party) = row.party_id else { return Ok(()) };
+        insert_new(&mut self.by_party, "partyId", party, row.user_id)
     }
 }

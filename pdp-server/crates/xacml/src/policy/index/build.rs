@@ -1,13 +1,13 @@
 //! Builds the index of a policy's children.
 
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 
-use super::{Atom, Clause, Index, Posting, Probe, set};
-use crate::policy::{AnyOf, Child, Expression, Match};
+use super::{Atom, Clause, Index, Posting, bucket, hash, set};
+use crate::policy::{AnyOf, Child, Designator, Expression, Match, Target};
 
 /// Further `AnyOf`s go to the general evaluator, so one odd target cannot widen every look-up.
 const MAX_COLUMNS: usize = 8;
@@ -19,18 +19,20 @@ impl Index {
         let mut builder = Builder::default();
         let mut columns_used = Vec::with_capacity(children.len());
         for (place, child) in children.iter_mut().enumerate() {
-            let any_of: &mut [AnyOf] = match child {
-                Child::Rule(rule) => &mut rule.target.any_of,
-                Child::Policy(policy) => &mut policy.target.any_of,
-                Child::Reference(_) => &mut [],
+            let target = match child {
+                Child::Rule(rule) => &mut rule.target,
+                Child::Policy(policy) => &mut policy.target,
+                Child::Reference(_) => &mut Target::default(),
             };
-            let indexable = any_of.iter_mut().filter(|a| a.matches().all(|m| probe(m).is_some()));
+            let is_indexable = |any_of: &AnyOf| any_of.matches().all(|m| probe(m).is_some());
+            let indexable = target.any_of.iter_mut().filter(|any_of| is_indexable(any_of));
             let mut column = 0;
             for any_of in indexable.take(MAX_COLUMNS) {
                 any_of.indexed = true;
                 builder.add(any_of, column * column_words + place / 64, 1 << (place % 64));
                 column += 1;
             }
+            target.indexed = column == target.any_of.len();
             columns_used.push(column);
         }
 
@@ -41,8 +43,15 @@ impl Index {
                 set(&mut columns, column * column_words + place / 64, 1 << (place % 64));
             }
         }
-        builder.finish(columns.into(), column_words)
+        builder.finish(columns, column_words)
     }
+}
+
+/// A way in which atoms read the request.
+#[derive(PartialEq, Eq, Hash)]
+struct Probe {
+    designator: Arc<Designator>,
+    ignore_case: bool,
 }
 
 /// How `candidate` reads the request, if it is an atom.
@@ -62,10 +71,8 @@ fn probe(candidate: &Match) -> Option<Probe> {
 
 #[derive(Default)]
 struct Builder {
-    probes: Vec<Probe>,
-    probe_places: HashMap<Probe, u32>,
-    atoms: Vec<Atom>,
-    atom_places: HashMap<(u32, Box<str>), u32>,
+    /// Each distinct atom, and its number in the order that they came.
+    atoms: HashMap<(Probe, Box<str>), u32>,
     /// For each distinct set of atoms, the bits that it sets in each word.
     clauses: BTreeMap<Vec<u32>, BTreeMap<usize, u64>>,
 }
@@ -84,62 +91,78 @@ impl Builder {
         let probe = probe(atom)?;
         let text = atom.literal.lexical().text;
         let text = if probe.ignore_case { text.to_lowercase().into() } else { Box::from(text) };
-        let probe = *self
-            .probe_places
-            .entry(probe)
-            .or_insert_with_key(|probe| append(&mut self.probes, [probe.clone()]).start);
-        let place = self.atom_places.entry((probe, text)).or_insert_with_key(|(_, text)| {
-            append(&mut self.atoms, [Atom { probe, text: (&**text).into(), clauses: 0..0 }]).start
-        });
-        Some(*place)
+        let next = self.atoms.len() as u32;
+        Some(*self.atoms.entry((probe, text)).or_insert(next))
     }
 
-    fn finish(mut self, columns: Box<[u64]>, column_words: usize) -> Index {
+    fn finish(self, mut blank: Vec<u64>, column_words: usize) -> Index {
+        let hasher = DefaultHashBuilder::default();
+        let (mut atoms, places) = in_order_of_hash(self.atoms, &hasher);
         let mut uses: HashMap<u32, usize> = HashMap::new();
         for &atom in self.clauses.keys().flatten() {
             *uses.entry(atom).or_default() += 1;
         }
         let (mut further_atoms, mut postings) = (Vec::new(), Vec::new());
         let mut by_rarest: BTreeMap<u32, Vec<Clause>> = BTreeMap::new();
+        let place = |number: u32| places.get(number as usize).copied().unwrap_or(u32::MAX);
         for (atoms, words) in self.clauses {
             let Some(&rarest) = atoms.iter().min_by_key(|&atom| uses.get(atom)) else { continue };
             let words = words.into_iter().map(|(word, bits)| Posting { word: word as u32, bits });
-            by_rarest.entry(rarest).or_default().push(Clause {
+            by_rarest.entry(place(rarest)).or_default().push(Clause {
                 further_atoms: append(
                     &mut further_atoms,
-                    atoms.into_iter().filter(|&a| a != rarest),
+                    atoms.into_iter().filter(|&a| a != rarest).map(place),
                 ),
                 postings: append(&mut postings, words),
             });
         }
         let mut clauses = Vec::new();
         for (rarest, own) in by_rarest {
-            if let Some(atom) = self.atoms.get_mut(rarest as usize) {
+            if let Some(atom) = atoms.get_mut(rarest as usize) {
                 atom.clauses = append(&mut clauses, own);
             }
         }
 
-        let hasher = DefaultHashBuilder::default();
-        let hash = |&place: &u32| {
-            let atom = self.atoms.get(place as usize);
-            atom.map_or(0, |atom| hasher.hash_one((atom.probe, &*atom.text)))
-        };
-        let mut table = HashTable::with_capacity(self.atoms.len());
-        for place in 0..self.atoms.len() as u32 {
-            table.insert_unique(hash(&place), place, hash);
-        }
+        // Half are empty, so most values that the policy does not know meet no atom.
+        let count = 2 * atoms.len();
+        let start = |of| atoms.partition_point(|atom| bucket(atom.hash, count) < of) as u32;
+        let caseless: HashSet<_> =
+            atoms.iter().filter(|atom| atom.ignore_case).map(|atom| &atom.designator).collect();
+        // By hash and not by bucket, so that chance has next to no part in a decision's steps.
+        let alike = atoms.chunk_by(|a, b| a.hash == b.hash).map(<[_]>::len).max();
+        blank.resize(blank.len() + atoms.len().div_ceil(64), 0);
         Index {
-            probes: self.probes.into(),
             hasher,
-            table,
-            atoms: self.atoms.into(),
+            buckets: (0..=count).map(start).collect(),
+            breadth: alike.map_or(0, |alike| 2 + alike + caseless.len()),
+            caseless: caseless.into_iter().cloned().collect(),
+            atoms: atoms.into(),
             clauses: clauses.into(),
             further_atoms: further_atoms.into(),
             postings: postings.into(),
-            columns,
+            blank: blank.into(),
             column_words,
         }
     }
+}
+
+/// The atoms, and the place among them of each number.
+fn in_order_of_hash(
+    numbered: HashMap<(Probe, Box<str>), u32>,
+    hasher: &DefaultHashBuilder,
+) -> (Vec<Atom>, Vec<u32>) {
+    let atom = |(Probe { designator, ignore_case }, text): (Probe, Box<str>)| Atom {
+        hash: hash(hasher, &text).0,
+        ignore_case,
+        designator,
+        text: (&*text).into(),
+        clauses: 0..0,
+    };
+    let mut atoms: Vec<_> = numbered.into_iter().map(|(key, number)| (atom(key), number)).collect();
+    atoms.sort_unstable_by_key(|(atom, _)| atom.hash);
+    let mut places: Vec<u32> = (0..atoms.len() as u32).collect();
+    places.sort_unstable_by_key(|&place| atoms.get(place as usize).map(|(_, number)| *number));
+    (atoms.into_iter().map(|(atom, _)| atom).collect(), places)
 }
 
 /// Appends `items` and gives their places. The limit on a policy's size keeps them within `u32`.

@@ -9,43 +9,46 @@
 
 mod build;
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
 use compact_str::CompactString;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 
 use super::Designator;
+use crate::prefetch::prefetch;
+use crate::words::{CASE_BITS, HIGH_BITS, words};
 use crate::{Arena, Attribute};
 
+/// Plain lists and no `HashTable`, so that all of a small index can be prefetched.
 #[derive(Debug)]
 pub(crate) struct Index {
-    probes: Box<[Probe]>,
     hasher: DefaultHashBuilder,
-    /// Places in `atoms`, by probe and text.
-    table: HashTable<u32>,
+    /// Where each bucket begins in `atoms`, and where the last one ends.
+    buckets: Box<[u32]>,
+    /// In the order of their hashes.
     atoms: Box<[Atom]>,
+    /// What the atoms that ignore case read, without repeats.
+    caseless: Box<[Arc<Designator>]>,
     clauses: Box<[Clause]>,
     /// Places in `atoms`.
     further_atoms: Box<[u32]>,
     postings: Box<[Posting]>,
-    /// The columns end to end, with the bits set of the children that do not use them.
-    columns: Box<[u64]>,
+    /// What a look-up starts from. First the columns end to end, with the bits set of the children
+    /// that do not use them, and then a clear bit for each atom.
+    blank: Box<[u64]>,
     column_words: usize,
-}
-
-/// A way in which atoms read the request.
-#[derive(Debug, PartialEq, Eq, Hash, Clone)]
-struct Probe {
-    designator: Arc<Designator>,
-    ignore_case: bool,
+    /// The most atoms and designators that one value is tested against.
+    breadth: usize,
 }
 
 #[derive(Debug)]
 struct Atom {
-    probe: u32,
-    /// Inline, so that comparing it follows no pointer.
+    hash: u32,
+    ignore_case: bool,
+    designator: Arc<Designator>,
+    /// In lower case if case is ignored. Inline, so that comparing it follows no pointer.
     text: CompactString,
     /// The clauses that this atom is the rarest of. Each clause is looked at once, and only when
     /// the request has its most telling value.
@@ -65,10 +68,38 @@ struct Posting {
     bits: u64,
 }
 
+/// A hash of `text` that the case of ASCII letters does not change, and whether it is all ASCII.
+#[inline(always)]
+fn hash(hasher: &DefaultHashBuilder, text: &str) -> (u32, bool) {
+    let (mut hasher, (first, last)) = (hasher.build_hasher(), words(text));
+    let mut all_bits = last;
+    hasher.write_u64(last | CASE_BITS);
+    hasher.write_usize(text.len());
+    for word in first {
+        hasher.write_u64(word | CASE_BITS);
+        all_bits |= word;
+    }
+    (hasher.finish() as u32, all_bits & HIGH_BITS == 0)
+}
+
+/// Which of `count` buckets a hash is in. Their order is that of the hashes.
+fn bucket(hash: u32, count: usize) -> usize {
+    ((u64::from(hash) * count as u64) >> 32) as usize
+}
+
 impl Index {
     /// The steps that [`Index::candidates`] takes for a request of this weight.
     pub(crate) fn weight(&self, request: usize) -> usize {
-        1 + (request * self.probes.len() + self.columns.len() + self.postings.len()) / 4
+        1 + (request * self.breadth + self.blank.len() + self.postings.len()) / 4
+    }
+
+    pub(crate) fn prefetch(&self) {
+        prefetch(&*self.buckets);
+        prefetch(&*self.atoms);
+        prefetch(&*self.blank);
+        prefetch(&*self.clauses);
+        prefetch(&*self.further_atoms);
+        prefetch(&*self.postings);
     }
 
     /// The places of the children that may apply, in order.
@@ -77,20 +108,13 @@ impl Index {
         attributes: &[Attribute<'a>],
         arena: &'a Arena,
     ) -> impl Iterator<Item = usize> + use<'a> {
-        let found = arena.bump().alloc_slice_fill_copy(self.atoms.len().div_ceil(64), 0_u64);
-        for attribute in attributes {
-            for (probe, place) in self.probes.iter().zip(0..) {
-                if probe.designator.selects(attribute) {
-                    let text = attribute.value.text;
-                    let text = if probe.ignore_case { arena.lower_case(text) } else { text };
-                    if let Some(atom) = self.find(place, text) {
-                        set(found, atom as usize / 64, 1 << (atom % 64));
-                    }
-                }
-            }
+        let bits = arena.bump().alloc_slice_copy(&self.blank);
+        let column_bits = bits.len().saturating_sub(self.atoms.len().div_ceil(64));
+        let (columns, found) = bits.split_at_mut_checked(column_bits).unwrap_or_default();
+        if !self.atoms.is_empty() {
+            attributes.iter().for_each(|attribute| self.find(attribute, found, arena));
         }
 
-        let columns = arena.bump().alloc_slice_copy(&self.columns);
         let is_found = |&atom: &u32| {
             found.get(atom as usize / 64).is_some_and(|word| word & (1 << (atom % 64)) != 0)
         };
@@ -104,22 +128,52 @@ impl Index {
             }
         }
 
-        let (first, mut others) =
-            columns.split_at_mut_checked(self.column_words).unwrap_or_default();
-        while let Some((column, rest)) =
-            others.split_at_mut_checked(first.len()).filter(|(column, _)| !column.is_empty())
-        {
-            first.iter_mut().zip(column).for_each(|(word, other)| *word &= *other);
-            others = rest;
+        let (first, others) = columns.split_at_mut_checked(self.column_words).unwrap_or_default();
+        for (place, word) in (0..first.len()).cycle().zip(others) {
+            first.get_mut(place).into_iter().for_each(|kept| *kept &= *word);
         }
         Ones::new(first)
     }
 
-    fn find(&self, probe: u32, text: &str) -> Option<u32> {
-        let is_it = |&place: &u32| {
-            self.atoms.get(place as usize).is_some_and(|a| a.probe == probe && *a.text == *text)
-        };
-        self.table.find(self.hasher.hash_one((probe, text)), is_it).copied()
+    /// Sets the bit in `found` of each atom that `attribute` satisfies.
+    #[inline(always)]
+    fn find<'a>(&self, attribute: &Attribute<'a>, found: &mut [u64], arena: &'a Arena) {
+        let text = attribute.value.text;
+        let (hash, is_ascii) = hash(&self.hasher, text);
+        self.mark(hash, attribute, found, |atom| match atom.ignore_case {
+            false => *atom.text == *text,
+            true => is_ascii && (*atom.text == *text || atom.text.eq_ignore_ascii_case(text)),
+        });
+        if !is_ascii {
+            self.find_in_lower_case(attribute, found, arena);
+        }
+    }
+
+    /// Beyond ASCII, a text's lower case has another hash, and can have another length.
+    #[cold]
+    fn find_in_lower_case<'a>(&self, attribute: &Attribute<'a>, found: &mut [u64], arena: &'a Arena) {
+        if self.caseless.iter().any(|designator| designator.selects(attribute)) {
+            let text = arena.lower_case(attribute.value.text);
+            let (hash, _) = hash(&self.hasher, text);
+            self.mark(hash, attribute, found, |atom| atom.ignore_case && *atom.text == *text);
+        }
+    }
+
+    #[inline(always)]
+    fn mark(
+        &self,
+        hash: u32,
+        attribute: &Attribute<'_>,
+        found: &mut [u64],
+        has_its_text: impl Fn(&Atom) -> bool,
+    ) {
+        let bucket = bucket(hash, self.buckets.len().saturating_sub(1));
+        let Some(&[start, end]) = self.buckets.get(bucket..bucket + 2) else { return };
+        for (atom, place) in part(&self.atoms, &(start..end)).iter().zip(start as usize..) {
+            if atom.hash == hash && has_its_text(atom) && atom.designator.selects(attribute) {
+                set(found, place / 64, 1 << (place % 64));
+            }
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::xml::{Element, Result};
 
 impl<'a> Reader<'a> {
     pub(super) fn target(&mut self, element: Element<'a>) -> Result<Target> {
-        Ok(Target { any_of: element.each("AnyOf", |child| self.any_of(child))? })
+        Ok(Target { any_of: element.each("AnyOf", |child| self.any_of(child))?, indexed: false })
     }
 
     fn any_of(&mut self, element: Element<'a>) -> Result<AnyOf> {

@@ -1,0 +1,56 @@
+//! Short texts, read eight bytes at a time.
+
+/// The bit of each byte by which an ASCII capital differs from its small letter.
+pub(crate) const CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
+/// The bit of each byte that ASCII leaves clear.
+pub(crate) const HIGH_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
+
+/// The words of `text` before the last, and the last, which may overlap them or itself. Every byte
+/// is in one at least, at a place that depends only on the length.
+#[inline(always)]
+pub(crate) fn words(text: &str) -> (impl Iterator<Item = u64>, u64) {
+    let bytes = text.as_bytes();
+    let last = if let Some(last) = bytes.last_chunk() {
+        u64::from_le_bytes(*last)
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        u64::from(u32::from_le_bytes(*first)) | u64::from(u32::from_le_bytes(*last)) << 32
+    } else {
+        let at = |place: usize| bytes.get(place).map_or(0, |&byte| u64::from(byte));
+        at(0) | at(1) << 8 | at(2) << 16
+    };
+    let (whole, _) = bytes.split_last().map_or(bytes, |(_, before)| before).as_chunks();
+    (whole.iter().map(|word| u64::from_le_bytes(*word)), last)
+}
+
+/// The bits in which two texts of one length differ, of all their words together.
+#[inline(always)]
+fn difference(a: &str, b: &str) -> u64 {
+    let ((a_first, a_last), (b_first, b_last)) = (words(a), words(b));
+    a_first.zip(b_first).fold(a_last ^ b_last, |bits, (a, b)| bits | (a ^ b))
+}
+
+/// Whether `key` is `name` in any letter case. `name` holds ASCII letters only.
+#[inline(always)]
+pub(crate) fn is_named(key: &str, name: &str) -> bool {
+    key.len() == name.len() && difference(key, name) & !CASE_BITS == 0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_named;
+
+    #[test]
+    fn a_name_is_told_from_every_text_that_differs_in_one_byte() {
+        for length in 0..=26 {
+            let name: String = ('a'..='z').take(length).collect();
+            assert!(is_named(&name.to_uppercase(), &name));
+            assert!(!is_named(&format!("{name}a"), &name));
+            for (place, other) in (0..length).flat_map(|at| (0..128).map(move |byte| (at, byte))) {
+                let mut key = name.clone().into_bytes();
+                key[place] = other;
+                let key = String::from_utf8(key).unwrap();
+                assert_eq!(is_named(&key, &name), key.eq_ignore_ascii_case(&name), "{key:?}");
+            }
+        }
+    }
+}
