@@ -5,6 +5,12 @@ use std::io::{self, BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::{env, fs};
 
+/// Pins the calling thread, and so the threads that it starts.
+pub fn pin(core: u32) -> io::Result<()> {
+    let is_pinned = core_affinity::set_for_current(core_affinity::CoreId { id: core as usize });
+    if is_pinned { Ok(()) } else { Err(io::Error::other(format!("cannot run on core {core}"))) }
+}
+
 /// A running server. Dropping it ends the process.
 pub struct Contender {
     child: Child,

@@ -1,13 +1,17 @@
 //! What the benchmarks, the floor and the comparison of the two servers all start from: the demo
-//! world, its answer to a request, and a server to measure.
+//! world, its answer to a request, a server to measure, and the means to measure it.
 
 mod contender;
+mod rounds;
+mod wrk;
 
 use pdp_context::directory::{Directory, OpenError};
 use pdp_context::{Format, Pdp, Route, Unreadable};
 use serde_json::{Value, json};
 
-pub use crate::contender::Contender;
+pub use crate::contender::{Contender, pin};
+pub use crate::rounds::{Pair, interleave};
+pub use crate::wrk::{Wrk, WrkError};
 
 /// Why a request is not fit to be timed.
 #[derive(Debug, thiserror::Error)]

@@ -108,7 +108,9 @@ async fn converse(
         let state = Arc::clone(&state);
         async move { Ok::<_, Infallible>(http::answer(&state, port, request).await) }
     });
-    let builder = auto::Builder::new(TokioExecutor::new());
+    let mut builder = auto::Builder::new(TokioExecutor::new());
+    // Copying head and body together costs less than a vectored write.
+    builder.http1().writev(false);
     let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
     let ended = tokio::select! {
         // The connection goes first, so that a request that has arrived counts as in flight.

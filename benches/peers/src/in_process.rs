@@ -3,22 +3,19 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use pdp_benches::{Pair, pin};
 use pdp_xacml::Arena;
-use rustix::thread::{CpuSet, sched_setaffinity};
 
 use crate::cedar::Cedar;
 use crate::error::Error;
 use crate::model::Model;
-use crate::rounds::{self, Rates};
-use crate::{Arguments, xacml};
+use crate::{Arguments, rounds, xacml};
 
 const ROUND: Duration = Duration::from_millis(250);
 
 /// Pins the calling thread, for good.
-pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Rates, Error> {
-    let mut cores = CpuSet::new();
-    cores.set(arguments.server_core as usize);
-    sched_setaffinity(None, &cores).map_err(Error::cannot("pin the thread to its core"))?;
+pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Pair, Error> {
+    pin(arguments.server_core).map_err(Error::cannot("pin the thread to its core"))?;
 
     let (mut ours, cedar, arena) = (xacml::Evaluator::new()?, Cedar::new(model)?, Arena::default());
     let our_requests = ours.checked_requests(model, &arena)?;
@@ -26,7 +23,7 @@ pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Rates, Err
     let expected: Vec<_> = model.questions.iter().map(|it| it.is_permitted()).collect();
 
     eprintln!("evaluations per second:");
-    rounds::interleave(
+    rounds::compare(
         arguments.rounds,
         "Cedar",
         || rate("pdp-xacml", &our_requests, &expected, |request| ours.permits(request)),

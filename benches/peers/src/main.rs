@@ -16,10 +16,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, value_parser};
+use pdp_benches::Pair;
 
 use crate::error::Error;
 use crate::model::Model;
-use crate::rounds::Rates;
 
 /// The server's allocator. Cedar gets it too.
 #[global_allocator]
@@ -40,7 +40,7 @@ struct Arguments {
     cerbos: PathBuf,
 
     /// How many times each engine is measured
-    #[arg(long, default_value_t = 9, value_parser = value_parser!(u32).range(1..=100))]
+    #[arg(long, default_value_t = 21, value_parser = value_parser!(u32).range(1..=100))]
     rounds: u32,
 
     /// Chooses the users' roles and the requests
@@ -89,11 +89,11 @@ fn compare(arguments: &Arguments) -> Result<ExitCode, Error> {
 }
 
 /// Prints a row, and tells whether its target is met, if it was measured.
-fn row(what: &str, rates: Option<Rates>, target: f64) -> Option<bool> {
+fn row(what: &str, rates: Option<Pair>, target: f64) -> Option<bool> {
     let measured = rates.map_or("not measured".to_owned(), |rates| {
-        let (ours, peer) = (1e6 / rates.ours, 1e6 / rates.peer);
-        format!("{:.1} times ({ours:.2} µs against {peer:.1} µs)", rates.ratio())
+        let (ours, peer) = (1e6 / rates.first, 1e6 / rates.second);
+        format!("{:.1} times ({ours:.2} µs against {peer:.1} µs)", rates.ratio)
     });
     println!("| {what} | {measured} | at least {target} times |");
-    rates.map(|rates| rates.ratio() >= target)
+    rates.map(|rates| rates.ratio >= target)
 }

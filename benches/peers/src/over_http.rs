@@ -2,18 +2,16 @@
 
 use std::ffi::OsStr;
 use std::path::Path;
-use std::process::{Command, Stdio};
 use std::time::Duration;
 use std::{fs, io, thread};
 
-use pdp_benches::Contender;
+use pdp_benches::{Contender, Pair, Wrk, WrkError};
 use tempfile::TempDir;
 
 use crate::cerbos::{self, Cerbos};
 use crate::error::Error;
 use crate::model::{Model, Question};
-use crate::rounds::{self, Rates};
-use crate::{Arguments, client, xacml};
+use crate::{Arguments, client, rounds, xacml};
 
 const SCRIPT: &str = "mix.lua";
 /// For a server to finish the requests that wrk left in flight, before the other gets the core.
@@ -29,7 +27,7 @@ struct Api<'a> {
     cpu_seconds: &'a dyn Fn() -> io::Result<f64>,
 }
 
-pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Rates, Error> {
+pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Pair, Error> {
     let files = TempDir::new().map_err(Error::cannot("make a temporary folder"))?;
     let (folder, core) = (files.path(), arguments.server_core);
     let data = folder.join("data");
@@ -67,7 +65,7 @@ pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Rates, Err
 
     eprintln!("HTTP requests per CPU second:");
     let rate = |api: &Api| api.rate(folder, arguments);
-    rounds::interleave(arguments.rounds, peer.name, || rate(&ours), || rate(&peer))
+    rounds::compare(arguments.rounds, peer.name, || rate(&ours), || rate(&peer))
 }
 
 impl Api<'_> {
@@ -94,33 +92,21 @@ impl Api<'_> {
     fn rate(&self, folder: &Path, arguments: &Arguments) -> Result<f64, Error> {
         let cpu_seconds = || (self.cpu_seconds)().map_err(Error::cannot("read the CPU time"));
         let before = cpu_seconds()?;
-        let output = Command::new("taskset")
-            .args(["--cpu-list", &arguments.wrk_core.to_string(), "wrk", "--threads", "1"])
-            .args(["--connections", &arguments.connections.to_string(), "--duration", "1s"])
-            .args(["--script", SCRIPT, &format!("{}{}", self.origin, self.path)])
-            .args(["--", &self.mix_file()])
-            .current_dir(folder)
-            .stderr(Stdio::inherit())
-            .output()
-            .map_err(Error::cannot("run taskset"))?;
+        let (core, connections) = (arguments.wrk_core, arguments.connections);
+        let wrk = Wrk { folder, script: (SCRIPT, &[&self.mix_file()]), core, connections };
+        let answers = wrk.load(&format!("{}{}", self.origin, self.path), 1);
         let used = cpu_seconds()? - before;
         thread::sleep(SETTLE);
 
-        match tally(&String::from_utf8_lossy(&output.stdout)) {
-            Some([right, 0, 0]) if right > 0 && used > 0.0 => Ok(right as f64 / used),
-            Some([_, 0, 0]) => Err(Error::cannot("measure")(format!("{} was idle", self.name))),
-            Some([right, wrong, failed]) => Err(Error::WrongAnswer(format!(
-                "{} gave {right} right answers, {wrong} wrong ones and {failed} socket errors",
-                self.name
-            ))),
-            None => Err(Error::cannot("run wrk")(output.status)),
+        match answers {
+            Ok(right) if used > 0.0 => Ok(right as f64 / used),
+            Ok(_) | Err(WrkError::WrongAnswers(_, _, 0, 0)) => {
+                Err(Error::cannot("measure")(format!("{} was idle", self.name)))
+            }
+            Err(wrong @ WrkError::WrongAnswers(..)) => {
+                Err(Error::WrongAnswer(format!("{}: {wrong}", self.name)))
+            }
+            Err(error) => Err(Error::cannot("load the server")(error)),
         }
     }
-}
-
-/// The script's counts of right answers, wrong answers and socket errors.
-fn tally(report: &str) -> Option<[u64; 3]> {
-    let line = report.lines().find_map(|line| line.strip_prefix("tally "))?;
-    let counts: Option<Vec<_>> = line.split(' ').map(|count| count.parse().ok()).collect();
-    counts?.try_into().ok()
 }

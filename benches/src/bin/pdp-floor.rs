@@ -1,5 +1,5 @@
-//! The floor: what hyper alone costs. It has the allocator, runtime and socket options of
-//! `pdp-server`, and none of its routing, protocol detection, graceful stop or deciding.
+//! The floor: what hyper alone costs. It has the allocator, runtime, socket options and write
+//! buffering of `pdp-server`, and none of its routing, protocol detection, graceful stop or deciding.
 
 use std::convert::Infallible;
 use std::error::Error;
@@ -58,7 +58,7 @@ fn serve(arguments: Arguments) -> Result<Infallible, Box<dyn Error>> {
         loop {
             let socket = TokioIo::new(transport::accept(&listener).await);
             let service = service_fn(move |request| respond(request, answer));
-            tokio::spawn(http1::Builder::new().serve_connection(socket, service));
+            tokio::spawn(http1::Builder::new().writev(false).serve_connection(socket, service));
         }
     })
 }

@@ -10,6 +10,7 @@ mod invalidate;
 mod media;
 mod openapi;
 mod parties;
+mod payload;
 mod policies;
 mod problem;
 mod query;

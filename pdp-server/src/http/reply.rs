@@ -1,17 +1,14 @@
 //! Responses and their content types.
 
-use std::io::Cursor;
-
-use http_body_util::Full;
 use hyper::Response;
 use hyper::body::Body;
 use hyper::header::{CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
 use serde::Serialize;
 
+use super::payload::Payload;
 use super::problem::Problem;
 
-/// A cursor, because turning a `Vec` with spare room into `Bytes` costs an allocation.
-pub(crate) type Reply = Response<Full<Cursor<Vec<u8>>>>;
+pub(crate) type Reply = Response<Payload>;
 
 pub(super) static JSON: HeaderValue = HeaderValue::from_static("application/json; charset=utf-8");
 pub(super) static XML: HeaderValue = HeaderValue::from_static("application/xml; charset=utf-8");
@@ -23,7 +20,7 @@ pub(super) static PROBLEM: HeaderValue = HeaderValue::from_static("application/p
 static TEXT: HeaderValue = HeaderValue::from_static("text/plain; charset=utf-8");
 
 pub(super) fn new(content_type: &HeaderValue, body: Vec<u8>) -> Reply {
-    let mut reply = Response::new(Full::new(Cursor::new(body)));
+    let mut reply = Response::new(Payload::new(body));
     reply.headers_mut().insert(CONTENT_TYPE, content_type.clone());
     reply
 }

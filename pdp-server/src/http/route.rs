@@ -66,7 +66,21 @@ pub(super) const ENDPOINTS: &[(&str, Methods, Access, Endpoint)] = &[
 
 impl Endpoint {
     /// As in Altinn, neither letter case nor a trailing slash matters.
+    #[inline]
     pub(super) fn find(port: Port, method: &Method, path: &str) -> Result<Found, Problem> {
+        // The decision routes as they are nearly always spelt. They have no parameters.
+        let is_it = |&&(pattern, .., endpoint): &&(&str, _, _, Self)| {
+            matches!(endpoint, Self::Decide(_)) && pattern == path && endpoint.is_on(port)
+        };
+        match ENDPOINTS.iter().find(is_it) {
+            Some(&(_, methods, access, endpoint)) if methods.contains(method) => {
+                Ok(Found { endpoint, access, parameters: Vec::new() })
+            }
+            _ => Self::search(port, method, path),
+        }
+    }
+
+    fn search(port: Port, method: &Method, path: &str) -> Result<Found, Problem> {
         let bare = path.strip_suffix('/').unwrap_or(path);
         let row = ENDPOINTS.iter().find_map(|row| Some((row, parameters(row.0, bare)?)));
         match row.filter(|((.., endpoint), _)| endpoint.is_on(port)) {

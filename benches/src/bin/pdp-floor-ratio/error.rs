@@ -3,6 +3,8 @@
 use std::io;
 use std::process::ExitCode;
 
+use pdp_benches::WrkError;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error("cannot {action}: {cause}")]
@@ -11,8 +13,8 @@ pub(crate) enum Error {
     Unexpected(String),
     #[error(transparent)]
     Unfit(#[from] pdp_benches::Unfit),
-    #[error("{url} gave {right} right answers, {wrong} wrong ones and {failed} socket errors")]
-    WrongAnswers { url: String, right: u64, wrong: u64, failed: u64 },
+    #[error(transparent)]
+    Wrk(#[from] WrkError),
     #[error("the median ratio is under {0}")]
     TooSlow(f64),
 }
@@ -24,8 +26,10 @@ impl Error {
 
     pub(crate) fn exit_code(&self) -> ExitCode {
         match self {
-            Self::WrongAnswers { .. } | Self::TooSlow(_) => ExitCode::from(1),
-            Self::Io { .. } | Self::Unexpected(_) | Self::Unfit(_) => ExitCode::from(2),
+            Self::Wrk(WrkError::WrongAnswers(..)) | Self::TooSlow(_) => ExitCode::from(1),
+            Self::Io { .. } | Self::Unexpected(_) | Self::Unfit(_) | Self::Wrk(_) => {
+                ExitCode::from(2)
+            }
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Measures `pdp-server` against the floor, in requests per CPU second of the server's process.
 
 mod error;
-mod wrk;
 
 use std::ffi::OsStr;
 use std::fs;
@@ -9,10 +8,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, value_parser};
-use pdp_benches::Contender;
+use pdp_benches::{Contender, Pair, Wrk, interleave};
+use tempfile::TempDir;
 
 use crate::error::Error;
-use crate::wrk::Wrk;
 
 const WARM_UP_SECONDS: u32 = 1;
 
@@ -51,6 +50,7 @@ struct Arguments {
 }
 
 /// One server's part of a round.
+#[derive(Clone, Copy)]
 struct Sample {
     per_cpu_second: f64,
     /// The share of its core that the server used. Well under 1, wrk was the limit.
@@ -69,11 +69,17 @@ fn compare(arguments: &Arguments) -> Result<(), Error> {
         None => pdp_server::demo::REQUEST.into(),
     };
     let answer = pdp_benches::demo_answer(&request)?;
-    let wrk = Wrk::new(&request, &answer, arguments.wrk_core, arguments.connections)?;
+    let files = TempDir::new().map_err(Error::io("make a temporary folder"))?;
+    let (folder, script) = (files.path(), ("check.lua", &["request", "answer"][..]));
+    let check = &include_bytes!("check.lua")[..];
+    for (name, content) in [("check.lua", check), ("request", &request), ("answer", &answer)] {
+        fs::write(folder.join(name), content).map_err(Error::io("write wrk's files"))?;
+    }
+    let wrk = Wrk { folder, script, core: arguments.wrk_core, connections: arguments.connections };
     let start = |name, flags: [&OsStr; 2]| {
         Contender::start(arguments.server_core, name, &flags).map_err(Error::io("start a server"))
     };
-    let floor = start("pdp-floor", ["--answer".as_ref(), wrk.answer_file().as_ref()])?;
+    let floor = start("pdp-floor", ["--answer".as_ref(), folder.join("answer").as_ref()])?;
     let server = start("pdp-server", ["serve", "--demo"].map(OsStr::new))?;
     for contender in [&floor, &server] {
         wrk.load(&url(contender), WARM_UP_SECONDS)?;
@@ -85,39 +91,36 @@ fn compare(arguments: &Arguments) -> Result<(), Error> {
         answer.len()
     );
     println!("round      floor  busy  pdp-server  busy  ratio");
-    let mut ratios = Vec::new();
-    for round in 1..=arguments.rounds {
-        let measure = |contender| measure(&wrk, contender, arguments.seconds);
-        // They take turns to go first, so that a drift in the machine's speed favours neither.
-        let (bare, ours) = if round % 2 == 1 {
-            (measure(&floor)?, measure(&server)?)
-        } else {
-            let ours = measure(&server)?;
-            (measure(&floor)?, ours)
-        };
-        let ratio = ours.per_cpu_second / bare.per_cpu_second;
-        println!(
-            "{round:5} {:10.0} {:4.0}% {:11.0} {:4.0}% {ratio:6.3}",
-            bare.per_cpu_second,
-            bare.busy * 100.0,
-            ours.per_cpu_second,
-            ours.busy * 100.0,
-        );
-        ratios.push(ratio);
-    }
-
-    ratios.sort_by(f64::total_cmp);
-    // Of two in the middle, the lower.
-    let median = ratios.get(ratios.len().saturating_sub(1) / 2).copied().unwrap_or_default();
+    let mut earlier = None;
+    let Pair { ratio: median, .. } = interleave::<Error>(arguments.rounds, |is_ours, round| {
+        let sample = measure(&wrk, if is_ours { &server } else { &floor }, arguments.seconds)?;
+        match earlier.take() {
+            None => earlier = Some(sample),
+            Some(bare) if is_ours => print_round(round, bare, sample),
+            Some(ours) => print_round(round, sample, ours),
+        }
+        Ok(sample.per_cpu_second)
+    })?;
     println!("median ratio {median:.3}");
     if median < arguments.at_least { Err(Error::TooSlow(arguments.at_least)) } else { Ok(()) }
+}
+
+fn print_round(round: u32, bare: Sample, ours: Sample) {
+    println!(
+        "{round:5} {:10.0} {:4.0}% {:11.0} {:4.0}% {:6.3}",
+        bare.per_cpu_second,
+        bare.busy * 100.0,
+        ours.per_cpu_second,
+        ours.busy * 100.0,
+        ours.per_cpu_second / bare.per_cpu_second,
+    );
 }
 
 fn url(contender: &Contender) -> String {
     format!("{}/authorization/api/v1/authorize", contender.origin())
 }
 
-fn measure(wrk: &Wrk, contender: &Contender, seconds: u32) -> Result<Sample, Error> {
+fn measure(wrk: &Wrk<'_>, contender: &Contender, seconds: u32) -> Result<Sample, Error> {
     let so_far = || contender.cpu_seconds().map_err(Error::io("read a server's CPU time"));
     let before = so_far()?;
     let answers = wrk.load(&url(contender), seconds)?;

@@ -1,5 +1,6 @@
 //! Without HTTP: how evaluation grows with the rules, and deciding with the threads.
 
+use std::error::Error;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -29,7 +30,7 @@ pub(crate) fn measure() -> Outcome {
     row("Evaluation on 1,000 rules, against 10", measured, "within 3 times");
 
     let (pdp, answer) = (demo_pdp()?, demo_answer(demo::REQUEST.as_bytes())?);
-    let Pair { first, second, ratio } = interleave(21, |is_two, _| {
+    let Pair { first, second, ratio } = interleave::<Box<dyn Error>>(61, |is_two, _| {
         let cores = if is_two { &[GENERATOR_CORE, SERVER_CORE][..] } else { &[GENERATOR_CORE] };
         let (pdp, answer) = (&pdp, &answer);
         std::thread::scope(|scope| {

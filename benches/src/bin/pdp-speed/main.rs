@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
+use pdp_benches::{Pair, interleave, pin};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -67,39 +68,6 @@ fn measure(arguments: &Arguments) -> Outcome {
     Ok(())
 }
 
-/// Pins the calling thread, and so the threads that it starts.
-fn pin(core: u32) -> Outcome {
-    let is_pinned = core_affinity::set_for_current(core_affinity::CoreId { id: core as usize });
-    if is_pinned { Ok(()) } else { Err(format!("cannot run on core {core}").into()) }
-}
-
 fn row(what: &str, measured: std::fmt::Arguments<'_>, target: &str) {
     println!("| {what} | {measured} | {target} |");
-}
-
-/// Medians over the rounds of two figures, and of the first over the second.
-struct Pair {
-    first: f64,
-    second: f64,
-    ratio: f64,
-}
-
-/// Measures both in each round. They take turns to go first, so that drift favours neither.
-fn interleave(rounds: u32, mut measure: impl FnMut(bool, u32) -> Outcome<f64>) -> Outcome<Pair> {
-    let mut pairs = Vec::new();
-    for round in 1..=rounds {
-        let first_leads = round % 2 == 1;
-        let (leader, other) = (measure(first_leads, round)?, measure(!first_leads, round)?);
-        pairs.push(if first_leads { (leader, other) } else { (other, leader) });
-    }
-    let median = |figure: fn(&(f64, f64)) -> f64| {
-        let mut figures: Vec<_> = pairs.iter().map(figure).collect();
-        figures.sort_by(f64::total_cmp);
-        figures.get(figures.len() / 2).copied().unwrap_or(f64::NAN)
-    };
-    Ok(Pair {
-        first: median(|it| it.0),
-        second: median(|it| it.1),
-        ratio: median(|it| it.0 / it.1),
-    })
 }

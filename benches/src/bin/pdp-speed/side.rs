@@ -88,12 +88,12 @@ impl<'s> Side<'s> {
 
 /// The CPU time of a decision on each side, in microseconds.
 pub(crate) fn costs(first: &mut Side<'_>, second: &mut Side<'_>) -> Outcome<Pair> {
-    interleave(25, |is_first, round| if is_first { first.cost(round) } else { second.cost(round) })
+    interleave(61, |is_first, round| if is_first { first.cost(round) } else { second.cost(round) })
 }
 
 /// The p99 latency of each side at `rate`, in microseconds.
 pub(crate) fn tails(first: &mut Side<'_>, second: &mut Side<'_>, rate: f64) -> Outcome<Pair> {
-    interleave(11, |is_first, round| {
+    interleave(41, |is_first, round| {
         let (load, duration) = (Load::Rate(rate), Duration::from_millis(500));
         let run = if is_first {
             first.run(load, duration, round)

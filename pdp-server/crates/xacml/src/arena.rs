@@ -41,6 +41,7 @@ impl Arena {
     }
 
     /// A copy of `text`.
+    #[inline]
     pub fn copy(&self, text: &str) -> &str {
         self.bump.alloc_str(text)
     }

@@ -66,7 +66,12 @@ impl Category<'static> {
     /// The category with this JSON Profile short name, in any letter case.
     #[inline]
     pub fn from_short_name(name: &str) -> Option<Self> {
-        SHORT_NAMES.iter().find(|(short, _)| is_named(name, short)).map(|entry| entry.1)
+        for (short, category) in &SHORT_NAMES {
+            if is_named(name, short) {
+                return Some(*category);
+            }
+        }
+        None
     }
 
     fn common(id: &str) -> Option<Self> {

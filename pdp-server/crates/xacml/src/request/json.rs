@@ -5,14 +5,13 @@ use bumpalo::collections::Vec;
 use simd_json::{Node, StaticNode};
 
 use super::RequestErrorKind::{self, Invalid, Malformed, Unsupported};
+use super::plain_json;
 use super::tape::{self, Json, wrong_type};
 use crate::words::is_named;
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, MAX_XML_NAMESPACES,
     Request, RequestError, XPathScope,
 };
-
-const STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 
 type Result<T> = std::result::Result<T, RequestError>;
 
@@ -35,12 +34,18 @@ macro_rules! pick {
 impl<'a> Request<'a> {
     /// Reads a request in the JSON Profile of XACML 3.0.
     pub fn from_json(body: &[u8], arena: &'a Arena) -> Result<Self> {
-        tape::parse(body, arena, |root| {
-            pick!(root, "the request", request = "Request");
-            let request = request.ok_or_else(|| Invalid.because("the JSON lacks Request"))?;
-            read_request(request, arena)
-        })
+        plain_json::read(body, arena).map_or_else(|| read(body, arena), Ok)
     }
+}
+
+/// The general reader.
+#[inline(never)]
+pub(super) fn read<'a>(body: &[u8], arena: &'a Arena) -> Result<Request<'a>> {
+    tape::parse(body, arena, |root| {
+        pick!(root, "the request", request = "Request");
+        let request = request.ok_or_else(|| Invalid.because("the JSON lacks Request"))?;
+        read_request(request, arena)
+    })
 }
 
 #[cold]
@@ -49,7 +54,13 @@ fn given_twice(name: &str, what: &str) -> RequestError {
 }
 
 fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>> {
-    pick!(json, "Request", list = "ReturnPolicyIdList", combined = "CombinedDecision", multi = "MultiRequests");
+    pick!(
+        json,
+        "Request",
+        list = "ReturnPolicyIdList",
+        combined = "CombinedDecision",
+        multi = "MultiRequests"
+    );
     let mut groups = arena.vec(4);
     let mut seen = arena.vec(4);
     for (key, value) in json.members("Request")? {
@@ -80,7 +91,7 @@ fn read_references<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<&'a [&'a 
     for reference in list.items() {
         pick!(reference, "RequestReference", named = "ReferenceId");
         let mut ids = arena.vec(named.map_or(0, Json::count));
-        for id in named.into_iter().flat_map(Json::items) {
+        for id in named.map(Json::items).unwrap_or_default() {
             ids.push(id.string("ReferenceId")?);
         }
         references.push(ids.into_bump_slice());
@@ -94,7 +105,14 @@ fn read_group<'a>(
     shorthand: Option<Category<'a>>,
     arena: &'a Arena,
 ) -> Result<Attributes<'a>> {
-    pick!(json, name, list = "Attribute", id = "Id", category_id = "CategoryId", content = "Content");
+    pick!(
+        json,
+        name,
+        list = "Attribute",
+        id = "Id",
+        category_id = "CategoryId",
+        content = "Content"
+    );
     let content = content.map(|content| content.string("Content")).transpose()?;
     let category = match (shorthand, category_id) {
         (Some(category), _) => category,
@@ -106,7 +124,7 @@ fn read_group<'a>(
     };
     let mut attributes = arena.vec(list.map_or(0, Json::count));
     let mut flaw = None;
-    for attribute in list.into_iter().flat_map(Json::items) {
+    for attribute in list.map(Json::items).unwrap_or_default() {
         match read_attribute(attribute, category, &mut attributes, arena) {
             Ok(()) => {}
             Err(error) if error.kind == Malformed => return Err(error),
@@ -123,19 +141,21 @@ fn read_attribute<'a>(
     attributes: &mut Vec<'a, Attribute<'a>>,
     arena: &'a Arena,
 ) -> Result<()> {
-    pick!(json, "Attribute", id = "AttributeId", values = "Value", data_type = "DataType", issuer = "Issuer", include = "IncludeInResult");
+    pick!(
+        json,
+        "Attribute",
+        id = "AttributeId",
+        values = "Value",
+        data_type = "DataType",
+        issuer = "Issuer",
+        include = "IncludeInResult"
+    );
     let issuer = issuer.map(|issuer| issuer.string("Issuer")).transpose()?;
     let include_in_result = include.map_or(Ok(false), |flag| flag.boolean("IncludeInResult"))?;
     let data_type = data_type.map_or(Ok(""), |name| name.string("DataType"))?;
     let id = id.ok_or_else(|| Invalid.because("an Attribute lacks its AttributeId"))?;
     let id = id.string("AttributeId")?;
     let values = values.ok_or_else(|| Unsupported.about(id, "Value is null or absent"))?;
-    if let (Node::String(text), "" | STRING) = (values.node(), data_type) {
-        // By far the most common, and there is nothing to infer or to check.
-        let value = AttributeValue::string(text);
-        attributes.push(Attribute { category, id, issuer, value, include_in_result });
-        return Ok(());
-    }
     let data_type = match data_type {
         "" => infer(values),
         name => DataType::from_name(name)
@@ -165,14 +185,20 @@ fn read_attribute<'a>(
 }
 
 fn read_xpath<'a>(json: Json<'_, 'a>, id: &str, arena: &'a Arena) -> Result<AttributeValue<'a>> {
-    pick!(json, "an xpathExpression", path = "XPath", category = "XPathCategory", declarations = "Namespaces");
+    pick!(
+        json,
+        "an xpathExpression",
+        path = "XPath",
+        category = "XPathCategory",
+        declarations = "Namespaces"
+    );
     let (Some(path), Some(category)) = (path, category) else {
         return Err(Invalid.about(id, "an xpathExpression needs XPath and XPathCategory"));
     };
     let category = category.string("XPathCategory")?;
     let category = Category::from_short_name(category).map_or(category, Category::id);
     let mut namespaces = arena.vec(0);
-    for declaration in declarations.into_iter().flat_map(Json::items) {
+    for declaration in declarations.map(Json::items).unwrap_or_default() {
         pick!(declaration, "Namespaces", prefix = "Prefix", uri = "Namespace");
         // XPath 1.0 has no use for a default namespace.
         if let (Some(prefix), Some(uri)) = (prefix, uri) {

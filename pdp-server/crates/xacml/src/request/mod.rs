@@ -1,8 +1,10 @@
 //! Requests, as read from JSON or XML.
 
+mod cursor;
 mod individual;
 mod json;
 mod multiple;
+mod plain_json;
 mod references;
 mod tape;
 mod xml;

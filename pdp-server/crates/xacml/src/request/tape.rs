@@ -154,7 +154,7 @@ fn extent(first: &Node<'_>) -> usize {
 }
 
 /// Values that follow one another on the tape.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Values<'t, 'a>(&'t [Node<'a>]);
 
 impl<'t, 'a> Iterator for Values<'t, 'a> {

@@ -151,7 +151,12 @@ impl Index {
 
     /// Beyond ASCII, a text's lower case has another hash, and can have another length.
     #[cold]
-    fn find_in_lower_case<'a>(&self, attribute: &Attribute<'a>, found: &mut [u64], arena: &'a Arena) {
+    fn find_in_lower_case<'a>(
+        &self,
+        attribute: &Attribute<'a>,
+        found: &mut [u64],
+        arena: &'a Arena,
+    ) {
         if self.caseless.iter().any(|designator| designator.selects(attribute)) {
             let text = arena.lower_case(attribute.value.text);
             let (hash, _) = hash(&self.hasher, text);
