@@ -120,6 +120,8 @@ async fn decide_aside(state: &State, pdp: Arc<Pdp>, mut job: Job) -> Result<Job,
     let deciding = tokio::task::spawn_blocking(move || {
         // The work holds the permit, for it goes on even if the caller hangs up.
         let _turn = turn;
+        // About what a batch is answered with. Growing to that would copy it all again.
+        job.answer.reserve(4 * job.body.len());
         job.decide(&pdp).map(|()| job)
     });
     deciding.await.map_err(|_| Problem::Aborted("decision"))?

@@ -5,51 +5,56 @@ use std::io::Cursor;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
+use bytes::buf::Chain;
+use bytes::{Buf, Bytes};
 use hyper::body::{Body, Frame, SizeHint};
 
 /// Hyper copies each piece into a buffer that the connection keeps, so none may be large.
 const PIECE_BYTES: usize = 64 << 10;
 
+/// One of the two parts is empty.
 #[derive(Debug, Default)]
 pub(crate) struct Payload {
-    bytes: Vec<u8>,
-    sent: usize,
+    /// Not `Bytes`, because making that of a `Vec` with spare room costs an allocation.
+    small: Vec<u8>,
+    large: Bytes,
 }
 
 impl Payload {
     pub(super) fn new(bytes: Vec<u8>) -> Self {
-        Self { bytes, sent: 0 }
+        if bytes.len() <= PIECE_BYTES {
+            Self { small: bytes, large: Bytes::new() }
+        } else {
+            Self { small: Vec::new(), large: bytes.into() }
+        }
     }
 
-    fn rest(&self) -> &[u8] {
-        self.bytes.get(self.sent..).unwrap_or_default()
+    fn len(&self) -> usize {
+        self.small.len() + self.large.len()
     }
 }
 
 impl Body for Payload {
-    /// A cursor, because turning a `Vec` with spare room into `Bytes` costs an allocation.
-    type Data = Cursor<Vec<u8>>;
+    type Data = Chain<Cursor<Vec<u8>>, Bytes>;
     type Error = Infallible;
 
     fn poll_frame(
         mut self: Pin<&mut Self>,
         _: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Self::Data>, Infallible>>> {
-        let piece = if self.bytes.len() <= PIECE_BYTES {
-            std::mem::take(&mut self.bytes)
-        } else {
-            let piece = self.rest().chunks(PIECE_BYTES).next().unwrap_or_default().to_vec();
-            self.sent += piece.len();
-            piece
+        let part = match self.large.len() {
+            0 => Bytes::new(),
+            left => self.large.split_to(left.min(PIECE_BYTES)),
         };
-        Poll::Ready((!piece.is_empty()).then(|| Ok(Frame::data(Cursor::new(piece)))))
+        let piece = Cursor::new(std::mem::take(&mut self.small)).chain(part);
+        Poll::Ready(piece.has_remaining().then(|| Ok(Frame::data(piece))))
     }
 
     fn is_end_stream(&self) -> bool {
-        self.rest().is_empty()
+        self.len() == 0
     }
 
     fn size_hint(&self) -> SizeHint {
-        SizeHint::with_exact(self.rest().len() as u64)
+        SizeHint::with_exact(self.len() as u64)
     }
 }

@@ -30,6 +30,7 @@ impl<'a> AttributeValue<'a> {
     }
 
     /// The length of its text, with that of its scope.
+    #[inline]
     pub(crate) fn bytes(&self) -> usize {
         self.text.len() + self.scope.map_or(0, |scope| scope.0.len())
     }

@@ -29,6 +29,12 @@ fn difference(a: &str, b: &str) -> u64 {
     a_first.zip(b_first).fold(a_last ^ b_last, |bits, (a, b)| bits | (a ^ b))
 }
 
+/// As `==`, without a call that costs more than a short text's comparison.
+#[inline(always)]
+pub(crate) fn is_same(a: &str, b: &str) -> bool {
+    a.len() == b.len() && difference(a, b) == 0
+}
+
 /// Whether `key` is `name` in any letter case. `name` holds ASCII letters only.
 #[inline(always)]
 pub(crate) fn is_named(key: &str, name: &str) -> bool {
@@ -37,7 +43,7 @@ pub(crate) fn is_named(key: &str, name: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::is_named;
+    use super::{is_named, is_same};
 
     #[test]
     fn a_name_is_told_from_every_text_that_differs_in_one_byte() {
@@ -50,6 +56,7 @@ mod tests {
                 key[place] = other;
                 let key = String::from_utf8(key).unwrap();
                 assert_eq!(is_named(&key, &name), key.eq_ignore_ascii_case(&name), "{key:?}");
+                assert_eq!(is_same(&key, &name), key == name, "{key:?}");
             }
         }
     }

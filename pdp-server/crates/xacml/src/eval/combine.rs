@@ -19,12 +19,14 @@ struct Tally<'a> {
 }
 
 impl<'a> Evaluator<'a, '_> {
-    pub(super) fn combine(&mut self, policy: &'a Policy) -> Result<Verdict<'a>, Fault<'a>> {
+    pub(super) fn combine(&mut self, policy: &'a Policy) -> Verdict<'a> {
         let attributes = self.request.attributes();
-        self.spend(policy.index.weight(self.request.weight()))?;
+        if let Err(fault) = self.spend(policy.index.weight(self.request.weight())) {
+            return Verdict::Indeterminate(None, fault);
+        }
         let candidates = policy.index.candidates(attributes, self.arena);
         let children = candidates.filter_map(|place| policy.children.get(place));
-        Ok(match (policy.algorithm, policy.kind()) {
+        match (policy.algorithm, policy.kind()) {
             (Algorithm::Overrides(winner), _) => self.overrides(winner, children),
             (Algorithm::Unless(exception), _) => self.unless(exception, children),
             (Algorithm::FirstApplicable, _) => self.first_applicable(children),
@@ -44,7 +46,7 @@ impl<'a> Evaluator<'a, '_> {
             (Algorithm::LegacyOverrides(Effect::Permit), PolicyKind::PolicySet) => {
                 self.legacy_permit_overrides(children)
             }
-        })
+        }
     }
 
     /// Evaluates `children` up to the first that gives `winner`; `None` if one did.

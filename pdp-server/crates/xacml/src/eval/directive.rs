@@ -1,6 +1,6 @@
 //! Obligations and advice (7.18).
 
-use super::{Checked, Evaluator, Fault, Verdict};
+use super::{Checked, Evaluator, Fault};
 use crate::Policy;
 use crate::policy::{Child, DirectiveExpression, DirectiveKind, Effect};
 use crate::response::Directive;
@@ -9,28 +9,30 @@ use crate::response::Directive;
 const ASSIGNMENT_STEPS: usize = 128;
 
 impl<'a> Evaluator<'a, '_> {
-    /// The verdict of an element that has come to `effect`. Of the directives after `mark`, which
+    /// Settles the directives of an element that has come to `effect`. Of those after `mark`, which
     /// are its children's, those of that effect stay, and its `own` follow them.
+    #[inline]
     pub(super) fn decide(
         &mut self,
         effect: Effect,
         own: &'a [DirectiveExpression],
         mark: usize,
-    ) -> Verdict<'a> {
-        if own.is_empty() && self.directives.len() == mark {
-            return Verdict::Decided(effect);
-        }
+    ) -> Result<(), Fault<'a>> {
+        let has_none = own.is_empty() && self.directives.len() == mark;
+        if has_none { Ok(()) } else { self.gather(effect, own, mark) }
+    }
+
+    fn gather(
+        &mut self,
+        effect: Effect,
+        own: &'a [DirectiveExpression],
+        mark: usize,
+    ) -> Result<(), Fault<'a>> {
         if self.directives.get(mark..).is_some_and(|rest| rest.iter().any(|d| d.0 != effect)) {
             let children = self.directives.split_off(mark);
             self.directives.extend(children.into_iter().filter(|directive| directive.0 == effect));
         }
-        match self.add_directives(effect, own) {
-            Ok(()) => Verdict::Decided(effect),
-            Err(fault) => {
-                self.directives.truncate(mark);
-                Verdict::Indeterminate(Some(effect), fault)
-            }
-        }
+        self.add_directives(effect, own).inspect_err(|_| self.directives.truncate(mark))
     }
 
     /// Adds what `policy`, and the policies and rules in it that match, demand on Permit.

@@ -23,7 +23,10 @@ impl<'a> Evaluator<'a, '_> {
             (matched, _) => matched,
         };
         match applies {
-            Ok(true) => self.decide(rule.effect, &rule.directives, self.directives.len()),
+            Ok(true) => match self.decide(rule.effect, &rule.directives, self.directives.len()) {
+                Ok(()) => Verdict::Decided(rule.effect),
+                Err(fault) => Verdict::Indeterminate(Some(rule.effect), fault),
+            },
             Ok(false) => Verdict::NotApplicable,
             Err(fault) => Verdict::Indeterminate(Some(rule.effect), fault),
         }
@@ -35,27 +38,35 @@ impl<'a> Evaluator<'a, '_> {
             return Verdict::NotApplicable;
         }
         let mark = self.directives.len();
-        let verdict = self.inside(policy, |this| {
-            Ok(match (matched, this.combine(policy)?) {
-                (_, Verdict::NotApplicable) => Verdict::NotApplicable,
-                (Ok(_), Verdict::Decided(effect)) => this.decide(effect, &policy.directives, mark),
-                (Ok(_), indeterminate) => indeterminate,
-                // Table 7: the children say what the failing target could have hidden.
-                (Err(fault), Verdict::Decided(effect)) => {
-                    Verdict::Indeterminate(Some(effect), fault)
-                }
-                (Err(fault), Verdict::Indeterminate(could, _)) => {
-                    Verdict::Indeterminate(could, fault)
-                }
-            })
-        });
-        let verdict = verdict.unwrap_or_else(|fault| Verdict::Indeterminate(None, fault));
-        match verdict {
-            Verdict::Decided(_) if self.request.list_policies => self.applied.push(policy),
-            Verdict::Decided(_) => {}
-            _ => self.directives.truncate(mark),
+        if let Err(fault) = self.enter(policy) {
+            return Verdict::Indeterminate(None, fault);
         }
-        verdict
+        let combined = self.combine(policy);
+        self.depth -= 1;
+        // Each arm builds its verdict anew: moving one that was just written stalls the CPU.
+        let (could, fault) = match (matched, combined) {
+            (_, Verdict::NotApplicable) => {
+                self.directives.truncate(mark);
+                return Verdict::NotApplicable;
+            }
+            (Ok(_), Verdict::Decided(effect)) => {
+                match self.decide(effect, &policy.directives, mark) {
+                    Err(fault) => (Some(effect), fault),
+                    Ok(()) => {
+                        if self.request.list_policies {
+                            self.applied.push(policy);
+                        }
+                        return Verdict::Decided(effect);
+                    }
+                }
+            }
+            (Ok(_), Verdict::Indeterminate(could, fault)) => (could, fault),
+            // Table 7: the children say what the failing target could have hidden.
+            (Err(fault), Verdict::Decided(effect)) => (Some(effect), fault),
+            (Err(fault), Verdict::Indeterminate(could, _)) => (could, fault),
+        };
+        self.directives.truncate(mark);
+        Verdict::Indeterminate(could, fault)
     }
 
     /// Runs `body` with the variables of `policy` in scope.
@@ -64,6 +75,15 @@ impl<'a> Evaluator<'a, '_> {
         policy: &'a Policy,
         body: impl FnOnce(&mut Self) -> Result<T, Fault<'a>>,
     ) -> Result<T, Fault<'a>> {
+        self.enter(policy)?;
+        let result = body(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Goes one level deeper, into the scope of the variables of `policy`.
+    #[inline]
+    fn enter(&mut self, policy: &'a Policy) -> Result<(), Fault<'a>> {
         self.spend(1 + policy.variables.len())?;
         if self.depth == MAX_NESTING {
             let cause = format_args!("policy sets nest over {MAX_NESTING} deep");
@@ -75,9 +95,7 @@ impl<'a> Evaluator<'a, '_> {
             self.values = self.arena.bump().alloc_slice_fill_copy(policy.variables.len(), None);
         }
         self.depth += 1;
-        let result = body(self);
-        self.depth -= 1;
-        result
+        Ok(())
     }
 
     /// Runs `body` on the policy that `reference` names.

@@ -49,33 +49,32 @@ impl<'a> Individual<'a> {
 
     /// As [`Individual::merge`], but leaves out what could not be read. The result serves to
     /// return attributes with an error; it must not be evaluated.
+    #[inline]
     pub fn readable_part(
         groups: &[Attributes<'a>],
         arena: &'a Arena,
     ) -> Result<Self, RequestError> {
         let count: usize = groups.iter().map(|group| group.attributes.len()).sum();
         if count > MAX_ATTRIBUTES {
-            return Err(TooLarge.because(format_args!(
-                "one decision has {count} attribute values; the limit is {MAX_ATTRIBUTES}"
-            )));
+            return Err(too_large(count, "attribute values", MAX_ATTRIBUTES));
         }
-        let bytes: usize = groups.iter().flat_map(|g| g.attributes).map(Attribute::bytes).sum();
-        // A batch can name one large group again and again, so taking it in counts as work.
-        let _ = arena.spend(count * 8 + bytes.min(MAX_ATTRIBUTE_BYTES) / 8);
-        if bytes > MAX_ATTRIBUTE_BYTES {
-            return Err(TooLarge.because(format_args!(
-                "one decision has {bytes} bytes of attributes; the limit is {MAX_ATTRIBUTE_BYTES}"
-            )));
-        }
-        let mut attributes = arena.vec(count + HEADROOM);
-        let mut contents = arena.vec(0);
+        let (mut attributes, mut contents, mut bytes) =
+            (arena.vec(count + HEADROOM), arena.vec(0), 0);
         for group in groups {
             if let Some(content) = group.content {
                 contents.push((group.category, content));
             }
-            attributes.extend_from_slice_copy(group.attributes);
+            for attribute in group.attributes {
+                bytes += attribute.bytes();
+                attributes.push(*attribute);
+            }
         }
-        Ok(Self { attributes, bytes, contents, ..Self::new(arena) })
+        // A batch can name one large group again and again, so taking it in counts as work.
+        let _ = arena.spend(count * 8 + bytes.min(MAX_ATTRIBUTE_BYTES) / 8);
+        if bytes > MAX_ATTRIBUTE_BYTES {
+            return Err(too_large(bytes, "bytes of attributes", MAX_ATTRIBUTE_BYTES));
+        }
+        Ok(Self { arena, attributes, bytes, contents, now: OnceCell::new(), list_policies: false })
     }
 
     /// A copy without the attributes and the content of `category`.
@@ -146,4 +145,9 @@ impl<'a> Individual<'a> {
         returned.sort_by_key(|attribute| attribute.category);
         returned.into_bump_slice_mut()
     }
+}
+
+#[cold]
+fn too_large(count: usize, what: &str, limit: usize) -> RequestError {
+    TooLarge.because(format_args!("one decision has {count} {what}; the limit is {limit}"))
 }

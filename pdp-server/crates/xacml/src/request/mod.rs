@@ -78,6 +78,7 @@ impl<'a> Attribute<'a> {
     }
 
     /// The length of its text, which a response that returns it has to write.
+    #[inline]
     fn bytes(&self) -> usize {
         let category = if let Category::Other(id) = self.category { id.len() } else { 0 };
         category + self.id.len() + self.issuer.map_or(0, str::len) + self.value.bytes()

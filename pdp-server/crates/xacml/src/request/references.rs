@@ -1,17 +1,25 @@
 //! `MultiRequests`: from a reference to the groups that it names.
 
+use std::hash::BuildHasher;
+use std::iter;
+
+use hashbrown::DefaultHashBuilder;
+
 use super::RequestErrorKind::{Invalid, TooLarge};
 use crate::{Arena, Attributes, MAX_DECISIONS, Quoted, Request, RequestError};
 
-/// The steps that a named group costs, so that the limit on work bounds memory too.
+/// The steps that looking at a group costs, so that the limit on work bounds memory too.
 const GROUP_STEPS: usize = 16;
 
-/// The groups of a request by id, so that a batch takes no more than `n log n` to resolve.
+/// The groups of a request by id, so that the time to resolve a batch is linear in its size.
 #[derive(Debug)]
 pub struct References<'a> {
     groups: &'a [Attributes<'a>],
-    /// Each id with the place of its group, sorted.
-    ids: &'a [(&'a str, usize)],
+    hasher: DefaultHashBuilder,
+    /// For each bucket of ids, the place of its last group. A `HashMap` in the arena is not `Sync`.
+    last: &'a [Option<usize>],
+    /// For each group, the place of the one before it in its bucket.
+    earlier: &'a [Option<usize>],
 }
 
 impl<'a> References<'a> {
@@ -23,12 +31,13 @@ impl<'a> References<'a> {
                 "the request asks for {count} decisions; the limit is {MAX_DECISIONS}"
             )));
         }
-        let mut ids = arena.vec(request.groups.len());
-        ids.extend(
-            (request.groups.iter().zip(0..)).filter_map(|(group, at)| Some((group.id?, at))),
-        );
-        ids.sort_unstable();
-        Ok(Self { groups: request.groups, ids: ids.into_bump_slice() })
+        let (groups, hasher) = (request.groups, DefaultHashBuilder::default());
+        let last = arena.bump().alloc_slice_fill_copy(groups.len().next_power_of_two(), None);
+        let earlier = groups.iter().enumerate().map(|(at, group)| {
+            last.get_mut(hasher.hash_one(group.id?) as usize & (last.len() - 1))?.replace(at)
+        });
+        let earlier = arena.bump().alloc_slice_fill_iter(earlier);
+        Ok(Self { groups, hasher, last, earlier })
     }
 
     /// The groups that one reference names, once each and in the order of the request.
@@ -43,9 +52,11 @@ impl<'a> References<'a> {
         let mut places = arena.vec(reference.len());
         for &id in reference {
             let before = places.len();
-            let from = self.ids.get(self.ids.partition_point(|entry| entry.0 < id)..);
-            let named = from.unwrap_or_default().iter().take_while(|entry| entry.0 == id);
-            places.extend(named.map(|entry| entry.1).take_while(|_| arena.spend(GROUP_STEPS)));
+            let bucket = self.last.get(self.hasher.hash_one(id) as usize & (self.last.len() - 1));
+            let named = iter::successors(bucket.copied().flatten(), |&at| *self.earlier.get(at)?)
+                .take_while(|_| arena.spend(GROUP_STEPS))
+                .filter(|&at| self.groups.get(at).is_some_and(|group| group.id == Some(id)));
+            places.extend(named);
             if !arena.spend(0) {
                 return Err(TooLarge.because("the references name more categories than the limit"));
             }

@@ -18,7 +18,7 @@ use hashbrown::DefaultHashBuilder;
 
 use super::Designator;
 use crate::prefetch::prefetch;
-use crate::words::{CASE_BITS, HIGH_BITS, words};
+use crate::words::{CASE_BITS, HIGH_BITS, is_same, words};
 use crate::{Arena, Attribute};
 
 /// Plain lists and no `HashTable`, so that all of a small index can be prefetched.
@@ -129,8 +129,12 @@ impl Index {
         }
 
         let (first, others) = columns.split_at_mut_checked(self.column_words).unwrap_or_default();
-        for (place, word) in (0..first.len()).cycle().zip(others) {
-            first.get_mut(place).into_iter().for_each(|kept| *kept &= *word);
+        for (place, kept) in first.iter_mut().enumerate() {
+            let (mut at, mut word) = (place, *kept);
+            while let Some(other) = others.get(at) {
+                (at, word) = (at + self.column_words, word & other);
+            }
+            *kept = word;
         }
         Ones::new(first)
     }
@@ -141,8 +145,8 @@ impl Index {
         let text = attribute.value.text;
         let (hash, is_ascii) = hash(&self.hasher, text);
         self.mark(hash, attribute, found, |atom| match atom.ignore_case {
-            false => *atom.text == *text,
-            true => is_ascii && (*atom.text == *text || atom.text.eq_ignore_ascii_case(text)),
+            false => is_same(&atom.text, text),
+            true => is_ascii && (is_same(&atom.text, text) || atom.text.eq_ignore_ascii_case(text)),
         });
         if !is_ascii {
             self.find_in_lower_case(attribute, found, arena);
