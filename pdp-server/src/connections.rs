@@ -17,6 +17,7 @@ use tokio::task::{self, JoinSet};
 use crate::http;
 use crate::listeners::{Listeners, Port};
 use crate::state::State;
+use crate::transport::BUFFER_BYTES;
 
 /// Under the 30 s that Kubernetes waits between SIGTERM and SIGKILL.
 const DRAIN_LIMIT: Duration = Duration::from_secs(20);
@@ -110,7 +111,7 @@ async fn converse(
     });
     let mut builder = auto::Builder::new(TokioExecutor::new());
     // Copying head and body together costs less than a vectored write.
-    builder.http1().writev(false);
+    builder.http1().writev(false).max_buf_size(BUFFER_BYTES);
     let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
     let ended = tokio::select! {
         // The connection goes first, so that a request that has arrived counts as in flight.

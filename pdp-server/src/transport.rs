@@ -13,6 +13,8 @@ use tokio::runtime::{Builder, Runtime};
 const BACKLOG: u32 = 4096;
 /// As much as a main thread has, so that the deepest policy that `eval` takes is served too.
 const STACK_BYTES: usize = 8 << 20;
+/// The longest head of an HTTP/1 request, and about the most that a connection keeps in each buffer.
+pub const BUFFER_BYTES: usize = 64 << 10;
 const PAUSE_AFTER_ACCEPT_ERROR: Duration = Duration::from_millis(100);
 
 /// A runtime with `threads` request threads. One thread needs no work stealing, and gets none.

@@ -58,7 +58,9 @@ fn serve(arguments: Arguments) -> Result<Infallible, Box<dyn Error>> {
         loop {
             let socket = TokioIo::new(transport::accept(&listener).await);
             let service = service_fn(move |request| respond(request, answer));
-            tokio::spawn(http1::Builder::new().writev(false).serve_connection(socket, service));
+            let mut builder = http1::Builder::new();
+            builder.writev(false).max_buf_size(transport::BUFFER_BYTES);
+            tokio::spawn(builder.serve_connection(socket, service));
         }
     })
 }

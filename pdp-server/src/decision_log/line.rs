@@ -179,7 +179,13 @@ fn discreet(text: &str) -> Cow<'_, str> {
     let is_secret = |word: &str| {
         word.len() >= 11 && (word.starts_with("eyJ") || has_id_number(word) && !is_hex_id(word))
     };
-    if text.len() >= 11 && text.split(|c: char| !c.is_ascii_alphanumeric()).any(is_secret) {
+    // A quick look first, for most values have nothing of the kind.
+    let (mut digits, mut is_suspect) = (0, false);
+    for byte in text.bytes() {
+        digits = if byte.is_ascii_digit() { digits + 1 } else { 0 };
+        is_suspect |= (digits == 11) | (byte == b'J');
+    }
+    if is_suspect && text.split(|c: char| !c.is_ascii_alphanumeric()).any(is_secret) {
         return "(withheld)".into();
     }
     text.into()

@@ -1,6 +1,8 @@
 //! The national world: against the floor, over upstreams, under uploads, and its size.
 
+use std::cell::Cell;
 use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -11,7 +13,7 @@ use pdp_loadtest::world::{self, Size};
 
 use crate::http::{WARM_UP, against_floor_row};
 use crate::side::{Side, costs, pdp_server, tails, workload};
-use crate::{GENERATOR_CORE, Outcome, Pair, SERVER_CORE, row};
+use crate::{GENERATOR_CORE, Outcome, Pair, SERVER_CORE, interleave, row};
 
 fn world(worlds: &Path, scale: f64) -> Outcome<PathBuf> {
     let directory = worlds.join(format!("national-{scale}"));
@@ -81,6 +83,15 @@ pub(crate) fn against_floor(worlds: &Path, scratch: &Path) -> Outcome {
     drop(logging);
     fs::remove_file(log)?;
 
+    // What is left when nothing waits for memory: the most that tuning the tables could give.
+    let seen = Cell::new(0_u32);
+    let few = |line| Some(line).filter(|_| seen.replace(seen.get() + 1).is_multiple_of(1000));
+    let mut cached = Side::new(&server, singles(&world, scratch, few)?, token, 64, WARM_UP)?;
+    let what =
+        "The same without the log, on a thousandth of the requests, which stays in the cache";
+    against_floor_row(what, costs(&mut cached, &mut bare)?, "none");
+    drop(cached);
+
     let mut uploading =
         Side::new(&server, Workload::of_world(&world, &["uploads".into()])?, token, 64, WARM_UP)?;
     let Pair { first, second, ratio } = tails(&mut uploading, &mut ours, 10_000.0)?;
@@ -127,28 +138,23 @@ pub(crate) fn against_embedded(worlds: &Path, scratch: &Path) -> Outcome {
 
 /// A server loads on all the cores that it has, so here it gets both.
 pub(crate) fn size(worlds: &Path) -> Outcome {
-    let mut figures = Vec::new();
-    for scale in [0.25, 1.0] {
-        let world = world(worlds, scale)?;
-        let began = Instant::now();
+    let (whole, quarter) = (world(worlds, 1.0)?, world(worlds, 0.25)?);
+    let (mut whole_peak, mut quarter_peak) = (0.0, 0.0);
+    let Pair { first, second, ratio } = interleave::<io::Error>(5, |is_whole, _| {
+        let (world, peak) =
+            if is_whole { (&whole, &mut whole_peak) } else { (&quarter, &mut quarter_peak) };
         let arguments = ["serve".as_ref(), "--no-auth".as_ref(), "--data".as_ref(), world.as_ref()];
-        let server = Contender::start_on(
-            &format!("{SERVER_CORE},{GENERATOR_CORE}"),
-            "pdp-server",
-            &arguments,
-        )?;
+        let (began, cores) = (Instant::now(), format!("{SERVER_CORE},{GENERATOR_CORE}"));
+        let server = Contender::start_on(&cores, "pdp-server", &arguments)?;
         let ready = began.elapsed().as_secs_f64();
         std::thread::sleep(Duration::from_secs(3));
-        figures.push(format!(
-            "{:.0} MiB and {ready:.1} s at {scale} of its size",
-            server.peak_mebibytes()?
-        ));
-    }
-    let measured = format_args!("{}", figures.join("; "));
-    row(
-        "National world: peak resident memory, and time to ready",
-        measured,
-        "under 1 GiB and 10 s, linear",
-    );
+        *peak = server.peak_mebibytes()?.max(*peak);
+        Ok(ready)
+    })?;
+    let measured =
+        format_args!("{whole_peak:.0} MiB; {quarter_peak:.0} MiB at a quarter of its size");
+    row("National world: peak resident memory", measured, "under 1 GiB, linear");
+    let measured = format_args!("{first:.1} s; {ratio:.1} times the {second:.1} s of a quarter");
+    row("National world: time to ready", measured, "under 10 s, linear");
     Ok(())
 }

@@ -150,6 +150,7 @@ impl<'a, 'r> Evaluator<'a, 'r> {
             return Outcome { aborted: true, ..Outcome::indeterminate(*fatal) };
         }
         let mut outcome = match verdict {
+            Verdict::Decided(effect) if self.directives.is_empty() => Outcome::new(effect.into()),
             Verdict::Decided(effect) => Outcome {
                 obligations: self.directives_of(DirectiveKind::Obligation),
                 advice: self.directives_of(DirectiveKind::Advice),

@@ -47,6 +47,7 @@ impl<'a> Evaluator<'a, '_> {
         if is_known { Ok(true) } else { self.rest_of(target, checked) }
     }
 
+    #[inline(never)]
     fn rest_of(&mut self, target: &'a Target, checked: Checked) -> Matched<'a> {
         let open = target.any_of.iter().filter(|it| checked == Checked::Nothing || !it.indexed);
         settle(false, open.map(|any_of| self.any_of(any_of)))

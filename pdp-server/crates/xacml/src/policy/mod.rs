@@ -1,10 +1,10 @@
 //! Policies and policy sets: type-checked, indexed and open to inspection.
 
 mod algorithm;
-mod common;
 mod expression;
 mod index;
 mod literal;
+mod pool;
 mod read;
 mod selector;
 mod target;

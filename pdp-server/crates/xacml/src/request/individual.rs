@@ -58,17 +58,14 @@ impl<'a> Individual<'a> {
         if count > MAX_ATTRIBUTES {
             return Err(too_large(count, "attribute values", MAX_ATTRIBUTES));
         }
-        let (mut attributes, mut contents, mut bytes) =
-            (arena.vec(count + HEADROOM), arena.vec(0), 0);
+        let (mut attributes, mut contents) = (arena.vec(count + HEADROOM), arena.vec(0));
         for group in groups {
             if let Some(content) = group.content {
                 contents.push((group.category, content));
             }
-            for attribute in group.attributes {
-                bytes += attribute.bytes();
-                attributes.push(*attribute);
-            }
+            attributes.extend_from_slice_copy(group.attributes);
         }
+        let bytes: usize = groups.iter().flat_map(|g| g.attributes).map(Attribute::bytes).sum();
         // A batch can name one large group again and again, so taking it in counts as work.
         let _ = arena.spend(count * 8 + bytes.min(MAX_ATTRIBUTE_BYTES) / 8);
         if bytes > MAX_ATTRIBUTE_BYTES {

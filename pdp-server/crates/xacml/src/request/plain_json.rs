@@ -8,14 +8,21 @@ use bumpalo::collections::Vec;
 
 use super::cursor::Cursor;
 use crate::words::is_named;
-use crate::{Arena, Attribute, AttributeValue, Attributes, Category, DataType, Request};
+use crate::{
+    Arena, Attribute, AttributeValue, Attributes, Category, DataType, MAX_DECISIONS, Request,
+};
+
+/// A guess from the length of the body, at which most requests' attributes need no second home.
+const BYTES_PER_ATTRIBUTE: usize = 64;
+/// Past this, the general reader takes over. It counts first, and so needs less memory.
+const MAX_GROUPS: usize = 4 * MAX_DECISIONS;
 
 pub(super) fn read<'a>(body: &[u8], arena: &'a Arena) -> Option<Request<'a>> {
     let mut json = Cursor::new(body, arena)?;
     let mut request = None;
     json.object(|json, name| {
         let is_it = is_named(name, "Request");
-        once(&mut request, is_it.then(|| read_request(json, arena))??)
+        once(&mut request, is_it.then(|| read_request(json, body.len(), arena))??)
     })?;
     request.filter(|_| json.is_at_end())
 }
@@ -26,9 +33,11 @@ fn once<T>(slot: &mut Option<T>, value: T) -> Option<()> {
 }
 
 #[inline(always)]
-fn read_request<'a>(json: &mut Cursor<'a>, arena: &'a Arena) -> Option<Request<'a>> {
+fn read_request<'a>(json: &mut Cursor<'a>, bytes: usize, arena: &'a Arena) -> Option<Request<'a>> {
     let (mut list, mut combined, mut references) = (None, None, None);
     let (mut groups, mut seen) = (arena.vec(4), 0_u8);
+    // Those of all the groups, end to end.
+    let mut attributes = arena.vec(bytes / BYTES_PER_ATTRIBUTE);
     json.object(|json, name| {
         let (category, bit) = match name {
             _ if is_named(name, "AccessSubject") => (Category::AccessSubject, 1),
@@ -45,12 +54,22 @@ fn read_request<'a>(json: &mut Cursor<'a>, arena: &'a Arena) -> Option<Request<'
             _ => return None,
         };
         seen = (seen & bit == 0).then_some(seen | bit)?;
-        json.items(|json| read_group(json, category, arena).map(|group| groups.push(group)))
+        json.items(|json| {
+            let before = attributes.len();
+            let id = read_group(json, category, &mut attributes)?;
+            groups.push((category, id, attributes.len() - before));
+            (groups.len() <= MAX_GROUPS).then_some(())
+        })
     })?;
+    let mut rest = attributes.into_bump_slice();
+    let groups = groups.iter().map(|&(category, id, count)| {
+        let attributes = rest.split_off(..count).unwrap_or_default();
+        Attributes { category, id, content: None, attributes, flaw: None }
+    });
     Some(Request {
         return_policy_id_list: list.unwrap_or(false),
         combined_decision: combined.unwrap_or(false),
-        groups: groups.into_bump_slice(),
+        groups: arena.bump().alloc_slice_fill_iter(groups),
         references: references.unwrap_or_default(),
     })
 }
@@ -73,32 +92,34 @@ fn read_list<'a, T>(
     arena: &'a Arena,
     item: impl Fn(&mut Cursor<'a>) -> Option<T>,
 ) -> Option<&'a [T]> {
-    let (mut items, mut seen) = (arena.vec(4), None);
+    let (mut items, mut seen) = (arena.vec(0), None);
     json.object(|json, key| {
         once(&mut seen, is_named(key, name).then_some(())?)?;
-        json.items(|json| item(json).map(|item| items.push(item)))
+        json.items(|json| {
+            items.push(item(json)?);
+            (items.len() <= MAX_GROUPS).then_some(())
+        })
     })?;
     Some(items.into_bump_slice())
 }
 
+/// Adds a group's attributes, and gives its id.
 #[inline(always)]
 fn read_group<'a>(
     json: &mut Cursor<'a>,
     category: Category<'a>,
-    arena: &'a Arena,
-) -> Option<Attributes<'a>> {
+    attributes: &mut Vec<'a, Attribute<'a>>,
+) -> Option<Option<&'a str>> {
     let (mut id, mut seen) = (None, None);
-    let mut attributes = arena.vec(4);
     json.object(|json, name| match name {
         _ if is_named(name, "Attribute") => {
             once(&mut seen, ())?;
-            json.items(|json| read_attribute(json, category, &mut attributes))
+            json.items(|json| read_attribute(json, category, attributes))
         }
         _ if is_named(name, "Id") => once(&mut id, json.string()?),
         _ => None,
     })?;
-    let attributes = attributes.into_bump_slice();
-    Some(Attributes { category, id, content: None, attributes, flaw: None })
+    Some(id)
 }
 
 #[inline(always)]
@@ -194,6 +215,14 @@ mod tests {
             let error = Request::from_json(body.as_bytes(), &Arena::default()).unwrap_err();
             assert!(error.message.contains("twice"), "{member}: {error}");
         }
+    }
+
+    #[test]
+    fn empty_groups_take_little_memory_before_the_general_reader_takes_over() {
+        let body = format!(r#"{{"Request":{{"Resource":[{}{{}}]}}}}"#, "{},".repeat(1_000_000));
+        let arena = Arena::default();
+        assert!(read(body.as_bytes(), &arena).is_none());
+        assert!(arena.bump().allocated_bytes() < 20 * body.len());
     }
 
     proptest! {

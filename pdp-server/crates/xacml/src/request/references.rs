@@ -8,7 +8,7 @@ use hashbrown::DefaultHashBuilder;
 use super::RequestErrorKind::{Invalid, TooLarge};
 use crate::{Arena, Attributes, MAX_DECISIONS, Quoted, Request, RequestError};
 
-/// The steps that looking at a group costs, so that the limit on work bounds memory too.
+/// The steps that a named group costs, so that the limit on work bounds memory too.
 const GROUP_STEPS: usize = 16;
 
 /// The groups of a request by id, so that the time to resolve a batch is linear in its size.
@@ -54,9 +54,9 @@ impl<'a> References<'a> {
             let before = places.len();
             let bucket = self.last.get(self.hasher.hash_one(id) as usize & (self.last.len() - 1));
             let named = iter::successors(bucket.copied().flatten(), |&at| *self.earlier.get(at)?)
-                .take_while(|_| arena.spend(GROUP_STEPS))
                 .filter(|&at| self.groups.get(at).is_some_and(|group| group.id == Some(id)));
-            places.extend(named);
+            // Other ids in the bucket cost nothing, or chance would decide what is within the limit.
+            places.extend(named.take_while(|_| arena.spend(GROUP_STEPS)));
             if !arena.spend(0) {
                 return Err(TooLarge.because("the references name more categories than the limit"));
             }

@@ -134,7 +134,7 @@ impl Builder {
         Index {
             hasher,
             buckets: (0..=count).map(start).collect(),
-            breadth: alike.map_or(0, |alike| 2 + alike + caseless.len()),
+            breadth: alike.unwrap_or(0).max(caseless.len()),
             caseless: caseless.into_iter().cloned().collect(),
             atoms: atoms.into(),
             clauses: clauses.into(),

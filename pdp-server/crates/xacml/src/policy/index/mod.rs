@@ -39,7 +39,7 @@ pub(crate) struct Index {
     /// that do not use them, and then a clear bit for each atom.
     blank: Box<[u64]>,
     column_words: usize,
-    /// The most atoms and designators that one value is tested against.
+    /// The most atoms or designators that one value is tested against.
     breadth: usize,
 }
 

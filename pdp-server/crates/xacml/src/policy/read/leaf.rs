@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::Reader;
 use crate::category::OwnedCategory;
 use crate::function::Patterns;
-use crate::policy::{Designator, Literal, Selector, common};
+use crate::policy::{Designator, Literal, Selector, pool};
 use crate::text::trim;
 use crate::xml::{Element, Result};
 use crate::{AttributeValue, DataType, Function, MAX_POLICY_BYTES, Quoted};
@@ -81,7 +81,7 @@ impl Reader<'_> {
         if let Some(known) = self.interned.get(&designator) {
             return known.clone();
         }
-        let designator = common::designator(designator);
+        let designator = pool::designator(designator);
         self.interned.insert(designator.clone());
         self.designators.push(designator.clone());
         designator

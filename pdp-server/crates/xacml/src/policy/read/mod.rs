@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
             index: Index::build(&mut children),
             children: children.into(),
             variables: std::mem::take(&mut self.variables).finish(),
-            directives: super::common::directives(directives.finish()),
+            directives: super::pool::directives(directives.finish()),
             designators: Box::default(),
             references: Box::default(),
         })
