@@ -9,6 +9,7 @@ mod built_in;
 mod comparison;
 #[cfg(unix)]
 mod exec;
+mod help;
 mod layouts;
 mod reports;
 mod servers;

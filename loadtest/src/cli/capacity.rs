@@ -19,10 +19,11 @@ use crate::verdict::Verdict;
 const DEFAULT_BUDGET: &str = "p99<10ms";
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Without a latency rule, the budget is p99<10ms.
+#[command(after_help = r"Without a latency rule, the budget is p99<10ms.
 
 Example:
-  pdp-loadtest capacity --url http://127.0.0.1:5050 --world world --budget 'p99<20ms' --target-rate 5000")]
+  pdp-loadtest capacity --url http://127.0.0.1:5050 --world world \
+    --budget 'p99<20ms' --target-rate 5000")]
 pub(super) struct Arguments {
     /// The server's base URL
     #[arg(long, value_name = "URL")]

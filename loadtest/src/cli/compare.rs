@@ -17,10 +17,11 @@ const DEFAULT_ALLOWED: f64 = 0.05;
 
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Unless the budgets say otherwise, a request may cost the candidate 5% more.
+    after_help = r"Unless the budgets say otherwise, a request may cost the candidate 5% more.
 
 Example:
-  pdp-loadtest compare --baseline http://127.0.0.1:5050 --candidate http://127.0.0.1:5051 --world world"
+  pdp-loadtest compare --baseline http://127.0.0.1:5050 \
+    --candidate http://127.0.0.1:5051 --world world"
 )]
 pub(super) struct Arguments {
     /// The base URL of the server to compare with

@@ -7,6 +7,8 @@ use std::process::ExitCode;
 use crate::credentials::{Credentials, CredentialsError, ISSUER};
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "Example:
+  pdp-loadtest credentials --out credentials")]
 pub(super) struct Arguments {
     /// The folder for jwks.json, token and api-key. None of them may exist yet
     #[arg(long, value_name = "DIR")]

@@ -16,6 +16,7 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+use pdp_server::cli::Completions;
 
 /// The exit status for unusable arguments or input, which is clap's too.
 const UNUSABLE: u8 = 2;
@@ -23,6 +24,10 @@ const UNUSABLE: u8 = 2;
 /// Load tests for a policy decision point that speaks Altinn's API.
 #[derive(Debug, Parser)]
 #[command(name = "pdp-loadtest", version)]
+#[command(after_help = "Example:
+  pdp-loadtest world --out world
+  pdp-server serve --data world --no-auth     # in another terminal
+  pdp-loadtest run --url http://127.0.0.1:5050 --world world --rate 1000")]
 enum Command {
     /// Make a data directory, and requests with their right answers
     World(world::Arguments),
@@ -38,6 +43,11 @@ enum Command {
     Merge(merge::Arguments),
     /// Simulate Altinn's upstream services from a data directory
     Upstreams(upstreams::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:
+  source <(pdp-loadtest completions bash)
+  pdp-loadtest completions fish > ~/.config/fish/completions/pdp-loadtest.fish")]
+    Completions(Completions),
 }
 
 /// Runs the command that the process was started with.
@@ -52,6 +62,9 @@ pub fn run() -> ExitCode {
         Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
         Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
+        Command::Completions(completions) => {
+            completions.print::<Command>().map_or_else(unusable, |()| ExitCode::SUCCESS)
+        }
     }
 }
 

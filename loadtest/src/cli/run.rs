@@ -13,9 +13,11 @@ use crate::results::{Load, Shard};
 use crate::run::{Plan, RunError};
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:
-  pdp-loadtest run --url http://127.0.0.1:5050 --world world --rate 2000 --budget 'p99<5ms' --html run.html
-  pdp-loadtest run --url https://pdp.example --requests mine.jsonl --token-file token --rate 100")]
+#[command(after_help = r"Examples:
+  pdp-loadtest run --url http://127.0.0.1:5050 --world world --rate 2000 \
+    --budget 'p99<5ms' --html run.html
+  pdp-loadtest run --url https://pdp.example --requests mine.jsonl \
+    --token-file token --rate 100")]
 pub(super) struct Arguments {
     /// The server's base URL
     #[arg(long, value_name = "URL")]

@@ -15,7 +15,11 @@ use crate::upstreams::{Config, ErrorRate, Fault, Service, StartError, Upstreams}
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "SERVICE is storage, register, profile, accessmanagement, \
-    resourceregistry or oed. A setting for one service overrides that for all.")]
+    resourceregistry or oed. A setting for one service overrides that for all.
+
+Examples:
+  pdp-loadtest upstreams --data world --delay 20ms
+  pdp-loadtest upstreams --data world --fault register=down --error-rate 0.01")]
 pub(super) struct Arguments {
     /// The data directory to answer from
     #[arg(long, value_name = "DIR")]

@@ -7,6 +7,9 @@ use std::process::ExitCode;
 use crate::world::{self, Counts, Plan, Size, WorldError};
 
 #[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  pdp-loadtest world --out world
+  pdp-loadtest world --out quarter --size national --scale 0.25 --seed 7")]
 pub(super) struct Arguments {
     /// Where to write it: a new or empty directory, or an earlier world, which is replaced
     #[arg(long, value_name = "DIR")]

@@ -3,5 +3,6 @@
 
 mod answers;
 mod harness;
+mod help;
 mod timing;
 mod worlds;

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod completions;
 mod eval;
 mod logging;
 mod security;
@@ -14,19 +15,41 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+pub use completions::Completions;
+
 /// The exit status for unusable arguments or input, which is clap's too.
 const UNUSABLE: u8 = 2;
 
 /// A XACML 3.0 policy decision point that speaks Altinn's authorization API.
 #[derive(Debug, Parser)]
 #[command(name = "pdp-server", version)]
+#[command(after_help = "Examples:
+  pdp-server serve --demo
+  pdp-server check data
+  pdp-server eval --data data --explain request.json")]
 enum Command {
     /// Answer authorization requests over HTTP/1.1 and HTTP/2
+    #[command(after_help = r"Examples:
+  pdp-server serve --demo
+  pdp-server serve --data data --no-auth
+  pdp-server serve --data data --listen 0.0.0.0:5050 --no-decision-route \
+    --jwks jwks.json --issuer https://issuer.example --decision-log log.jsonl")]
     Serve(Box<serve::Arguments>),
     /// Decide one request and print the standard response, in the request's format
+    #[command(after_help = "Examples:
+  pdp-server eval --data data --explain request.json
+  pdp-server eval --policy policy.xml - < request.xml")]
     Eval(eval::Arguments),
     /// Report errors and warnings in policies and data directories
+    #[command(after_help = "Examples:
+  pdp-server check policy.xml
+  pdp-server check --deny-warnings --allow open-to-everyone data")]
     Check(check::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:
+  source <(pdp-server completions bash)
+  pdp-server completions fish > ~/.config/fish/completions/pdp-server.fish")]
+    Completions(Completions),
 }
 
 /// Runs the command that the process was started with.
@@ -47,6 +70,7 @@ pub fn run_with(started: impl FnOnce(&crate::Server)) -> ExitCode {
             check::run(&arguments).unwrap_or_else(|error| exit_status(Err(error)))
         }
         Command::Eval(arguments) => exit_status(eval::run(&arguments)),
+        Command::Completions(completions) => exit_status(completions.print::<Command>()),
     }
 }
 

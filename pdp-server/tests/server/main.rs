@@ -10,6 +10,7 @@ mod auth;
 mod check;
 mod demo;
 mod eval;
+mod help;
 mod lifecycle;
 mod maskinporten;
 mod openapi;

@@ -1,0 +1,28 @@
+//! The `completions` subcommand, which the project's three commands share.
+
+use std::io::{self, Write};
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+/// The arguments of a `completions` subcommand.
+#[derive(Debug, clap::Args)]
+pub struct Completions {
+    /// The shell that is to read the script
+    shell: Shell,
+}
+
+impl Completions {
+    /// Prints the script that completes the command `C`.
+    pub fn print<C: CommandFactory>(&self) -> io::Result<()> {
+        let mut command = C::command();
+        let name = command.get_name().to_owned();
+        // Into memory first, for `generate` panics when a write fails.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut command, name, &mut script);
+        match io::stdout().write_all(&script) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written,
+        }
+    }
+}
