@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{iter, mem};
 
-use pdp_context::directory::{Directory, Extent, Policies, Reload, Upload, Watcher, watch};
+use pdp_context::directory::{Directory, Extent, Policies, Reload, Upload, Watcher};
 use pdp_context::live::Live;
 use pdp_context::{LoadError, Pdp, Snapshot};
 use tokio::sync::oneshot;
@@ -28,6 +28,8 @@ pub(crate) struct Report {
 
 enum Event {
     Reload(Extent, oneshot::Sender<Arc<Report>>),
+    /// An operator's reload, which also says that the tables are whole.
+    Confirm(oneshot::Sender<Arc<Report>>),
     /// The answer is whether it is in force.
     Stored(Upload, oneshot::Sender<bool>),
     Stop,
@@ -48,7 +50,9 @@ impl Reloader {
             syncs.send(reply).ok()?;
             synced.await.ok()?;
         }
-        ask(&self.events, Extent::Whole).await.ok()
+        let (reply, report) = oneshot::channel();
+        self.events.send(Event::Confirm(reply)).ok()?;
+        report.await.ok()
     }
 }
 
@@ -92,6 +96,11 @@ pub(crate) fn start(
     tracing::info!(policies = first.policies, "loaded");
 
     let (events, inbox) = mpsc::channel();
+    let changes = events.clone();
+    // The watcher calls once as soon as it is set up, so a change during the load is not missed.
+    let watcher = follower.directory.watch(move |extent| {
+        ask(&changes, extent).blocking_recv().is_ok_and(|report| report.needs_retry)
+    });
     transport::thread("pdp-reload")
         .spawn(move || follower.follow(&inbox))
         .map_err(StartError::Threads)?;
@@ -103,16 +112,9 @@ pub(crate) fn start(
         let syncs = Arc::clone(&shared).follow(move || _ = on_news())?;
         (Uploads::new(Store::Shared(shared), Arc::new(move |_| publish())), Some(syncs))
     } else {
-        let store = root.clone().map_or(Store::Memory, Store::Directory);
+        let store = root.map_or(Store::Memory, Store::Directory);
         (Uploads::new(store, Arc::new(move |upload| enforce(&stored, upload))), None)
     };
-    // The watcher calls once as soon as it is set up, so a change during the load is not missed.
-    let watcher = root.map(|root| {
-        let events = events.clone();
-        watch(&root, move |extent| {
-            ask(&events, extent).blocking_recv().is_ok_and(|report| report.needs_retry)
-        })
-    });
     Ok(Loaded { pdp, uploads, reloader: Reloader { events, syncs, _watcher: watcher } })
 }
 
@@ -147,10 +149,15 @@ impl Follower {
         while let Ok(first) = inbox.recv() {
             // One reload serves all who asked before it began, and nobody who asked later.
             let (mut extent, mut waiting, mut uploads) = (Extent::NOTHING, Vec::new(), Vec::new());
+            let mut is_confirmed = false;
             for event in iter::once(first).chain(inbox.try_iter()) {
                 match event {
                     Event::Reload(more, reply) => {
                         extent.widen(more);
+                        waiting.push(reply);
+                    }
+                    Event::Confirm(reply) => {
+                        is_confirmed = true;
                         waiting.push(reply);
                     }
                     Event::Stored(upload, reply) => {
@@ -160,7 +167,8 @@ impl Follower {
                     Event::Stop => return,
                 }
             }
-            let report = Arc::new(self.reload(&extent, uploads.iter().map(|(upload, _)| upload)));
+            let stored = uploads.iter().map(|(upload, _)| upload);
+            let report = Arc::new(self.reload(&extent, is_confirmed, stored));
             for reply in waiting {
                 // An error means that the caller hung up.
                 let _ = reply.send(Arc::clone(&report));
@@ -171,10 +179,16 @@ impl Follower {
         }
     }
 
-    fn reload<'a>(&mut self, extent: &Extent, uploads: impl Iterator<Item = &'a Upload>) -> Report {
+    fn reload<'a>(
+        &mut self,
+        extent: &Extent,
+        is_confirmed: bool,
+        uploads: impl Iterator<Item = &'a Upload>,
+    ) -> Report {
         // What is on disk is read from there, so that of two uploads to one app the one in force
         // is the one that a restart would find.
         let reload = match self.directory.root() {
+            Some(_) if is_confirmed => self.directory.reload_confirmed(),
             Some(_) => self.directory.reload_within(extent),
             None => self.directory.hold(uploads),
         };

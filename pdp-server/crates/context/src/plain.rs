@@ -1,10 +1,11 @@
 //! Plain XACML: the root policies, with the attributes that the data directory supplies.
 
 use pdp_xacml::{
-    Attribute, AttributeValue, Category, Individual, Outcome, Status, StatusCode, evaluate_roots,
+    Attribute, AttributeValue, Category, Decision, Individual, Outcome, Status, StatusCode,
+    evaluate_roots,
 };
 
-use crate::directory::Tables;
+use crate::directory::AttributeRow;
 use crate::{Decided, Observer, Origin, Snapshot};
 
 pub(crate) fn decide<'a>(
@@ -12,8 +13,14 @@ pub(crate) fn decide<'a>(
     request: &mut Individual<'a>,
     observer: &mut impl Observer,
 ) -> Decided<'a> {
-    supply_attributes(&snapshot.tables, request, observer);
+    let vanished = lacking(snapshot.tables.vanished_attributes(), request);
+    supply(lacking(snapshot.tables.attributes(), request), request, observer);
     let mut outcome = evaluate(snapshot, request, observer);
+    // A vanished row may have granted or restricted, so a Permit must hold without it and with it.
+    if outcome.decision == Decision::Permit && !vanished.is_empty() {
+        supply(vanished, request, observer);
+        outcome = evaluate(snapshot, request, observer);
+    }
     outcome.attributes = request.returned();
     match snapshot.policies.roots() {
         [Ok(only)] => Decided::new(outcome, Some(only)),
@@ -44,21 +51,17 @@ fn evaluate<'a>(
     evaluate_roots(&roots, request, library)
 }
 
-/// Adds what the request lacks. Every row is judged on the request as it came, so their order in
-/// the table does not matter.
-fn supply_attributes<'a>(
-    tables: &'a Tables,
-    request: &mut Individual<'a>,
-    observer: &mut impl Observer,
-) {
+/// What `rows` have that the request lacks. Every row is judged on the request as it came, so their
+/// order in the table does not matter.
+fn lacking<'a>(rows: &'a [AttributeRow], request: &Individual<'a>) -> &'a [Attribute<'a>] {
     let category =
         |name| Category::from_short_name(name).unwrap_or_else(|| Category::from_id(name));
     let arena = request.arena();
     let mut supplied = arena.vec(0);
-    for row in tables.attributes() {
+    for row in rows {
         // Past the limit, the evaluation that follows ends as Indeterminate.
         if !arena.spend(1 + request.attributes().len() / 4) {
-            return;
+            return &[];
         }
         let applies = row.when.as_ref().is_none_or(|when| {
             request.values(category(&when.category), &when.id).any(|value| *value == *when.value)
@@ -68,8 +71,16 @@ fn supply_attributes<'a>(
             supplied.extend(values.map(|v| Attribute::new(category(&row.category), &row.id, v)));
         }
     }
-    for attribute in supplied {
-        observer.added(&attribute, Origin::Table("attributes"));
-        request.push(attribute);
+    supplied.into_bump_slice()
+}
+
+fn supply<'a>(
+    attributes: &[Attribute<'a>],
+    request: &mut Individual<'a>,
+    observer: &mut impl Observer,
+) {
+    for attribute in attributes {
+        observer.added(attribute, Origin::Table("attributes"));
+        request.push(*attribute);
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::ops::Bound;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -14,8 +14,9 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
 use super::layout::{self, TABLES};
 use super::rows::TABLE_NAMES;
-use super::stamp::Stamp;
-use super::tables::Table;
+use super::stamp::{Identity, Stamp};
+use super::tables::{Kept, Table, Tables};
+use super::trust::Trust;
 use crate::{LoadError, StoredPolicy};
 
 /// How long a table must stay unchanged, or a file stay away, before that is believed.
@@ -49,6 +50,25 @@ pub(super) enum Content {
 pub(super) struct Good {
     digest: u128,
     pub(super) content: Content,
+    /// What holds of a table's earlier versions, since this one may be half written.
+    pub(super) kept: Option<Arc<Kept>>,
+}
+
+impl Good {
+    /// Does nothing for a policy.
+    pub(super) fn install(&self, tables: &mut Tables) {
+        if let Content::Table(table) = &self.content {
+            table.install(tables);
+            self.kept.iter().for_each(|kept| tables.keep(kept));
+        }
+    }
+
+    fn keep_restrictions_of(&mut self, earlier: &Self) {
+        let (mut old, mut new) = (Tables::default(), Tables::default());
+        earlier.install(&mut old);
+        self.install(&mut new);
+        self.kept = Some(Kept::between(&old, &new)).filter(|kept| kept.len() > 0).map(Arc::new);
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -58,13 +78,15 @@ pub(super) struct Tracked {
     pub(super) good: Option<Good>,
     /// Why the present version is not the good one.
     pub(super) problem: Option<Arc<LoadError>>,
+    /// The file that a table was last read from.
+    identity: Option<Arc<Identity>>,
 }
 
 impl Tracked {
     /// Whether requests get the same from both.
     pub(super) fn acts_like(&self, other: &Self) -> bool {
         match (&self.good, &other.good) {
-            (Some(ours), Some(theirs)) => ours.digest == theirs.digest,
+            (Some(ours), Some(theirs)) => ours.digest == theirs.digest && ours.kept == theirs.kept,
             (None, None) => self.problem == other.problem,
             _ => false,
         }
@@ -78,8 +100,12 @@ impl Tracked {
         }
     }
 
+    pub(super) fn kept(&self) -> Option<&Kept> {
+        self.good.as_ref()?.kept.as_deref()
+    }
+
     fn refused(&self, problem: LoadError) -> Self {
-        Self { stamp: None, good: self.good.clone(), problem: Some(Arc::new(problem)) }
+        Self { stamp: None, problem: Some(Arc::new(problem)), ..self.clone() }
     }
 
     pub(super) fn unreadable(&self, path: &str, cause: impl Display) -> Self {
@@ -97,16 +123,32 @@ impl Tracked {
         new.load(path, Cursor::new(bytes)).unwrap_or_else(|error| new.unreadable(path, error))
     }
 
+    /// As [`Self::reread`]. Half a policy is not XML, but half a table may well be a table.
+    pub(super) fn reread_table(
+        &self,
+        path: &str,
+        opened: Opened,
+        trust: &Trust,
+    ) -> io::Result<Self> {
+        let identity = Identity::of(opened.location.canonicalize()?, &opened.file.metadata()?);
+        // Its age is trusted only the first time: a truncation can show in the size before it
+        // shows in the times.
+        let age = if self.good.is_some() { Duration::ZERO } else { opened.stamp.age() };
+        std::thread::sleep(SETTLE.saturating_sub(age.max(opened.since.elapsed())));
+        trust.admit(&identity)?;
+        let may_be_half = self.identity.as_ref().is_some_and(|it| trust.may_be_half(&identity, it));
+        let mut loaded = self.reread(path, opened)?;
+        if let (Some(good), Some(earlier), None) = (&mut loaded.good, &self.good, &loaded.problem)
+            && may_be_half
+        {
+            good.keep_restrictions_of(earlier);
+        }
+        Ok(Self { identity: Some(Arc::new(identity)), ..loaded })
+    }
+
     /// The state after reading `opened`. An error says nothing of the file's content.
     pub(super) fn reread(&self, path: &str, opened: Opened) -> io::Result<Self> {
-        let Opened { file, stamp, since } = opened;
-        // Half a policy is not XML, but half a table may well be a table.
-        if layout::is_within(path, TABLES) {
-            // Its age is trusted only the first time: a truncation can show in the size before it
-            // shows in the times.
-            let age = if self.good.is_some() { Duration::ZERO } else { stamp.age() };
-            std::thread::sleep(SETTLE.saturating_sub(age.max(since.elapsed())));
-        }
+        let Opened { file, stamp, .. } = opened;
         let is_conclusive = stamp.is_conclusive();
         let loaded = self.load(path, &file)?;
         if Stamp::of(&file.metadata()?).was_written_since(&stamp) {
@@ -144,7 +186,9 @@ impl Tracked {
     ) -> Self {
         let same = self.good.as_ref().filter(|good| good.digest == digest);
         match same.map_or_else(parse, |good| Ok(good.content.clone())) {
-            Ok(content) => Self { good: Some(Good { digest, content }), ..Self::default() },
+            Ok(content) => {
+                Self { good: Some(Good { digest, content, kept: None }), ..Self::default() }
+            }
             Err(problem) => self.refused(problem),
         }
     }
@@ -152,6 +196,7 @@ impl Tracked {
 
 /// A file as it was when opened. A rename over its name no longer affects it.
 pub(super) struct Opened {
+    location: PathBuf,
     file: File,
     stamp: Stamp,
     since: Instant,
@@ -161,7 +206,7 @@ impl Opened {
     pub(super) fn at(location: &Path) -> io::Result<Self> {
         let file = File::open(location)?;
         let stamp = Stamp::of(&file.metadata()?);
-        Ok(Self { file, stamp, since: Instant::now() })
+        Ok(Self { location: location.into(), file, stamp, since: Instant::now() })
     }
 }
 

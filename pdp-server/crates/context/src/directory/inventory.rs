@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::file::{Content, Files};
 use super::layout::{self, Kind, Place, TABLES};
 use super::pass;
+use super::trust::Trust;
 use crate::{LoadError, StoredPolicy};
 
 /// What its path makes a policy for.
@@ -45,7 +46,7 @@ pub(crate) enum Entry {
 pub(crate) type Inventory = std::collections::BTreeMap<Box<str>, Entry>;
 
 pub(crate) fn take(root: &Path) -> io::Result<Inventory> {
-    let changes = pass::changes(root, &Files::new())?;
+    let changes = pass::changes(root, &Files::new(), &Trust::default())?;
     let read = changes.updated.into_iter().filter_map(|(path, file)| {
         let entry = match (file.problem, file.good.map(|good| good.content)) {
             (Some(problem), _) => Entry::Refused(problem),

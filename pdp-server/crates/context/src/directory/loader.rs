@@ -5,11 +5,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file::{Content, Files, Tracked, starting_with, whole_file};
+use super::file::{Files, Tracked, starting_with, whole_file};
 use super::layout::{self, Kind, Place, TABLES};
 use super::pass::{self, Changes};
 use super::scan::Pins;
-use super::{Extent, Policies, Tables, Upload, parallel};
+use super::trust::Trust;
+use super::writers::Writers;
+use super::{Extent, Policies, Tables, Upload, Watcher, parallel};
 use crate::{LoadError, Snapshot};
 
 /// Why a data directory cannot be used.
@@ -54,6 +56,7 @@ pub struct Directory {
     strays: BTreeSet<Box<str>>,
     root_problem: Option<LoadError>,
     is_partial: bool,
+    writers: Writers,
 }
 
 impl Directory {
@@ -65,7 +68,7 @@ impl Directory {
     /// that does not load is refused alone, and listed by [`problems`](Self::problems).
     pub fn open(root: impl Into<PathBuf>) -> Result<Self, OpenError> {
         let root = root.into();
-        match pass::changes(&root, &Files::new()) {
+        match pass::changes(&root, &Files::new(), &Trust::default()) {
             Ok(changes) => Self::first(Some(root), changes),
             Err(cause) => Err(OpenError::Root { root, cause }),
         }
@@ -137,11 +140,30 @@ impl Directory {
     /// Loads what has changed and drops what was deleted. A file that does not load, or cannot be
     /// read, keeps its last good version.
     ///
+    /// A table that was written in place may lack its end. Its rows count, and so do the
+    /// restrictions of those that have vanished, until [`reload_confirmed`](Self::reload_confirmed).
+    ///
     /// This blocks, and may wait a tenth of a second for a table or a deletion to settle.
     pub fn reload(&mut self) -> Reload {
+        self.load(&Trust { writers: self.writers.clone(), is_confirmed: false })
+    }
+
+    /// As [`reload`](Self::reload), for a caller who knows that the tables are whole: vanished rows
+    /// restrict no more. A table that [`watch`](Self::watch) knows to be open for writing is not read.
+    pub fn reload_confirmed(&mut self) -> Reload {
+        self.load(&Trust { writers: self.writers.clone(), is_confirmed: true })
+    }
+
+    /// As the function [`watch`](super::watch()), and lets reloads know which tables are being
+    /// written. `None` for a directory held in memory.
+    pub fn watch(&self, on_change: impl Fn(Extent) -> bool + Send + 'static) -> Option<Watcher> {
+        Some(Watcher::start(self.root()?, self.writers.clone(), on_change))
+    }
+
+    fn load(&mut self, trust: &Trust) -> Reload {
         let mut changed = false;
         if let Some(root) = &self.root {
-            match pass::changes(root, &self.files) {
+            match pass::changes(root, &self.files, trust) {
                 Ok(changes) => changed = self.apply(changes),
                 Err(error) => {
                     let cause = format!("cannot be read: {error}");
@@ -205,6 +227,9 @@ impl Directory {
                 } else {
                     kinds.extend(Kind::of(&path));
                 }
+                if let Some(kept) = new.as_ref().and_then(Tracked::kept) {
+                    kept.warn(&path);
+                }
                 let was_or_is_good = old.iter().chain(&new).any(|file| file.good.is_some());
                 has_new_tables |= was_or_is_good && layout::is_within(&path, TABLES);
             }
@@ -219,9 +244,7 @@ impl Directory {
         if has_new_tables {
             self.tables = Tables::default();
             for (_, file) in starting_with(&self.files, TABLES) {
-                if let Some(Content::Table(table)) = file.good.as_ref().map(|good| &good.content) {
-                    table.install(&mut self.tables);
-                }
+                file.good.iter().for_each(|good| good.install(&mut self.tables));
             }
         }
         has_new_tables || has_new_policies || !kinds.is_empty()

@@ -26,8 +26,10 @@ pub mod rows;
 mod scan;
 mod stamp;
 mod tables;
+mod trust;
 mod upload;
 mod watch;
+mod writers;
 
 pub use extent::Extent;
 pub use loader::{Directory, OpenError, Reload};

@@ -13,6 +13,7 @@ use super::layout::{self, Place, TABLES};
 use super::parallel;
 use super::scan::{Found, Pins, scan};
 use super::stamp::has_other_names;
+use super::trust::Trust;
 
 /// How often a pass starts over because the directory was swapped under it.
 const ATTEMPTS: usize = 3;
@@ -29,9 +30,9 @@ pub(super) struct Changes {
 }
 
 /// The changes that lead from `known` to one version of the directory.
-pub(super) fn changes(root: &Path, known: &Files) -> io::Result<Changes> {
+pub(super) fn changes(root: &Path, known: &Files, trust: &Trust) -> io::Result<Changes> {
     for _ in 0..ATTEMPTS {
-        let mut pass = Pass::new(known);
+        let mut pass = Pass::new(known, trust);
         let pins = scan(root, |path: &str, found: Found<'_>| {
             pass.visit(path, found);
             true
@@ -71,6 +72,7 @@ enum Job {
 
 struct Pass<'a> {
     known: &'a Files,
+    trust: &'a Trust,
     /// The known paths that are still there, or may be.
     present: HashSet<&'a str>,
     jobs: Vec<(u64, Box<str>, Job)>,
@@ -78,15 +80,16 @@ struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    fn new(known: &'a Files) -> Self {
+    fn new(known: &'a Files, trust: &'a Trust) -> Self {
         let present = HashSet::with_capacity(known.len());
-        Self { known, present, jobs: Vec::new(), changes: Changes::default() }
+        Self { known, trust, present, jobs: Vec::new(), changes: Changes::default() }
     }
 
     fn visit(&mut self, path: &str, found: Found<'_>) {
         match (found, Place::of(path)) {
             (Found::File { location, stamp }, place @ (Place::Table | Place::Policy)) => {
-                if self.meet(path).is_some_and(|known| known.stamp == Some(stamp)) {
+                let unchanged = self.meet(path).filter(|known| known.stamp == Some(stamp));
+                if unchanged.is_some_and(|it| !self.trust.is_confirmed || it.kept().is_none()) {
                     return;
                 }
                 let job = match place {
@@ -131,14 +134,13 @@ impl<'a> Pass<'a> {
     fn load(&mut self) {
         // The largest first, so that the other cores do the rest meanwhile.
         self.jobs.sort_by_key(|(size, ..)| Reverse(*size));
-        let (known, new) = (self.known, Tracked::default());
+        let (known, trust, new) = (self.known, self.trust, Tracked::default());
         let results = parallel::map(std::mem::take(&mut self.jobs), |(_, path, job)| {
-            let opened = match job {
-                Job::Table(opened) => opened,
-                Job::Policy(location) => Opened::at(&location),
+            let old = known.get(&path).unwrap_or(&new);
+            let state = match job {
+                Job::Table(opened) => opened.and_then(|file| old.reread_table(&path, file, trust)),
+                Job::Policy(location) => Opened::at(&location).and_then(|it| old.reread(&path, it)),
             };
-            let state =
-                opened.and_then(|file| known.get(&path).unwrap_or(&new).reread(&path, file));
             (path, state)
         });
         for (path, state) in results {

@@ -1,6 +1,7 @@
 //! Tells from a file's metadata whether it has changed.
 
 use std::fs::Metadata;
+use std::path::PathBuf;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,6 +44,26 @@ impl Stamp {
     /// also moves when a rename replaces the file, and then what we read is still whole.
     pub(super) fn was_written_since(&self, earlier: &Self) -> bool {
         (self.size, self.modified) != (earlier.size, earlier.modified)
+    }
+}
+
+/// Which file a name leads to.
+#[derive(Debug)]
+pub(super) struct Identity {
+    /// It has no links in it.
+    pub(super) location: PathBuf,
+    pub(super) inode: u64,
+    /// Tells a file from a deleted one whose inode it has got.
+    born: Option<SystemTime>,
+}
+
+impl Identity {
+    pub(super) fn of(location: PathBuf, metadata: &Metadata) -> Self {
+        Self { location, inode: Stamp::of(metadata).inode, born: metadata.created().ok() }
+    }
+
+    pub(super) fn is_same_file(&self, other: &Self) -> bool {
+        (self.inode, self.born) == (other.inode, other.born)
     }
 }
 

@@ -4,6 +4,7 @@
 #[cfg(unix)]
 mod extent;
 mod facts;
+mod half_written;
 mod parties;
 mod policies;
 mod reload;

@@ -5,6 +5,7 @@ mod by_holder;
 mod delegations;
 mod index;
 mod instances;
+mod kept;
 mod parties;
 mod plain;
 mod reach;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
+pub(super) use self::kept::Kept;
 pub use self::registry::ServiceOwner;
 pub(super) use self::table::Table;
 use super::rows::AttributeRow;
@@ -37,6 +39,7 @@ pub struct Tables {
     service_owners: Arc<registry::ServiceOwners>,
     attributes: Arc<plain::Attributes>,
     hierarchy: Arc<plain::Hierarchy>,
+    kept: Arc<Kept>,
 }
 
 impl Tables {
@@ -57,7 +60,7 @@ impl Tables {
 
     /// Whether a party has a secret address.
     pub fn has_secret_address(&self, party: PartyId) -> bool {
-        self.parties.has_secret_address(party)
+        self.parties.has_secret_address(party) || self.kept.secret_addresses.contains(&party)
     }
 
     /// The code of the org that owns a registry resource.
@@ -70,9 +73,19 @@ impl Tables {
         self.attributes.rows()
     }
 
+    /// The rows that `attributes` has lost, perhaps only because it is half written.
+    pub(crate) fn vanished_attributes(&self) -> &[AttributeRow] {
+        &self.kept.attributes
+    }
+
     /// The resources directly below `parent`. The hierarchy may have cycles.
     pub fn children(&self, parent: &str) -> &[Box<str>] {
-        self.hierarchy.children(parent)
+        let kept = || self.kept.children.get(parent).map(|children| &**children);
+        self.hierarchy.get(parent).or_else(kept).unwrap_or_default()
+    }
+
+    pub(super) fn keep(&mut self, restrictions: &Kept) {
+        Arc::make_mut(&mut self.kept).add(restrictions);
     }
 
     /// Whether `user` has a key role for `party` or for its main unit.
@@ -126,7 +139,8 @@ impl Pip for Tables {
     }
 
     fn requires_access_list(&self, resource: &str) -> Lookup<bool> {
-        Ok(self.resources.requires_access_list(resource))
+        Ok(self.resources.requires_access_list(resource)
+            || self.kept.listed_resources.contains(resource))
     }
 
     fn owner(&self, resource: &str) -> Lookup<Option<&str>> {

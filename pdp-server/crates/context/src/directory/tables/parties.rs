@@ -95,6 +95,10 @@ impl Parties {
         self.find(PartyKey::Id(party)).is_some_and(|record| record.secret_address)
     }
 
+    pub(super) fn with_secret_address(&self) -> impl Iterator<Item = PartyId> {
+        self.records.iter().filter(|record| record.secret_address).map(|record| record.party.id)
+    }
+
     fn find(&self, key: PartyKey<'_>) -> Option<&Record> {
         let records = &self.records;
         match key {

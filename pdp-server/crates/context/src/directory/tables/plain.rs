@@ -28,8 +28,12 @@ impl FromRows for Attributes {
 pub(super) struct Hierarchy(HashMap<Box<str>, Vec<Box<str>>>);
 
 impl Hierarchy {
-    pub(super) fn children(&self, parent: &str) -> &[Box<str>] {
-        self.0.get(parent).map_or(&[], Vec::as_slice)
+    pub(super) fn get(&self, parent: &str) -> Option<&[Box<str>]> {
+        self.0.get(parent).map(Vec::as_slice)
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = (&str, &[Box<str>])> {
+        self.0.iter().map(|(parent, children)| (&**parent, children.as_slice()))
     }
 }
 

@@ -19,6 +19,15 @@ struct Resource {
 }
 
 impl Resources {
+    pub(super) fn contains(&self, id: &str) -> bool {
+        self.0.contains_key(id)
+    }
+
+    /// Those that require an access list.
+    pub(super) fn listed(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().filter(|(_, resource)| resource.access_list_required).map(|(id, _)| &**id)
+    }
+
     pub(super) fn owner(&self, id: &str) -> Option<&str> {
         self.0.get(id)?.owner.as_deref()
     }

@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 
+use crate::directory::writers::PATIENCE;
+
 /// The pause that ends a burst.
 const QUIET: Duration = Duration::from_millis(150);
 /// How long changes that are safe to load may put the load off.
 const MAX_DELAY: Duration = Duration::from_millis(400);
-/// How long a silent writer, or a directory that is being rebuilt, may put it off.
-const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Change {

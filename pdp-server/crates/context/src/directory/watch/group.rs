@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::Message;
+use crate::directory::writers::Writers;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
@@ -38,6 +39,7 @@ pub(super) struct Renewal {
 pub(super) struct Group {
     scope: Scope,
     notices: Sender<Message>,
+    writers: Option<Writers>,
     watcher: Option<RecommendedWatcher>,
     watched: HashSet<PathBuf>,
     /// While renewing, the watches that have not been asked for again.
@@ -45,8 +47,15 @@ pub(super) struct Group {
 }
 
 impl Group {
-    pub(super) fn new(scope: Scope, notices: Sender<Message>) -> Self {
-        Self { scope, notices, watcher: None, watched: HashSet::new(), unclaimed: HashSet::new() }
+    pub(super) fn new(scope: Scope, notices: Sender<Message>, writers: Option<Writers>) -> Self {
+        Self {
+            scope,
+            notices,
+            writers,
+            watcher: None,
+            watched: HashSet::new(),
+            unclaimed: HashSet::new(),
+        }
     }
 
     /// Sets the watch even if there was one, since the folder may be another by the same name.
@@ -75,7 +84,13 @@ impl Group {
                         EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME
                     }
                 };
-                let send = move |event| _ = notices.send(Message::Notice(Notice(scope, event)));
+                let writers = self.writers.clone();
+                let send = move |event: notify::Result<Event>| {
+                    if let (Some(writers), Ok(event)) = (&writers, &event) {
+                        writers.note(event);
+                    }
+                    _ = notices.send(Message::Notice(Notice(scope, event)));
+                };
                 RecommendedWatcher::new(send, Config::default().with_event_kinds(kinds))?
             }
         };

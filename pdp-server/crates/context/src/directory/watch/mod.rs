@@ -16,6 +16,7 @@ use self::group::Notice;
 use self::poll::Poll;
 use self::watches::Watches;
 use super::Extent;
+use super::writers::Writers;
 
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 const LONGEST_RETRY: Duration = Duration::from_secs(30);
@@ -44,16 +45,26 @@ enum Message {
 /// [`Directory::needs_retry`](super::Directory::needs_retry), and a change that came while the
 /// process had no file descriptors to spare is not lost.
 pub fn watch(root: &Path, on_change: impl Fn(Extent) -> bool + Send + 'static) -> Watcher {
-    let root = std::path::absolute(root).unwrap_or_else(|_| root.into());
-    let (messages, inbox) = mpsc::channel();
-    let notices = messages.clone();
-    let thread = thread::Builder::new()
-        .name("pdp-watch".into())
-        .stack_size(super::parallel::STACK_BYTES)
-        .spawn(move || State::new(root, notices).run(&inbox, on_change))
-        .inspect_err(|error| tracing::error!(%error, "cannot watch the data directory"))
-        .ok();
-    Watcher { messages, thread }
+    Watcher::start(root, Writers::default(), on_change)
+}
+
+impl Watcher {
+    pub(super) fn start(
+        root: &Path,
+        writers: Writers,
+        on_change: impl Fn(Extent) -> bool + Send + 'static,
+    ) -> Self {
+        let root = std::path::absolute(root).unwrap_or_else(|_| root.into());
+        let (messages, inbox) = mpsc::channel();
+        let notices = messages.clone();
+        let thread = thread::Builder::new()
+            .name("pdp-watch".into())
+            .stack_size(super::parallel::STACK_BYTES)
+            .spawn(move || State::new(root, notices, writers).run(&inbox, on_change))
+            .inspect_err(|error| tracing::error!(%error, "cannot watch the data directory"))
+            .ok();
+        Self { messages, thread }
+    }
 }
 
 impl Drop for Watcher {
@@ -77,8 +88,8 @@ struct State {
 }
 
 impl State {
-    fn new(root: PathBuf, notices: Sender<Message>) -> Self {
-        let watches = Watches::new(notices);
+    fn new(root: PathBuf, notices: Sender<Message>, writers: Writers) -> Self {
+        let watches = Watches::new(notices, writers);
         Self { root, watches, burst: Burst::default(), poll: None, retry: None }
     }
 

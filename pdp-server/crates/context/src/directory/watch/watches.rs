@@ -17,14 +17,12 @@ use super::route::route;
 use crate::directory::Extent;
 use crate::directory::layout::{self, Kind, POLICIES, Place, TABLES};
 use crate::directory::scan::{Found, VERSION_LINK, scan};
+use crate::directory::writers::{SEES_CLOSE, Writers};
 
 /// Watches count against a limit that all of a user's programs share.
 const MAX_FOLDERS: usize = 16_384;
 /// Lower, since a new delegation comes with a change to its table, which is watched.
 const MAX_FOLDERS_WITH_DELEGATIONS: usize = 4096;
-
-/// Only Linux reports that a file was closed.
-const SEES_CLOSE: bool = cfg!(target_os = "linux");
 
 pub(super) struct Watches {
     contents: Group,
@@ -41,10 +39,10 @@ pub(super) struct Watches {
 }
 
 impl Watches {
-    pub(super) fn new(notices: Sender<Message>) -> Self {
+    pub(super) fn new(notices: Sender<Message>, writers: Writers) -> Self {
         Self {
-            contents: Group::new(Scope::Contents, notices.clone()),
-            names: Group::new(Scope::Names, notices),
+            contents: Group::new(Scope::Contents, notices.clone(), Some(writers)),
+            names: Group::new(Scope::Names, notices, None),
             paths: HashMap::new(),
             steps: HashMap::new(),
             shared: HashSet::new(),

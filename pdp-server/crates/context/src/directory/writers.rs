@@ -1,0 +1,79 @@
+//! What the watcher has seen of programs that write files in place.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use hashbrown::HashMap;
+use notify::event::{AccessKind, AccessMode, ModifyKind};
+use notify::{Event, EventKind};
+
+use super::stamp::{Identity, Stamp};
+
+/// Only Linux reports that a file was closed.
+pub(super) const SEES_CLOSE: bool = cfg!(target_os = "linux");
+
+/// How long a silent writer, or a directory that is being rebuilt, may put a load off.
+pub(super) const PATIENCE: Duration = Duration::from_secs(30);
+
+/// The files that were written under their present names, by location. Clones share them.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Writers(Arc<Mutex<HashMap<PathBuf, Written>>>);
+
+#[derive(Debug, Clone, Copy)]
+struct Written {
+    inode: u64,
+    /// The time of the last write, until the file is closed.
+    open: Option<Instant>,
+}
+
+impl Writers {
+    /// Called on the thread that gets the system's events, since the watcher's own waits for reloads.
+    pub(super) fn note(&self, event: &Event) {
+        if event.need_rescan() {
+            // A close may be among the events that were lost.
+            self.files().values_mut().for_each(|file| file.open = None);
+        }
+        // Half a policy is not XML, so those many files need no entry.
+        for location in event.paths.iter().filter(|it| it.extension().is_none_or(|e| e != "xml")) {
+            match event.kind {
+                EventKind::Modify(ModifyKind::Data(_)) => self.note_write(location, |_| true),
+                // A file made as a link is whole at once, and is never closed.
+                EventKind::Create(_) => self.note_write(location, |size| size == 0),
+                EventKind::Access(AccessKind::Close(AccessMode::Write)) => {
+                    self.files().entry_ref(location).and_modify(|file| file.open = None);
+                }
+                EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)) => {
+                    self.files().remove(location);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn note_write(&self, location: &Path, is_write: impl Fn(u64) -> bool) {
+        let file = location.symlink_metadata().ok().filter(|it| it.is_file() && is_write(it.len()));
+        if let Some(file) = file {
+            let (inode, open) = (Stamp::of(&file).inode(), SEES_CLOSE.then(Instant::now));
+            self.files().insert(location.into(), Written { inode, open });
+        }
+    }
+
+    /// Whether the file got its content under its name, and not before a rename.
+    pub(super) fn wrote(&self, file: &Identity) -> bool {
+        self.get(file).is_some()
+    }
+
+    /// The time since the last write, if the file is still open.
+    pub(super) fn silence(&self, file: &Identity) -> Option<Duration> {
+        Some(self.get(file)?.open?.elapsed())
+    }
+
+    fn get(&self, file: &Identity) -> Option<Written> {
+        self.files().get(&file.location).copied().filter(|written| written.inode == file.inode)
+    }
+
+    fn files(&self) -> MutexGuard<'_, HashMap<PathBuf, Written>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
