@@ -1,4 +1,4 @@
-//! The operating system's requests to stop.
+//! The operating system's signals.
 
 use std::io;
 
@@ -6,6 +6,13 @@ use std::io;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 #[cfg(windows)]
 use tokio::signal::windows::{CtrlC, ctrl_c};
+
+/// Makes a write past `ulimit -f` fail, as one to a full disk does. Unhandled, it ends the process.
+pub(super) fn outlive_file_size_limit() -> io::Result<()> {
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default())?;
+    Ok(())
+}
 
 /// SIGTERM and Ctrl-C. None is missed between `install` and `next`.
 #[cfg(unix)]

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 pub(super) struct Sink {
     path: PathBuf,
     file: File,
-    /// Whether the last write ended inside a line, whose rest must go to the same file.
-    is_mid_line: bool,
+    /// What has been written of a line, if the last write ended inside one.
+    unfinished: Vec<u8>,
 }
 
 impl Sink {
@@ -21,24 +21,46 @@ impl Sink {
         if file.metadata()?.is_file() && last_byte(path).is_ok_and(|byte| byte != b'\n') {
             file.write_all(b"\n")?;
         }
-        Ok(Self { path: path.to_owned(), file, is_mid_line: false })
+        Ok(Self { path: path.to_owned(), file, unfinished: Vec::new() })
     }
 
     /// Writes `bytes` and removes them. After an error, those that were not written are left.
     pub(super) fn drain(&mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
-        if !bytes.is_empty() && !self.is_mid_line && self.was_rotated() {
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        // Rotating or emptying the file is how a full disk is mended, so a line that was cut off
+        // cannot wait for room in the old one. It is written again, whole.
+        let begins_anew = if self.was_rotated() {
             self.sync();
-            *self = Self::open(&self.path)?;
+            self.file = Self::open(&self.path)?.file;
+            true
+        } else {
+            !self.unfinished.is_empty() && self.was_emptied()
+        };
+        if begins_anew {
+            bytes.splice(..0, self.unfinished.drain(..));
         }
         while !bytes.is_empty() {
             match self.file.write(bytes) {
                 Ok(0) => return Err(ErrorKind::WriteZero.into()),
-                Ok(written) => self.is_mid_line = bytes.drain(..written).next_back() != Some(b'\n'),
+                Ok(count) => {
+                    let written = bytes.drain(..count);
+                    let last_end = written.as_slice().iter().rposition(|&byte| byte == b'\n');
+                    if last_end.is_some() {
+                        self.unfinished.clear();
+                    }
+                    self.unfinished.extend(written.skip(last_end.map_or(0, |end| end + 1)));
+                }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
         }
         Ok(())
+    }
+
+    fn was_emptied(&self) -> bool {
+        self.file.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() == 0)
     }
 
     pub(super) fn sync(&self) {
