@@ -42,6 +42,10 @@ pub(super) struct LoadArguments {
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = positive)]
     timeout: Duration,
 
+    /// Count an Indeterminate with processing-error as an error of the server, and not as a wrong answer
+    #[arg(long)]
+    expect_outages: bool,
+
     /// A file with the bearer token to send
     #[arg(long, value_name = "FILE", env = "PDP_TOKEN_FILE")]
     token_file: Option<PathBuf>,
@@ -78,22 +82,28 @@ impl LoadArguments {
             ramp: self.warm_up / 2,
             shard,
         };
-        let workload = match (&self.world, &self.requests) {
+        let mut workload = match (&self.world, &self.requests) {
             (Some(world), _) => Workload::of_world(world, &self.scenario)?,
             (_, Some(file)) => Workload::of_file(file, &self.scenario)?,
             (None, None) => return Err(LoadError::NoSource),
         };
+        workload.expects_outages = self.expect_outages;
         Ok(Session::start(setup, Arc::new(workload))?)
     }
 }
 
-/// The first line that is neither blank nor a comment.
+/// The first line that is neither blank nor a comment, without the scheme of a copied header.
 fn secret(path: &Path) -> Result<String, LoadError> {
     let refuse = |cause: String| LoadError::Secret { path: path.to_owned(), cause };
     let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
     let text = pdp_xacml::decode(&bytes).map_err(|error| refuse(error.to_string()))?;
     let line = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    line.map(str::to_owned).ok_or_else(|| refuse("it is empty".into()))
+    let line = line.ok_or_else(|| refuse("it is empty".into()))?;
+    let secret = line.strip_prefix("Bearer ").unwrap_or(line);
+    if !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err(refuse("a token or an API key is one word of printable ASCII".into()));
+    }
+    Ok(secret.to_owned())
 }
 
 pub(super) fn positive(text: &str) -> Result<Duration, &'static str> {

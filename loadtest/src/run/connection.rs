@@ -16,7 +16,7 @@ use super::Target;
 const IDLE: Duration = Duration::from_secs(1);
 const MAX_ANSWER_BYTES: usize = 256 << 20;
 
-/// Why a request has no answer of 200. The text is a heading in reports, so it has no details.
+/// Why a request got no decision. The text is a heading in reports, so it has no details.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault {
     #[error("cannot connect: {0}")]
@@ -33,6 +33,8 @@ pub(super) enum Fault {
     Garbled,
     #[error("HTTP {0}")]
     Status(u16),
+    #[error("Indeterminate with processing-error")]
+    Undecided,
 }
 
 impl Fault {

@@ -11,11 +11,11 @@ use goose::prelude::{GooseAttack, GooseUser, Scenario, Transaction, TransactionR
 use tokio::sync::watch;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::connection::Connection;
+use super::connection::{Connection, Fault};
 use super::phase::Phase;
 use super::recorder::{Ending, Times};
 use super::{Shared, chores};
-use crate::workload::{Entry, Route};
+use crate::workload::{Entry, Expect, Route};
 
 /// A longer answer is read on another thread, so that it does not delay the other users' clocks.
 const LARGE_ANSWER_BYTES: usize = 64 << 10;
@@ -146,20 +146,31 @@ fn path(route: Route) -> &'static str {
 /// An answer that hashes as the last right one to this request did is right without being read again.
 async fn check(shared: &Shared, place: usize, entry: &Entry, answer: &[u8]) -> Ending {
     let (hash, verified) = (xxh3_64(answer) | 1, shared.verified.get(place));
-    if verified.is_none_or(|known| known.load(Relaxed) != hash) {
-        let difference = if answer.len() < LARGE_ANSWER_BYTES {
-            entry.expect.difference(answer)
-        } else {
-            let (expect, answer) = (Arc::clone(&entry.expect), answer.to_vec());
-            let reading = tokio::task::spawn_blocking(move || expect.difference(&answer));
-            reading
-                .await
-                .unwrap_or_else(|error| Some(format!("the answer could not be checked: {error}")))
-        };
-        if let Some(difference) = difference {
-            return Ending::Wrong(difference);
-        }
-        verified.inspect(|known| known.store(hash, Relaxed));
+    if verified.is_some_and(|known| known.load(Relaxed) == hash) {
+        return Ending::Right(entry.expect.0.len());
     }
-    Ending::Right(entry.expect.0.len())
+    let expects_outages = shared.workload.expects_outages;
+    let ending = if answer.len() < LARGE_ANSWER_BYTES {
+        read(&entry.expect, answer, expects_outages)
+    } else {
+        let (expect, answer) = (Arc::clone(&entry.expect), answer.to_vec());
+        let reading = tokio::task::spawn_blocking(move || read(&expect, &answer, expects_outages));
+        reading.await.unwrap_or_else(|error| {
+            Ending::Wrong(format!("the answer could not be checked: {error}"))
+        })
+    };
+    if let (Ending::Right(_), Some(known)) = (&ending, verified) {
+        known.store(hash, Relaxed);
+    }
+    ending
+}
+
+fn read(expect: &Expect, answer: &[u8], expects_outages: bool) -> Ending {
+    match expect.difference(answer) {
+        None => Ending::Right(expect.0.len()),
+        Some(_) if expects_outages => expect
+            .difference_in_outage(answer)
+            .map_or(Ending::Failed(Fault::Undecided), Ending::Wrong),
+        Some(difference) => Ending::Wrong(difference),
+    }
 }

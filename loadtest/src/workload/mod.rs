@@ -87,6 +87,8 @@ pub struct Workload {
     cumulative: Vec<f64>,
     pub(crate) scenarios: Vec<String>,
     pub(crate) chores: Vec<Chore>,
+    /// Whether a result that says that a look-up failed is an error, and no wrong answer.
+    pub(crate) expects_outages: bool,
 }
 
 /// A requests file or a choice of scenarios that cannot be used.
@@ -130,6 +132,7 @@ impl Workload {
             cumulative: Vec::new(),
             scenarios: Vec::new(),
             chores: Vec::new(),
+            expects_outages: false,
         };
         let mut known = std::collections::BTreeSet::new();
         let mut answers = HashMap::new();

@@ -35,6 +35,27 @@ fn one_wrong_answer_among_right_ones_is_caught() {
 }
 
 #[test]
+fn a_failed_look_up_is_an_error_only_where_outages_are_expected_and_hides_no_wrong_result() {
+    let _alone = alone();
+    for (flag, status, other, wrong, errors) in [
+        ("--expect-outages", "processing-error", "Deny", 0, 10),
+        ("--expect-outages", "processing-error", "Permit", 10, 0),
+        ("--expect-outages", "syntax-error", "Deny", 10, 0),
+        ("", "processing-error", "Deny", 10, 0),
+    ] {
+        let code = format!("urn:oasis:names:tc:xacml:1.0:status:{status}");
+        let answer = serde_json::json!({"response": [
+            {"decision": "Indeterminate", "status": {"statusCode": {"value": code}}},
+            {"decision": other},
+        ]});
+        let url = serve(move |socket, _| reply(socket, 200, &answer.to_string()));
+        let line = r#"{"request": {}, "expect": ["Permit", "Deny"]}"#;
+        let ran = run(&url, line, &format!("{BRIEFLY} {flag}"));
+        assert_eq!((ran.code, ran.number("/wrong"), ran.number("/errors")), (1, wrong, errors));
+    }
+}
+
+#[test]
 fn client_errors_are_counted_apart_from_the_servers() {
     let _alone = alone();
     let count = AtomicUsize::new(0);
