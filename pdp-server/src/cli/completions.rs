@@ -19,8 +19,11 @@ impl Completions {
         let name = command.get_name().to_owned();
         // Into memory first, for `generate` panics when a write fails.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut command, name, &mut script);
-        match io::stdout().write_all(&script) {
+        clap_complete::generate(self.shell, &mut command, &name, &mut script);
+        // For bash it spells a hyphen in the name in two ways, and then finds no subcommand's flags.
+        let script = String::from_utf8_lossy(&script)
+            .replace(&name.replace('-', "__subcmd__"), &name.replace('-', "__"));
+        match io::stdout().write_all(script.as_bytes()) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             written => written,
         }

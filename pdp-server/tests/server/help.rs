@@ -25,3 +25,15 @@ fn completions_know_the_flags_in_every_shell() {
         assert!(script.contains("pdp-server") && script.contains("deny-warnings"), "{shell}");
     }
 }
+
+#[test]
+fn the_bash_script_has_a_branch_for_each_subcommand_that_it_recognizes() {
+    let script = printed(&["completions", "bash"]);
+    let lines: Vec<_> = script.lines().map(str::trim).collect();
+    let state = |line: &&str| Some(line.strip_prefix("cmd=\"pdp")?.strip_suffix('"')?.to_owned());
+    let states: Vec<_> = lines.iter().filter_map(state).collect();
+    assert!(states.iter().any(|state| state.ends_with("_serve")), "{states:?}");
+    for state in states {
+        assert!(lines.contains(&format!("pdp{state})").as_str()), "{state}");
+    }
+}
