@@ -1,7 +1,7 @@
 //! The server's ports, and which routes each serves.
 
-use std::future;
 use std::net::SocketAddr;
+use std::{future, iter};
 
 use tokio::net::{TcpListener, TcpStream};
 use tokio::runtime::Runtime;
@@ -61,6 +61,23 @@ impl Listeners {
             accepted = accept(Some(&self.main)) => accepted,
             accepted = accept(self.decision.as_ref()) => accepted,
         }
+    }
+
+    /// Closes the ports, and gives the connections that were waiting to be accepted.
+    pub(crate) fn close(self) -> Vec<(TcpStream, Port)> {
+        let mut waiting = Vec::new();
+        for Listener { socket, port, .. } in iter::once(self.main).chain(self.decision) {
+            // Asks the kernel itself, for the runtime may not have heard of the latest yet.
+            let Ok(socket) = socket.into_std() else { continue };
+            let accepted = socket.incoming().take(2 * transport::BACKLOG as usize);
+            let accepted: Vec<_> = accepted.map_while(Result::ok).collect();
+            drop(socket);
+            waiting.extend(accepted.into_iter().filter_map(|stream| {
+                stream.set_nonblocking(true).ok()?;
+                Some((TcpStream::from_std(stream).ok()?, port))
+            }));
+        }
+        waiting
     }
 }
 

@@ -33,6 +33,10 @@ pub(crate) struct Metrics {
     decision: RouteMetrics,
     standard: RouteMetrics,
     refusals: IntCounterVec,
+    pub(crate) dropped_connections: IntCounter,
+    pub(crate) connections: IntGauge,
+    pub(crate) requests_in_flight: IntGauge,
+    pub(crate) buffered_bytes: IntGauge,
     pub(crate) loading: LoadMetrics,
     pub(crate) log: LogMetrics,
 }
@@ -83,6 +87,19 @@ impl Metrics {
             decision: of_route(Route::Decision),
             standard: of_route(Route::Standard),
             refusals: add(&registry, IntCounterVec::new(refusals, &["status"]))?,
+            dropped_connections: add(
+                &registry,
+                IntCounter::new("pdp_dropped_connections_total", "Too slow, or far over the limit"),
+            )?,
+            connections: add(&registry, IntGauge::new("pdp_connections", "Open connections"))?,
+            requests_in_flight: add(
+                &registry,
+                IntGauge::new("pdp_requests_in_flight", "Requests that are being answered"),
+            )?,
+            buffered_bytes: add(
+                &registry,
+                IntGauge::new("pdp_buffered_bytes", "Large bodies and answers that are held"),
+            )?,
             loading: LoadMetrics {
                 published_at: add(
                     &registry,

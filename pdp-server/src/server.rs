@@ -13,7 +13,7 @@ use tokio::sync::oneshot;
 use crate::auth::{Guard, KeyError};
 use crate::listeners::Listeners;
 use crate::state::State;
-use crate::{Config, Source, TlsFiles, connections, reload, transport};
+use crate::{Config, Limits, Source, TlsFiles, connections, reload, transport};
 
 /// Why a server did not start.
 #[derive(Debug, thiserror::Error)]
@@ -77,9 +77,14 @@ impl Server {
 
     /// Listens without data: `/health` answers, and the other routes say 503 until [`Self::load`].
     pub fn listen(config: &Config) -> Result<Self, StartError> {
+        Self::listen_within(config, Limits::default())
+    }
+
+    /// As [`Self::listen`], with other limits than the default ones.
+    pub fn listen_within(config: &Config, limits: Limits) -> Result<Self, StartError> {
         let guard = Guard::open(&config.authentication, config.api_key_file.as_deref())?;
         let tls = config.tls.as_ref().map(TlsFiles::acceptor).transpose()?;
-        let state = Arc::new(State::new(config, guard, tls)?);
+        let state = Arc::new(State::new(config, limits, guard, tls)?);
         let live = LiveConfig {
             upstream: config.upstream.clone(),
             cache: config.cache.clone(),

@@ -10,9 +10,13 @@ use tokio_rustls::TlsAcceptor;
 use crate::auth::Guard;
 use crate::decision_log::DecisionLog;
 use crate::metrics::Metrics;
+use crate::quota::Quota;
 use crate::reload::Reloader;
 use crate::uploads::Uploads;
-use crate::{Config, StartError};
+use crate::{Config, Limits, StartError};
+
+/// A longer queue would only add waiting that callers give up on.
+const LARGE_QUEUE_PER_THREAD: usize = 256;
 
 /// The part of a server that exists once the first snapshot is in.
 pub(crate) struct Loaded {
@@ -28,6 +32,13 @@ pub(crate) struct State {
     pub(crate) metrics: Metrics,
     pub(crate) decision_log: Option<DecisionLog>,
     pub(crate) max_body_bytes: usize,
+    pub(crate) limits: Limits,
+    pub(crate) connections: Arc<Quota>,
+    pub(crate) requests: Quota,
+    /// Of large bodies and answers.
+    pub(crate) buffered_bytes: Arc<Quota>,
+    /// The large requests that are being decided or wait for their turn.
+    pub(crate) large_queue: Quota,
     /// One permit for each large request that may be decided at a time.
     pub(crate) large_requests: Arc<Semaphore>,
     /// One permit, so that anonymous listings cannot crowd out large requests.
@@ -38,6 +49,7 @@ pub(crate) struct State {
 impl State {
     pub(crate) fn new(
         config: &Config,
+        limits: Limits,
         guard: Guard,
         tls: Option<TlsAcceptor>,
     ) -> Result<Self, StartError> {
@@ -53,6 +65,13 @@ impl State {
             guard,
             tls,
             max_body_bytes: config.max_body_bytes,
+            limits,
+            connections: Arc::new(Quota::new(limits.connections)),
+            requests: Quota::new(limits.requests_in_flight),
+            buffered_bytes: Arc::new(Quota::new(
+                limits.buffered_bytes.max(config.max_body_bytes.saturating_mul(2)),
+            )),
+            large_queue: Quota::new(config.threads.get().saturating_mul(LARGE_QUEUE_PER_THREAD)),
             large_requests: Arc::new(Semaphore::new(config.threads.get())),
             listings: Arc::new(Semaphore::new(1)),
             draining: AtomicBool::new(false),

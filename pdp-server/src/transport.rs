@@ -10,7 +10,7 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::runtime::{Builder, Runtime};
 
 /// Room for a burst of connections while the request threads are busy. The kernel may cap it.
-const BACKLOG: u32 = 4096;
+pub(crate) const BACKLOG: u32 = 4096;
 /// As much as a main thread has, so that the deepest policy that `eval` takes is served too.
 const STACK_BYTES: usize = 8 << 20;
 /// The longest head of an HTTP/1 request, and about the most that a connection keeps in each buffer.

@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod eval;
+mod limits;
 mod logging;
 mod security;
 mod serve;

@@ -11,7 +11,7 @@ use tokio::task::{JoinError, spawn_blocking};
 
 use super::security::{self, SecurityArguments};
 use super::signals::StopSignals;
-use crate::{Authentication, Config, Server, Source, StartError, demo, transport};
+use crate::{Authentication, Config, Limits, Server, Source, StartError, demo, transport};
 
 /// Tokio panics when it cannot have its threads, so a slip of the keyboard is caught here.
 const MAX_THREADS: u64 = 1024;
@@ -61,6 +61,9 @@ pub(super) struct Arguments {
 
     #[command(flatten)]
     stores: super::stores::StoreArguments,
+
+    #[command(flatten)]
+    limits: super::limits::LimitArguments,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -127,11 +130,13 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, on_start: impl FnOnce(&Server)) -> Result<(), Error> {
+    super::signals::outlive_file_size_limit().map_err(Error::Signals)?;
     let source = arguments.source()?;
     let config = arguments.config()?;
+    super::limits::raise_descriptor_limit();
     // This runtime only waits for signals. The server has its own.
     let runtime = transport::runtime(NonZeroUsize::MIN).map_err(Error::Signals)?;
-    let outcome = runtime.block_on(serve(config, source, on_start));
+    let outcome = runtime.block_on(serve(config, arguments.limits.limits(), source, on_start));
     // A load or a drain that a signal cut short is not waited for.
     runtime.shutdown_background();
     outcome
@@ -139,6 +144,7 @@ pub(super) fn run(arguments: Arguments, on_start: impl FnOnce(&Server)) -> Resul
 
 async fn serve(
     config: Config,
+    limits: Limits,
     source: Source,
     on_start: impl FnOnce(&Server),
 ) -> Result<(), Error> {
@@ -146,8 +152,12 @@ async fn serve(
     let scheme = if config.tls.is_some() { "https" } else { "http" };
     let is_open = config.authentication == Authentication::Off && config.api_key_file.is_none();
     let with_example = source == Source::Demo && is_open;
+    let start = move || {
+        let server = Server::listen_within(&config, limits)?;
+        server.load(source).map(|()| server)
+    };
     let server = tokio::select! {
-        started = spawn_blocking(move || Server::start(&config, source)) => started??,
+        started = spawn_blocking(start) => started??,
         () = signals.next() => return Ok(()),
     };
     on_start(&server);

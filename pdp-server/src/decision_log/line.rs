@@ -22,6 +22,8 @@ const MAX_VALUE_BYTES: usize = 256;
 /// Past this, the lines of a batch leave their attributes out.
 const MAX_ENRICHED_BYTES: usize = 16 << 20;
 
+const LINE_CAPACITY: usize = 1024;
+
 pub(crate) struct Lines {
     pub(crate) bytes: Vec<u8>,
     pub(crate) request_id: HeaderValue,
@@ -35,7 +37,7 @@ pub(crate) struct Lines {
 impl Lines {
     pub(crate) fn new(route: Route, headers: &HeaderMap, body: Option<Bytes>) -> Self {
         let request_id = request_id(headers);
-        let mut out = Vec::with_capacity(1024);
+        let mut out = Vec::with_capacity(LINE_CAPACITY);
         // Writing to a vector cannot fail.
         drop(write!(out, r#"{{"created":"{:.6}""#, jiff::Timestamp::now()));
         member(r#","requestId":"#, request_id.to_str().ok(), &mut out);
@@ -47,6 +49,7 @@ impl Lines {
     /// Forgets the results so far.
     pub(crate) fn clear(&mut self) {
         self.bytes.truncate(self.common_end);
+        self.bytes.shrink_to(LINE_CAPACITY);
         self.count = 0;
     }
 

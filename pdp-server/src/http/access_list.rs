@@ -19,7 +19,7 @@ pub(super) async fn check(
 ) -> Result<Reply, Problem> {
     media::require_json(request.headers().get(CONTENT_TYPE))?;
     let pdp = &loaded(state)?.pdp;
-    let body = body::read(request.body_mut(), state.max_body_bytes.min(MAX_BODY_BYTES)).await?;
+    let body = body::read(state, request.body_mut(), MAX_BODY_BYTES).await?;
     let question = AccessListQuestion::read(&body).map_err(Problem::bad_request)?;
     reply::json(&pdp.query(|facts| question.clone().answer(facts)).await?)
 }

@@ -15,10 +15,11 @@ use super::reply::{self, Reply};
 use super::{body, loaded, media};
 use crate::decision_log::Lines;
 use crate::metrics;
+use crate::quota::Share;
 use crate::state::State;
 
-/// A longer body takes long enough to decide that the requests behind it would notice.
-const LARGE_BODY_BYTES: usize = 32 * 1024;
+/// A short body can ask for much work too. Past this, about a millisecond, it counts as large.
+const INLINE_STEPS: u64 = 500_000;
 /// Holds one result with two obligations, and is still on the allocator's fastest path.
 const ANSWER_CAPACITY: usize = 1024;
 
@@ -38,9 +39,19 @@ struct Job {
 struct Record {
     results: [u32; 4],
     lines: Option<Lines>,
+    /// Whether the request is decided off the request threads.
+    is_large: bool,
 }
 
 impl Observer for Record {
+    fn patience(&self) -> Option<u64> {
+        (!self.is_large).then_some(INLINE_STEPS)
+    }
+
+    fn gave_up(&mut self) {
+        self.is_large = true;
+    }
+
     fn decided(&mut self, decided: &Decided<'_>) {
         if !decided.is_returned {
             return;
@@ -61,9 +72,10 @@ pub(super) async fn answer(
 ) -> Result<Reply, Problem> {
     let format = media::format(route, request.headers().get(CONTENT_TYPE))?;
     let pdp = &loaded(state)?.pdp;
-    let body = body::read(request.body_mut(), state.max_body_bytes).await?;
+    let body = body::read(state, request.body_mut(), state.max_body_bytes).await?;
     let started = Instant::now();
-    let mut record = Record { results: [0; 4], lines: None };
+    let mut record =
+        Record { results: [0; 4], lines: None, is_large: body.len() > body::LARGE_BYTES };
     if let Some(log) = &state.decision_log {
         log.admit().await?;
         let whole = log.whole_requests.then(|| body.clone());
@@ -73,16 +85,19 @@ pub(super) async fn answer(
     let (answer, inquiry) = (Vec::with_capacity(ANSWER_CAPACITY), Inquiry::default());
     let mut job = Job { route, format, body, answer, record, inquiry };
     loop {
-        if job.body.len() <= LARGE_BODY_BYTES {
-            job.decide(pdp)?;
-        } else {
+        let was_large = job.record.is_large;
+        if was_large {
             job = Box::pin(decide_aside(state, Arc::clone(pdp), job)).await?;
+        } else {
+            job.decide(pdp)?;
         }
-        if !job.inquiry.is_pending() {
+        if !job.inquiry.is_pending() && job.record.is_large == was_large {
             break;
         }
         job.discard_attempt();
-        Box::pin(pdp.fetch(&mut job.inquiry)).await;
+        if job.inquiry.is_pending() {
+            Box::pin(pdp.fetch(&mut job.inquiry)).await;
+        }
     }
 
     let content_type = match (route, format) {
@@ -107,7 +122,9 @@ impl Job {
     }
 
     fn discard_attempt(&mut self) {
+        // The request may now wait for long, and no quota counts this.
         self.answer.clear();
+        self.answer.shrink_to(ANSWER_CAPACITY);
         self.record.results = [0; 4];
         self.record.lines.iter_mut().for_each(Lines::clear);
     }
@@ -115,8 +132,11 @@ impl Job {
 
 /// Decides on the blocking pool, once it is this request's turn.
 async fn decide_aside(state: &State, pdp: Arc<Pdp>, mut job: Job) -> Result<Job, Problem> {
+    let _place = Share::within(&state.large_queue, 1)
+        .ok_or_else(|| Problem::overloaded(&state.large_queue, "large requests"))?;
     let turn = Arc::clone(&state.large_requests).acquire_owned().await;
     let turn = turn.map_err(|_| Problem::Aborted("decision"))?;
+    body::require_room(state)?;
     let deciding = tokio::task::spawn_blocking(move || {
         // The work holds the permit, for it goes on even if the caller hangs up.
         let _turn = turn;

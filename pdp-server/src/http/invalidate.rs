@@ -30,7 +30,7 @@ pub(super) async fn answer(
     request: &mut Request<Incoming>,
 ) -> Result<Reply, Problem> {
     let live = loaded(state)?.pdp.live();
-    let body = body::read(request.body_mut(), state.max_body_bytes.min(MAX_BODY_BYTES)).await?;
+    let body = body::read(state, request.body_mut(), MAX_BODY_BYTES).await?;
     let named: Named = match pdp_xacml::decode(&body).map_err(Problem::bad_request)?.trim() {
         "" => Named::default(),
         text if text.starts_with('{') => {

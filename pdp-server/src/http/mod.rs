@@ -23,14 +23,22 @@ use hyper::{Method, Request};
 
 use self::caller::Caller;
 use self::problem::Problem;
-use self::reply::Reply;
+pub(crate) use self::problem::head_timeout;
+pub(crate) use self::reply::Reply;
 use self::route::{Endpoint, Found};
 use crate::listeners::Port;
+use crate::quota::Share;
 use crate::state::{Loaded, State};
 
-pub(crate) async fn answer(state: &State, port: Port, mut request: Request<Incoming>) -> Reply {
+/// On a connection that `is_surplus`, only the probes are served.
+pub(crate) async fn answer(
+    state: &State,
+    port: Port,
+    is_surplus: bool,
+    mut request: Request<Incoming>,
+) -> Reply {
     let is_head = request.method() == Method::HEAD;
-    let reply = match dispatch(state, port, &mut request).await {
+    let reply = match dispatch(state, port, is_surplus, &mut request).await {
         Ok(reply) => reply,
         Err(problem) => {
             state.metrics.refused(problem.status());
@@ -44,10 +52,20 @@ pub(crate) async fn answer(state: &State, port: Port, mut request: Request<Incom
 async fn dispatch(
     state: &State,
     port: Port,
+    is_surplus: bool,
     request: &mut Request<Incoming>,
 ) -> Result<Reply, Problem> {
     let Found { endpoint, access, parameters } =
         Endpoint::find(port, request.method(), request.uri().path())?;
+    let _place = match endpoint {
+        // An overloaded server must still be seen to live, and be looked into.
+        Endpoint::Health | Endpoint::Ready | Endpoint::Metrics => None,
+        _ if is_surplus => return Err(Problem::overloaded(&state.connections, "connections")),
+        _ => Some(
+            Share::within(&state.requests, 1)
+                .ok_or_else(|| Problem::overloaded(&state.requests, "requests in flight"))?,
+        ),
+    };
     let caller = Caller::admit(state, access, request.headers()).await?;
     match endpoint {
         Endpoint::Decide(route) => decision::answer(state, route, request).await,
@@ -65,6 +83,9 @@ async fn dispatch(
         Endpoint::OpenApi => Ok(openapi::answer()),
         Endpoint::EntryPoint => Ok(entry_point::answer(request.headers())),
         Endpoint::Metrics => {
+            state.metrics.connections.set(state.connections.used() as i64);
+            state.metrics.requests_in_flight.set(state.requests.used() as i64);
+            state.metrics.buffered_bytes.set(state.buffered_bytes.used() as i64);
             let text = state.metrics.render().map_err(|_| Problem::Aborted("scrape"))?;
             Ok(reply::new(&reply::METRICS, text.into()))
         }

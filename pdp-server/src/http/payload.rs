@@ -29,6 +29,14 @@ impl Payload {
         }
     }
 
+    /// Keeps what `guard` makes of a large answer's length, until the last of it has been sent.
+    pub(crate) fn keep_while_large<G: Send + 'static>(&mut self, guard: impl FnOnce(usize) -> G) {
+        if !self.large.is_empty() {
+            let guard = guard(self.large.len());
+            self.large = guarded(std::mem::take(&mut self.large), guard);
+        }
+    }
+
     fn len(&self) -> usize {
         self.small.len() + self.large.len()
     }
@@ -57,4 +65,20 @@ impl Body for Payload {
     fn size_hint(&self) -> SizeHint {
         SizeHint::with_exact(self.len() as u64)
     }
+}
+
+/// `bytes`, which drop `guard` when they are freed.
+pub(super) fn guarded(bytes: Bytes, guard: impl Send + 'static) -> Bytes {
+    struct Guarded<G> {
+        bytes: Bytes,
+        _guard: G,
+    }
+
+    impl<G> AsRef<[u8]> for Guarded<G> {
+        fn as_ref(&self) -> &[u8] {
+            &self.bytes
+        }
+    }
+
+    Bytes::from_owner(Guarded { bytes, _guard: guard })
 }

@@ -23,8 +23,8 @@ pub(super) async fn upload(
     let uploads = &loaded(state)?.uploads;
     let org = query::text(request.uri(), "org")?.into_owned();
     let app = query::text(request.uri(), "app")?.into_owned();
-    let policy = body::read(request.body_mut(), state.max_body_bytes).await?;
-    uploads.accept(org, app, policy.into()).await?;
+    let policy = body::read(state, request.body_mut(), state.max_body_bytes).await?;
+    uploads.accept(org, app, policy.to_vec()).await?;
     Ok(Reply::default())
 }
 
@@ -42,10 +42,11 @@ pub(super) fn roles_with_access(state: &State, parameters: &[String]) -> Result<
 pub(super) async fn list(state: &State, request: &mut Request<Incoming>) -> Result<Reply, Problem> {
     media::require_json(request.headers().get(CONTENT_TYPE))?;
     let pdp = Arc::clone(&loaded(state)?.pdp);
-    let body = body::read(request.body_mut(), state.max_body_bytes.min(MAX_LISTING_BYTES)).await?;
+    let body = body::read(state, request.body_mut(), MAX_LISTING_BYTES).await?;
     // Even a short body can ask for much work, which must not hold up decisions.
     let turn = Arc::clone(&state.listings).acquire_owned().await;
     let turn = turn.map_err(|_| Problem::Aborted("listing"))?;
+    body::require_room(state)?;
     let listing = tokio::task::spawn_blocking(move || {
         let _turn = turn;
         queries::list_resource_policies(&pdp.snapshot().policies, &body)

@@ -1,7 +1,9 @@
 //! Every answer other than 200, written as RFC 9457 problem details.
 
+use std::time::Duration;
+
 use hyper::StatusCode;
-use hyper::header::{ALLOW, HeaderValue, WWW_AUTHENTICATE};
+use hyper::header::{ALLOW, HeaderValue, RETRY_AFTER, WWW_AUTHENTICATE};
 use pdp_context::Unreadable;
 use pdp_context::pip::LookupError;
 use serde_json::json;
@@ -9,6 +11,7 @@ use serde_json::json;
 use super::reply::{self, Reply};
 use super::route::Methods;
 use crate::auth::Refusal;
+use crate::quota::Quota;
 use crate::uploads::UploadError;
 
 #[derive(Debug, thiserror::Error)]
@@ -36,6 +39,12 @@ pub(super) enum Problem {
     MethodNotAllowed(Methods),
     #[error("the body is longer than the limit of {0} bytes")]
     TooLarge(usize),
+    #[error("the body did not arrive within the limit of {0:?}")]
+    SlowBody(Duration),
+    #[error("the request's head did not arrive in time")]
+    SlowHead,
+    #[error("the server is at its limit of {0} {1}; try again")]
+    Overloaded(usize, &'static str),
     #[error("this route reads JSON, so the Content-Type must be application/json, not {0:?}")]
     NotJson(String),
     #[error("the Content-Type must be application/xacml+xml or application/xacml+json, not {0:?}")]
@@ -55,6 +64,15 @@ impl Problem {
         Self::BadRequest(cause.to_string())
     }
 
+    pub(super) fn overloaded(quota: &Quota, what: &'static str) -> Self {
+        Self::Overloaded(quota.limit(), what)
+    }
+
+    /// For want of room in the quota of buffered bytes.
+    pub(super) fn buffers_full(quota: &Quota) -> Self {
+        Self::overloaded(quota, "bytes in large bodies and answers")
+    }
+
     pub(super) fn status(&self) -> StatusCode {
         match self {
             Self::Unreadable(_) | Self::BrokenBody(_) => StatusCode::BAD_REQUEST,
@@ -68,22 +86,42 @@ impl Problem {
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::NotJson(_) | Self::NotXacml(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
             Self::Aborted(_) => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::Loading | Self::Draining | Self::LogFull(_) => StatusCode::SERVICE_UNAVAILABLE,
+            Self::SlowBody(_) | Self::SlowHead => StatusCode::REQUEST_TIMEOUT,
+            Self::Overloaded(..) | Self::Loading | Self::Draining | Self::LogFull(_) => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
         }
     }
-}
 
-impl From<Problem> for Reply {
-    fn from(problem: Problem) -> Self {
-        let status = problem.status();
+    fn details(&self) -> String {
+        let status = self.status();
         let details = json!({
             "type": "about:blank",
             "title": status.canonical_reason(),
             "status": status.as_u16(),
-            "detail": problem.to_string(),
+            "detail": self.to_string(),
         });
-        let mut reply = reply::new(&reply::PROBLEM, details.to_string().into_bytes());
-        *reply.status_mut() = status;
+        details.to_string()
+    }
+}
+
+/// The whole HTTP/1.1 response to a head that took too long.
+pub(crate) fn head_timeout() -> String {
+    let (status, details) = (Problem::SlowHead.status(), Problem::SlowHead.details());
+    format!(
+        "HTTP/1.1 {status}\r\nconnection: close\r\ncontent-type: application/problem+json\r\n\
+         content-length: {}\r\n\r\n{details}",
+        details.len()
+    )
+}
+
+impl From<Problem> for Reply {
+    fn from(problem: Problem) -> Self {
+        let mut reply = reply::new(&reply::PROBLEM, problem.details().into_bytes());
+        *reply.status_mut() = problem.status();
+        if let Problem::Overloaded(..) = problem {
+            reply.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("1"));
+        }
         if let Problem::Refused(refusal) = problem
             && let Some(challenge) = refusal.challenge()
         {

@@ -134,8 +134,17 @@ impl Client {
         })
     }
 
+    /// The demo's request, which the server has begun to read, and whose body is still to be sent.
+    pub(crate) fn in_flight(self) -> Wire {
+        let (mut wire, length) = (self.wire(), pdp_server::demo::REQUEST.len());
+        wire.begin(&format!("content-length: {length}\r\nexpect: 100-continue"));
+        assert!(wire.read().starts_with("HTTP/1.1 100"));
+        wire
+    }
+
     pub(crate) fn wire(self) -> Wire {
         let socket = TcpStream::connect(self.address).unwrap();
+        socket.set_nodelay(true).unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
         Wire(socket)
     }
@@ -155,6 +164,15 @@ impl Wire {
     pub(crate) fn write(&mut self, text: &str) -> &mut Self {
         self.0.write_all(text.as_bytes()).unwrap();
         self
+    }
+
+    pub(crate) fn post(&mut self, body: &str) -> &mut Self {
+        self.begin(&format!("content-length: {}", body.len())).write(body)
+    }
+
+    /// Whether the connection still takes `text`.
+    pub(crate) fn try_write(&mut self, text: &str) -> bool {
+        self.0.write_all(text.as_bytes()).is_ok()
     }
 
     /// The next response, head and body.

@@ -6,14 +6,6 @@ use pdp_server::{Config, Server, Source, StartError};
 use crate::client::{AUTHORIZE, Client, JSON, Wire};
 use crate::world::serve_demo;
 
-/// A request that the server has begun to read, and whose body is still to be sent.
-fn in_flight(client: Client) -> Wire {
-    let mut wire = client.wire();
-    wire.begin(&format!("content-length: {}\r\nexpect: 100-continue", REQUEST.len()));
-    assert!(wire.read().starts_with("HTTP/1.1 100"));
-    wire
-}
-
 /// A connection between two requests. The server closes it when it begins to drain.
 fn idle(client: Client) -> Wire {
     let mut wire = client.wire();
@@ -39,7 +31,7 @@ fn it_is_healthy_but_not_ready_until_the_first_snapshot_is_in() {
 #[test]
 fn stopping_closes_idle_connections_and_finishes_the_request_in_flight() {
     let (server, client) = serve_demo();
-    let (mut idle, mut busy) = (idle(client), in_flight(client));
+    let (mut idle, mut busy) = (idle(client), client.in_flight());
     let stopping = std::thread::spawn(|| server.stop());
     assert!(idle.is_closed());
     assert!(client.get("/ready").problem(503).contains("stopping"));
@@ -63,7 +55,7 @@ mod unix {
             let mut server =
                 Process::spawn(&mut pdp_server(&["serve", "--demo", "--threads", threads]));
             let client = server.client();
-            let (mut idle, mut busy) = (idle(client), in_flight(client));
+            let (mut idle, mut busy) = (idle(client), client.in_flight());
             server.signal(signal);
             assert!(idle.is_closed());
             assert_eq!(client.get("/ready").status, 503);
@@ -76,7 +68,7 @@ mod unix {
     fn a_second_signal_does_not_wait() {
         let mut server = Process::spawn(&mut pdp_server(&["serve", "--demo"]));
         let client = server.client();
-        let (mut idle, _busy) = (idle(client), in_flight(client));
+        let (mut idle, _busy) = (idle(client), client.in_flight());
         server.signal("TERM");
         assert!(idle.is_closed());
         server.signal("TERM");

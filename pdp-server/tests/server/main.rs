@@ -10,16 +10,23 @@ mod auth;
 mod check;
 mod demo;
 mod eval;
+#[cfg(target_os = "linux")]
+mod faults;
+#[cfg(target_os = "linux")]
+mod half_written;
 mod help;
 mod lifecycle;
+mod limits;
 mod maskinporten;
 mod openapi;
+mod ordinary;
 mod queries;
 mod reload;
 mod rest_profile;
 mod routes;
 mod shared;
 mod startup;
+mod stays_text;
 mod stores;
 mod telemetry;
 mod upload;

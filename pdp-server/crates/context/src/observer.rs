@@ -25,6 +25,16 @@ pub trait Observer {
 
     /// A result is final.
     fn decided(&mut self, _decided: &Decided<'_>) {}
+
+    /// The steps after which a message is given up, for a caller that would rather start over on
+    /// another thread than keep its own busy.
+    fn patience(&self) -> Option<u64> {
+        None
+    }
+
+    /// The message took more than [`Observer::patience`]. The response and the results that were
+    /// told of are not its answer, and must be discarded.
+    fn gave_up(&mut self) {}
 }
 
 impl Observer for () {}

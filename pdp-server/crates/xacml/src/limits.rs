@@ -12,6 +12,15 @@ pub const MAX_ATTRIBUTES: usize = 10_000;
 /// The text of one individual request, in bytes: each value with its id, issuer and category.
 pub const MAX_ATTRIBUTE_BYTES: usize = 4 << 20;
 
+/// The categories and attribute values in one request, of all its decisions together.
+pub const MAX_REQUEST_ITEMS: usize = 500_000;
+
+/// The strings, other values, brackets, commas and colons of one JSON document.
+pub const MAX_JSON_TOKENS: usize = 5_000_000;
+
+/// The `<` and `=` characters of one XML document, wherever they stand.
+pub const MAX_XML_MARKS: usize = 2_000_000;
+
 /// The attributes on one XML element.
 pub const MAX_XML_ATTRIBUTES: usize = 128;
 

@@ -1,7 +1,7 @@
 //! Bounds on the shape of an XML document, checked in one pass before it is parsed. The parser
 //! takes quadratic time in attributes and namespaces, and the readers recurse.
 
-use crate::{MAX_NESTING, MAX_XML_ATTRIBUTES, MAX_XML_NAMESPACES};
+use crate::{MAX_NESTING, MAX_XML_ATTRIBUTES, MAX_XML_MARKS, MAX_XML_NAMESPACES};
 
 /// A bound that a document passes.
 #[derive(Debug, thiserror::Error)]
@@ -12,10 +12,19 @@ pub(crate) enum Excess {
     Attributes,
     #[error("over {MAX_XML_NAMESPACES} namespaces are in scope")]
     Namespaces,
+    #[error("the XML has over the limit of {MAX_XML_MARKS} '<' and '=' characters")]
+    Marks,
 }
 
 /// The first excess and its offset. What is not well-formed is left for the parser to refuse.
 pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
+    // The parser reserves memory for each of these before it looks at any.
+    let mut marks = text.bytes().enumerate().filter(|(_, byte)| matches!(byte, b'<' | b'='));
+    if text.len() > MAX_XML_MARKS
+        && let Some((offset, _)) = marks.nth(MAX_XML_MARKS)
+    {
+        return Err((offset, Excess::Marks));
+    }
     // For each open element, the distinct prefixes that were in scope before it.
     let mut open = Vec::new();
     let mut prefixes = Vec::new();

@@ -18,6 +18,9 @@ use results::Results;
 /// Once a batch has taken this many steps, the rest of it is Indeterminate.
 const MAX_BATCH_STEPS: u64 = 5 * MAX_STEPS;
 
+/// What a decision costs besides its steps, to an observer with little patience.
+const DECISION_STEPS: usize = 256;
+
 /// A body that is not a JSON request at all.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
@@ -57,6 +60,10 @@ pub(crate) fn answer(
 ) -> Result<(), Unreadable> {
     let mut arenas = ARENAS.take().unwrap_or_default();
     let Arenas { message, decision } = &mut *arenas;
+    // With all but the patience spent, whatever goes on for longer meets the limit on work.
+    let head_start = observer.patience().map(|steps| MAX_STEPS.saturating_sub(steps) as usize);
+    let _ = head_start.map(|steps| (message.spend(steps), decision.spend(steps)));
+    let is_hurried = head_start.is_some();
     let request = match format {
         Format::Json => Request::from_json(body, message),
         Format::Xml => Request::from_xml(body, message),
@@ -67,8 +74,16 @@ pub(crate) fn answer(
         }
         request => {
             let results = Results::new(Writer::new(route.syntax(format), out), observer);
-            let mut batch =
-                Batch { decider, route, format, message, list_policies: false, steps: 0, results };
+            let mut batch = Batch {
+                decider,
+                route,
+                format,
+                message,
+                is_hurried,
+                list_policies: false,
+                steps: 0,
+                results,
+            };
             if let Err(error) = request.and_then(|request| batch.all(&request, decision)) {
                 batch.refuse(&error, None);
             }
@@ -76,6 +91,9 @@ pub(crate) fn answer(
             Ok(())
         }
     };
+    if is_hurried && !(message.spend(0) && decision.spend(0)) {
+        observer.gave_up();
+    }
     message.reset();
     decision.reset();
     ARENAS.set(Some(arenas));
@@ -87,6 +105,8 @@ struct Batch<'m, D, O> {
     route: Route,
     format: Format,
     message: &'m Arena,
+    /// Whether the decisions share one allowance of steps, the observer's patience.
+    is_hurried: bool,
     list_policies: bool,
     /// What the decisions before the current one took.
     steps: u64,
@@ -137,8 +157,13 @@ impl<'m, D: Decider, O: Observer> Batch<'m, D, O> {
 
     /// Readies the arena for `decisions` more. Past a limit, adds one Indeterminate for them.
     fn may_go_on(&mut self, decisions: usize, arena: &mut Arena) -> bool {
-        self.steps += arena.steps();
+        let spent = arena.steps();
         arena.reset();
+        if !self.is_hurried {
+            self.steps += spent;
+        } else if !arena.spend((spent as usize).saturating_add(decisions * DECISION_STEPS)) {
+            return false;
+        }
         let is_within = self.steps <= MAX_BATCH_STEPS && self.results.has_room_for(decisions);
         if !is_within {
             let cause = "the batch is over the limit on decisions, work or response size; split it";

@@ -4,9 +4,9 @@
 use bumpalo::collections::Vec;
 use simd_json::{Node, StaticNode};
 
-use super::RequestErrorKind::{self, Invalid, Malformed, Unsupported};
-use super::plain_json;
+use super::RequestErrorKind::{self, Invalid, Malformed, TooLarge, Unsupported};
 use super::tape::{self, Json, wrong_type};
+use super::{Items, plain_json};
 use crate::words::is_named;
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, MAX_XML_NAMESPACES,
@@ -62,7 +62,7 @@ fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>>
         multi = "MultiRequests"
     );
     let mut groups = arena.vec(4);
-    let mut seen = arena.vec(4);
+    let (mut seen, mut items) = (arena.vec(4), Items::default());
     for (key, value) in json.members("Request")? {
         let category = Category::from_short_name(key);
         if category.is_some() || is_named(key, "Category") {
@@ -70,9 +70,10 @@ fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>>
                 return Err(given_twice(key, "Request"));
             }
             seen.push(category);
+            items.add(value.count())?;
             groups.reserve(value.count());
             for group in value.items() {
-                groups.push(read_group(group, key, category, arena)?);
+                groups.push(read_group(group, key, category, &mut items, arena)?);
             }
         }
     }
@@ -103,6 +104,7 @@ fn read_group<'a>(
     json: Json<'_, 'a>,
     name: &str,
     shorthand: Option<Category<'a>>,
+    items: &mut Items,
     arena: &'a Arena,
 ) -> Result<Attributes<'a>> {
     pick!(
@@ -122,12 +124,14 @@ fn read_group<'a>(
         }
         (None, None) => return Err(Invalid.because("a Category lacks its CategoryId")),
     };
-    let mut attributes = arena.vec(list.map_or(0, Json::count));
+    let count = list.map_or(0, Json::count);
+    items.add(count)?;
+    let mut attributes = arena.vec(count);
     let mut flaw = None;
     for attribute in list.map(Json::items).unwrap_or_default() {
-        match read_attribute(attribute, category, &mut attributes, arena) {
+        match read_attribute(attribute, category, &mut attributes, items, arena) {
             Ok(()) => {}
-            Err(error) if error.kind == Malformed => return Err(error),
+            Err(error) if matches!(error.kind, Malformed | TooLarge) => return Err(error),
             Err(error) => flaw = flaw.or_else(|| Some(Flaw::new(&error, arena))),
         }
     }
@@ -139,6 +143,7 @@ fn read_attribute<'a>(
     json: Json<'_, 'a>,
     category: Category<'a>,
     attributes: &mut Vec<'a, Attribute<'a>>,
+    items: &mut Items,
     arena: &'a Arena,
 ) -> Result<()> {
     pick!(
@@ -156,6 +161,8 @@ fn read_attribute<'a>(
     let id = id.ok_or_else(|| Invalid.because("an Attribute lacks its AttributeId"))?;
     let id = id.string("AttributeId")?;
     let values = values.ok_or_else(|| Unsupported.about(id, "Value is null or absent"))?;
+    // The first was counted with its attribute.
+    items.add(values.count().saturating_sub(1))?;
     let data_type = match data_type {
         "" => infer(values),
         name => DataType::from_name(name)

@@ -12,7 +12,7 @@ mod xml;
 use std::fmt;
 
 use crate::value::Value;
-use crate::{AttributeValue, Category, DataType, Quoted};
+use crate::{AttributeValue, Category, DataType, MAX_REQUEST_ITEMS, Quoted};
 pub use individual::Individual;
 pub use multiple::{Combinations, Hierarchy};
 pub use references::References;
@@ -93,6 +93,22 @@ impl<'a> Attribute<'a> {
                 .map_err(|error| RequestErrorKind::Invalid.about(self.id, error)),
             _ => Ok(()),
         }
+    }
+}
+
+/// Counts a request's categories and values before they take memory.
+#[derive(Default)]
+struct Items(usize);
+
+impl Items {
+    fn add(&mut self, count: usize) -> Result<(), RequestError> {
+        self.0 = self.0.saturating_add(count);
+        if self.0 > MAX_REQUEST_ITEMS {
+            return Err(RequestErrorKind::TooLarge.because(format_args!(
+                "the request has over the limit of {MAX_REQUEST_ITEMS} categories and values"
+            )));
+        }
+        Ok(())
     }
 }
 

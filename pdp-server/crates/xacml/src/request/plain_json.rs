@@ -6,6 +6,7 @@
 
 use bumpalo::collections::Vec;
 
+use super::Items;
 use super::cursor::Cursor;
 use crate::words::is_named;
 use crate::{
@@ -61,6 +62,7 @@ fn read_request<'a>(json: &mut Cursor<'a>, bytes: usize, arena: &'a Arena) -> Op
             (groups.len() <= MAX_GROUPS).then_some(())
         })
     })?;
+    Items::default().add(groups.len() + attributes.len()).ok()?;
     let mut rest = attributes.into_bump_slice();
     let groups = groups.iter().map(|&(category, id, count)| {
         let attributes = rest.split_off(..count).unwrap_or_default();

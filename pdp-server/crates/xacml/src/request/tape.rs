@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use simd_json::{Buffers, ErrorType, INPUT_PADDING, Node, StaticNode, Tape};
 
-use super::RequestErrorKind::Malformed;
-use crate::{Arena, MAX_NESTING, Position, RequestError, decode};
+use super::RequestErrorKind::{Malformed, TooLarge};
+use crate::{Arena, MAX_JSON_TOKENS, MAX_NESTING, Position, RequestError, decode};
 
 /// Buffers that served a larger body than this are dropped, not kept for the thread's next one.
 const RETAINED_BYTES: usize = 64 << 10;
@@ -34,6 +34,10 @@ pub(super) fn parse<'a, T>(
             decoded.as_bytes()
         }
     };
+    if body.len() > MAX_JSON_TOKENS && tokens(body) > MAX_JSON_TOKENS {
+        return Err(TooLarge
+            .because(format_args!("the JSON has over the limit of {MAX_JSON_TOKENS} tokens")));
+    }
     // The parser unescapes strings in place, so it works on a copy.
     let mut input = arena.vec(body.len() + INPUT_PADDING);
     input.extend_from_slice_copy(body);
@@ -53,6 +57,32 @@ pub(super) fn parse<'a, T>(
         SCRATCH.set(Some(scratch));
     }
     result
+}
+
+/// The parser reserves memory for each token before it looks at any.
+fn tokens(body: &[u8]) -> usize {
+    let (mut count, mut is_in_word, mut bytes) = (0, false, body.iter());
+    while let Some(byte) = bytes.next() {
+        let was_in_word = std::mem::replace(&mut is_in_word, false);
+        match byte {
+            b' ' | b'\t' | b'\n' | b'\r' => {}
+            b'{' | b'}' | b'[' | b']' | b',' | b':' => count += 1,
+            b'"' => {
+                count += 1;
+                while bytes.find(|byte| matches!(byte, b'"' | b'\\')) == Some(&b'\\') {
+                    bytes.next();
+                }
+            }
+            _ => {
+                (count, is_in_word) = (count + usize::from(!was_in_word), true);
+                // The parser takes an escaped quote for text, also outside a string.
+                if *byte == b'\\' && matches!(bytes.as_slice(), [b'"' | b'\\', ..]) {
+                    bytes.next();
+                }
+            }
+        }
+    }
+    count
 }
 
 #[cold]

@@ -2,6 +2,7 @@
 
 use bumpalo::collections::Vec;
 
+use super::Items;
 use super::RequestErrorKind::{self, Invalid, Malformed};
 use crate::response::xml::escape;
 use crate::xml::{self, Element, XmlError};
@@ -27,11 +28,15 @@ impl<'a> Request<'a> {
             return Err(root.unexpected().into());
         }
         let mut groups = arena.vec(4);
-        let mut references = None;
+        let (mut references, mut items) = (None, Items::default());
         for child in root.children() {
             let child = child?;
             match child.name() {
-                "Attributes" => groups.push(read_group(child, arena)?),
+                "Attributes" => {
+                    let group = read_group(child, arena)?;
+                    items.add(1 + group.attributes.len())?;
+                    groups.push(group);
+                }
                 "MultiRequests" => child.once(&mut references, read_references(child, arena)?)?,
                 "RequestDefaults" => {}
                 _ => return Err(child.unexpected().into()),
@@ -57,7 +62,7 @@ fn read_references<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<&'
 
 fn read_group<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<Attributes<'a>> {
     let category = Category::from_id(arena.copy(element.required("Category")?));
-    let mut attributes = arena.vec(4);
+    let mut attributes = arena.vec(0);
     let (mut content, mut flaw) = (None, None);
     for child in element.children() {
         let child = child?;

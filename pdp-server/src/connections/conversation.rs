@@ -1,0 +1,115 @@
+//! One connection, from its handshake to its close.
+
+use std::convert::Infallible;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hyper::body::Incoming;
+use hyper::header::{CONNECTION, HeaderValue};
+use hyper::service::service_fn;
+use hyper::{Request, StatusCode, Version};
+use hyper_util::rt::{TokioExecutor, TokioIo};
+use hyper_util::server::conn::auto;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpStream;
+use tokio::sync::oneshot;
+use tokio::time::timeout;
+
+use super::activity::{Activity, Overdue};
+use super::watched::Watched;
+use crate::http::{self, Reply};
+use crate::listeners::Port;
+use crate::quota::Share;
+use crate::state::State;
+use crate::transport::BUFFER_BYTES;
+
+/// At a stop, a request may be on its way over a connection that looks idle.
+const LINGER: Duration = Duration::from_millis(250);
+/// The time that an idle connection gets to close in good order.
+const FAREWELL_LIMIT: Duration = Duration::from_secs(5);
+
+/// Why to close. With its sender dropped, the server is stopping.
+pub(super) type Closing = oneshot::Receiver<Overdue>;
+
+/// Behind an `Arc` of its own, so that threads do not contend for the count of the shared state.
+pub(super) struct Conversation {
+    pub(super) state: Arc<State>,
+    pub(super) activity: Arc<Activity>,
+    pub(super) port: Port,
+    /// Whether it is over the limit on connections, and only stays to be told so.
+    pub(super) is_surplus: bool,
+}
+
+impl Conversation {
+    pub(super) async fn hold(self, stream: TcpStream, mut closing: Closing) {
+        let Some(tls) = &self.state.tls else { return self.converse(stream, closing).await };
+        let mut handshake = Box::pin(tls.accept(stream));
+        let handshake = tokio::select! {
+            handshake = &mut handshake => Ok(handshake),
+            why = &mut closing => {
+                // The channel is used up, and a new one says the same.
+                closing = oneshot::channel().1;
+                timeout(if why.is_ok() { Duration::ZERO } else { LINGER }, handshake).await
+            }
+        };
+        match handshake {
+            // Boxed, so that a plain connection's task does not carry room for the state of TLS.
+            Ok(Ok(stream)) => Box::pin(self.converse(stream, closing)).await,
+            Ok(Err(error)) => tracing::debug!("a TLS handshake failed: {error}"),
+            Err(_) => tracing::debug!("a TLS handshake took too long"),
+        }
+    }
+
+    async fn converse(
+        self,
+        stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        closing: Closing,
+    ) {
+        let stream = Watched { stream, activity: Arc::clone(&self.activity) };
+        let this = Arc::new(self);
+        let service = service_fn(move |request| Arc::clone(&this).answer(request));
+        let mut builder = auto::Builder::new(TokioExecutor::new());
+        // Copying head and body together costs less than a vectored write.
+        builder.http1().writev(false).max_buf_size(BUFFER_BYTES);
+        let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
+        let ended = tokio::select! {
+            // The connection goes first, so that a request that has arrived counts as in flight.
+            biased;
+            ended = connection.as_mut() => ended,
+            why = closing => match why {
+                Ok(Overdue::Slow) => Err("the caller was too slow".into()),
+                Ok(Overdue::Idle) => {
+                    connection.as_mut().graceful_shutdown();
+                    timeout(FAREWELL_LIMIT, connection).await.unwrap_or_else(|late| Err(late.into()))
+                }
+                Err(_) => match timeout(LINGER, connection.as_mut()).await {
+                    Ok(ended) => ended,
+                    Err(_) => {
+                        connection.as_mut().graceful_shutdown();
+                        connection.await
+                    }
+                },
+            }
+        };
+        if let Err(error) = ended {
+            tracing::debug!("a connection ended badly: {error}");
+        }
+    }
+
+    async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Reply, Infallible> {
+        let Self { state, activity, port, is_surplus } = &*self;
+        let is_http2 = request.version() == Version::HTTP_2;
+        let _answering = activity.answering(is_http2);
+        let mut reply = http::answer(state, *port, *is_surplus, request).await;
+        reply.body_mut().keep_while_large(|bytes| {
+            (Share::regardless(Arc::clone(&state.buffered_bytes), bytes), activity.sending())
+        });
+        let is_last =
+            *is_surplus || state.is_draining() || reply.status() == StatusCode::REQUEST_TIMEOUT;
+        if is_last && !is_http2 {
+            reply.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+        }
+        Ok(reply)
+    }
+}

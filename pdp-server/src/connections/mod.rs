@@ -1,0 +1,131 @@
+//! Connections, from accepting them to draining them.
+
+mod activity;
+mod conversation;
+mod watched;
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::net::TcpStream;
+use tokio::sync::oneshot;
+use tokio::task::{self, JoinSet};
+use tokio::time::{MissedTickBehavior, interval, timeout};
+
+use self::activity::{Activity, Overdue, Watch};
+use self::conversation::Conversation;
+use crate::Limits;
+use crate::listeners::{Listeners, Port};
+use crate::quota::{Quota, Share};
+use crate::state::State;
+
+/// Under the 30 s that Kubernetes waits between SIGTERM and SIGKILL.
+const DRAIN_LIMIT: Duration = Duration::from_secs(20);
+/// Connections over the limit that are kept to be told so. Any more are closed at once.
+const MAX_SURPLUS: usize = 1024;
+const SURPLUS_TIMEOUT: Duration = Duration::from_secs(1);
+/// How often the watchdog looks. A time-out comes at most two such periods late.
+const WATCH_PERIOD: Duration = Duration::from_millis(250);
+
+/// Serves `listeners` until the sender of `stop` is dropped, then finishes the requests in flight.
+pub(crate) async fn serve(
+    listeners: Listeners,
+    state: Arc<State>,
+    stop: oneshot::Receiver<Infallible>,
+) {
+    let mut open = Connections::new(&state);
+    open.accept_until(stop, &listeners).await;
+
+    state.begin_draining();
+    let drain = async {
+        // The port stays open meanwhile, so that a load balancer can read 503 from `/ready`.
+        let mut late = Connections::new(&state);
+        late.accept_until(open.close(), &listeners).await;
+        // Closing the port would reset the connections that the kernel has accepted for us.
+        for (stream, port) in listeners.close() {
+            late.take(stream, port);
+        }
+        late.close().await;
+    };
+    if timeout(DRAIN_LIMIT, drain).await.is_err() {
+        tracing::warn!("cut off the connections that were still busy after {DRAIN_LIMIT:?}");
+    }
+}
+
+struct Connections<'s> {
+    state: &'s Arc<State>,
+    surplus: Arc<Quota>,
+    tasks: JoinSet<()>,
+    open: HashMap<task::Id, Open>,
+}
+
+struct Open {
+    /// Dropping it asks the connection to finish. Each has a channel of its own, because polling
+    /// a shared one would take a shared lock on every request.
+    closer: oneshot::Sender<Overdue>,
+    watch: Watch,
+    is_surplus: bool,
+}
+
+impl<'s> Connections<'s> {
+    fn new(state: &'s Arc<State>) -> Self {
+        let surplus = Arc::new(Quota::new(MAX_SURPLUS));
+        Self { state, surplus, tasks: JoinSet::new(), open: HashMap::new() }
+    }
+
+    async fn accept_until(&mut self, end: impl Future, listeners: &Listeners) {
+        let (mut end, mut rounds) = (pin!(end), interval(WATCH_PERIOD));
+        rounds.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        loop {
+            tokio::select! {
+                _ = &mut end => return,
+                (stream, port) = listeners.accept() => self.take(stream, port),
+                Some(ended) = self.tasks.join_next_with_id() => {
+                    self.open.remove(&ended.map_or_else(|error| error.id(), |(id, ())| id));
+                }
+                _ = rounds.tick(), if !self.open.is_empty() => self.close_overdue(),
+            }
+        }
+    }
+
+    fn take(&mut self, stream: TcpStream, port: Port) {
+        let place = Share::within(Arc::clone(&self.state.connections), 1);
+        let is_surplus = place.is_none();
+        let Some(place) = place.or_else(|| Share::within(Arc::clone(&self.surplus), 1)) else {
+            return self.state.metrics.dropped_connections.inc();
+        };
+        let (state, activity) = (Arc::clone(self.state), Arc::<Activity>::default());
+        let ((closer, closing), watch) = (oneshot::channel(), Watch::new(Arc::clone(&activity)));
+        let task = self.tasks.spawn(async move {
+            let _place = place;
+            Conversation { state, activity, port, is_surplus }.hold(stream, closing).await;
+        });
+        self.open.insert(task.id(), Open { closer, watch, is_surplus });
+    }
+
+    fn close_overdue(&mut self) {
+        let (now, usual) = (Instant::now(), self.state.limits);
+        let short =
+            Limits { header_timeout: SURPLUS_TIMEOUT, idle_timeout: Duration::ZERO, ..usual };
+        let overdue: Vec<_> = (self.open.iter_mut())
+            .filter_map(|(id, open)| {
+                Some((*id, open.watch.look(now, if open.is_surplus { &short } else { &usual })?))
+            })
+            .collect();
+        for (id, why) in overdue {
+            if why == Overdue::Slow {
+                self.state.metrics.dropped_connections.inc();
+            }
+            // An error means that it has just ended by itself.
+            let _ = self.open.remove(&id).map(|open| open.closer.send(why));
+        }
+    }
+
+    async fn close(mut self) {
+        self.open.clear();
+        while self.tasks.join_next().await.is_some() {}
+    }
+}
