@@ -20,7 +20,7 @@ pub struct Credentials {
     #[arg(long, value_name = "FILE")]
     pub token_file: Option<PathBuf>,
 
-    /// A file whose first line is the Ocp-Apim-Subscription-Key to send to a server
+    /// A file whose first key is the Ocp-Apim-Subscription-Key to send to a server
     #[arg(long, value_name = "FILE")]
     pub api_key_file: Option<PathBuf>,
 }
@@ -169,8 +169,10 @@ fn is_loopback(host: &str) -> bool {
 
 fn secret(lead: &str, file: &Path) -> Result<HeaderValue, SetupError> {
     let bytes = fs::read(file).map_err(|cause| SetupError::Read { path: file.into(), cause })?;
-    let text = pdp_xacml::decode(&bytes).unwrap_or_default();
-    let line = text.lines().map(str::trim).find(|line| !line.is_empty());
+    let text = pdp_xacml::decode(&bytes)
+        .map_err(|error| SetupError::Read { path: file.into(), cause: io::Error::other(error) })?;
+    // The server's own file of API keys may have comments.
+    let line = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     let value = line.map(|line| format!("{lead}{}", line.strip_prefix(lead).unwrap_or(line)));
     let value = value.and_then(|value| HeaderValue::try_from(value).ok());
     let mut value = value.ok_or_else(|| SetupError::Secret(file.into()))?;

@@ -50,3 +50,21 @@ fn nothing_is_written_where_credentials_exist() {
     assert_eq!(fs::read_to_string(folder.path().join("api-key")).unwrap(), "mine");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn a_token_may_have_its_scheme_and_a_bad_one_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("requests"), r#"{"\u001b[2J": 1}"#).unwrap();
+    for (token, complaint) in [
+        ("two words", "token: a token or an API key is one word"),
+        // The requests are read once the token has passed.
+        ("Bearer t0ken\r\n", r"requests:1: unknown field `\u{1b}[2J`"),
+    ] {
+        fs::write(folder.path().join("token"), token).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_pdp-loadtest"));
+        command.args(["run", "--url=http://127.0.0.1:0", "--requests=requests"]);
+        let output = command.arg("--token-file=token").current_dir(&folder).output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(2) && said.contains(complaint), "{said}");
+    }
+}

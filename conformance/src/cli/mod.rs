@@ -55,8 +55,10 @@ pub fn run() -> ExitCode {
 }
 
 fn unusable(error: impl std::error::Error) -> ExitCode {
+    let text = error.to_string();
+    let lines: Vec<_> = text.lines().map(|line| pdp_xacml::Printable(line).to_string()).collect();
     // Not `eprintln!`, which panics when standard error is closed.
-    let _ = writeln!(io::stderr(), "error: {error}");
+    let _ = writeln!(io::stderr(), "error: {}", lines.join("\n"));
     ExitCode::from(UNUSABLE)
 }
 

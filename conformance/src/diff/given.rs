@@ -74,15 +74,18 @@ impl Reader {
 
     fn file(&mut self, path: &Path) -> Result<(), DiffError> {
         let bytes = fs::read(path).map_err(|cause| DiffError::File { path: path.into(), cause })?;
-        let text = pdp_xacml::decode(&bytes).map_err(|error| unusable(path, None, error))?;
+        let text = pdp_xacml::decode(&bytes)
+            .map_err(|error| unusable(path, Some(error.position.line as usize), error.cause))?;
         if Format::sniff(text.as_bytes()) == Format::Xml {
             return self.xml(&text).map_err(|cause| unusable(path, None, cause));
         }
         let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
         let is_whole = |(_, line)| serde_json::from_str::<Value>(line).is_ok();
         if has_extension(path, &LINE_EXTENSIONS) || lines.clone().next().is_none_or(is_whole) {
-            lines
-                .try_for_each(|(at, line)| self.json(line).map_err(|e| unusable(path, Some(at), e)))
+            lines.try_for_each(|(at, line)| {
+                let read = self.json(line).map_err(|cause| cause.replace(" at line 1 ", " at "));
+                read.map_err(|cause| unusable(path, Some(at), cause))
+            })
         } else {
             self.json(&text).map_err(|cause| unusable(path, None, cause))
         }
@@ -133,12 +136,23 @@ impl Reader {
     }
 
     fn add(&mut self, route: Option<Route>, body: String) {
-        let question = Question::routed(route.or(self.route), body);
+        let question = Question::routed(route.or(self.route), as_utf8(body));
         if self.seen.insert(question.clone()) {
             self.list.push(question);
         } else {
             self.repeats += 1;
         }
+    }
+}
+
+/// `body` has been decoded, so its declaration must not have it decoded again as something else.
+fn as_utf8(body: String) -> String {
+    let reads_alike = pdp_xacml::decode(body.as_bytes()).is_ok_and(|text| text == body);
+    match body.split_once("?>") {
+        Some((declaration, rest)) if !reads_alike && declaration.starts_with("<?xml") => {
+            rest.into()
+        }
+        _ => body,
     }
 }
 

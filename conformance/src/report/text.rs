@@ -1,5 +1,7 @@
 //! The report for a terminal.
 
+use pdp_xacml::Printable;
+
 use super::{Tally, collate, errata, groups};
 use crate::runner::{Record, Run, Verdict};
 use crate::suite::Tolerator;
@@ -97,7 +99,5 @@ fn some_of(names: &[&str]) -> String {
 
 /// Cases and targets must not be able to steer the terminal or forge a line.
 fn printable(line: &str) -> String {
-    let shown =
-        |it: char| if it.is_control() { it.escape_default().collect() } else { it.to_string() };
-    line.chars().map(shown).collect()
+    Printable(line).to_string()
 }

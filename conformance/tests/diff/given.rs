@@ -117,3 +117,18 @@ fn unusable_requests_exit_2_with_their_place() {
         assert!(run.code == 2 && run.text.contains(cause), "{cause}: {run:?}");
     }
 }
+
+#[test]
+fn a_declared_encoding_is_applied_once() {
+    let folder = World::empty();
+    let cases: [(&str, &[u8], &str); 2] =
+        [("windows-1252", b"\xE5", "å"), ("Shift_JIS", b"\x95\x5C", "表")];
+    for (encoding, bytes, meant) in cases {
+        let declared = format!("<?xml version='1.0' encoding='{encoding}'?>{XML}");
+        let (before, after) = declared.split_once("dagl").unwrap();
+        let file = folder.write("a.xml", [before.as_bytes(), bytes, after.as_bytes()].concat());
+        let new = World::changed(OPEN_POLICY, ">DAGL<", &format!(">{meant}<"));
+        let lines = diff(World::demo().root(), new.root(), &[&file]).lines();
+        assert_eq!(lines, [format!("gained ttdintegrasjonstest1 rolecode={meant} write")]);
+    }
+}

@@ -117,3 +117,8 @@ fn altinns_layout_is_read_with_its_trailing_commas_and_its_standard_answers() {
     .ends(1, "1 passed, 1 failed, 0 skipped")
     .says("FAILED authorize/standard\n  expected Deny, got Permit");
 }
+
+#[test]
+fn a_misspelt_key_cannot_steer_the_terminal() {
+    Site::new(&[("a.toml", r#""\u001b[2J" = 1"#)]).run(&["."]).refuses(r"field `\u{1b}[2J`");
+}

@@ -105,8 +105,11 @@ fn secrets_are_sent_and_a_proxy_is_not_used_for_loopback() {
         Some(format!(r#"{{"response": [{{"decision": "{decision}"}}]}}"#))
     });
     let case = "[[case]]\nname = 'x'\naction = 'read'\ndecision = 'Permit'";
-    let site =
-        Site::new(&[("a.toml", case), ("token", "\u{feff}t0ken\r\n"), ("key", "k3y\nold\n")]);
+    let site = Site::new(&[
+        ("a.toml", case),
+        ("token", "\u{feff}t0ken\r\n"),
+        ("key", "# ours\nk3y\nold\n"),
+    ]);
     let url = format!("{url}/base/");
     let mut command =
         site.command(&[".", "--url", &url, "--token-file=token", "--api-key-file=key"]);

@@ -70,6 +70,6 @@ pub fn run() -> ExitCode {
 
 fn unusable(error: impl std::error::Error) -> ExitCode {
     // Not `eprintln!`, which panics when standard error is closed.
-    let _ = writeln!(io::stderr(), "error: {error}");
+    let _ = writeln!(io::stderr(), "error: {}", pdp_xacml::Printable(&error.to_string()));
     ExitCode::from(UNUSABLE)
 }

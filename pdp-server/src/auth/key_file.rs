@@ -5,6 +5,8 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
+use pdp_xacml::Printable;
+
 /// Key files are read again and again rather than watched, which works on every file system and
 /// behind every swapped link.
 pub(super) const POLL: Duration = Duration::from_millis(250);
@@ -12,7 +14,7 @@ pub(super) const MAX_BYTES: usize = 1024 * 1024;
 
 /// A key, a certificate or a setting about them that cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{origin}: {cause}")]
+#[error("{}: {}", Printable(origin), Printable(cause))]
 pub struct KeyError {
     /// The file, with the line if known, or the URL or setting.
     pub origin: String,

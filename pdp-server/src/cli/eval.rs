@@ -8,7 +8,7 @@ use pdp_context::directory::{Directory, OpenError};
 use pdp_context::{
     Explainer, Format, Pdp, Route, Unreadable, decide_with_policy, explain_with_policy,
 };
-use pdp_xacml::{Policy, PolicyError};
+use pdp_xacml::{Arena, Policy, PolicyError, Request};
 
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("source").required(true))]
@@ -70,11 +70,24 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Error> {
         }
         (None, None, _) => return Err(Error::NoSource),
     }
+    warn_if_unreadable(&arguments.request, format, &request);
     write!(io::stderr(), "{explainer}").map_err(Error::Print)?;
     if !response.ends_with(b"\n") {
         response.push(b'\n');
     }
     io::stdout().write_all(&response).map_err(Error::Print)
+}
+
+/// The response tells the cause too, but it names no file, and a script reads only its decision.
+fn warn_if_unreadable(path: &Path, format: Format, request: &[u8]) {
+    let arena = Arena::default();
+    let read = match format {
+        Format::Json => Request::from_json(request, &arena),
+        Format::Xml => Request::from_xml(request, &arena),
+    };
+    if let Err(error) = read {
+        tracing::warn!("{} is not a valid request: {error}", path.display());
+    }
 }
 
 fn open(path: &Path) -> Result<Pdp, Error> {

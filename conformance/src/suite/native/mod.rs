@@ -22,7 +22,12 @@ type Fault = Box<dyn std::error::Error>;
 
 /// Whether `file` is a TOML file with cases in it.
 pub(super) fn has_cases(file: &Path) -> bool {
-    is_toml(file) && Tree::Disk.text(file).is_ok_and(|text| text.contains("[[case]]"))
+    // One in a bad encoding counts too, so that it is reported and not passed over.
+    let has_case = |bytes: Vec<u8>| {
+        let text = pdp_xacml::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes));
+        text.contains("[[case]]")
+    };
+    is_toml(file) && Tree::Disk.bytes(file).is_ok_and(has_case)
 }
 
 pub(super) fn read(tree: Tree, root: &Path, files: &[PathBuf]) -> Result<Vec<Case>, SuiteError> {

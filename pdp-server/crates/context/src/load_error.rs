@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use pdp_xacml::Printable;
+
 /// A file that does not load, with the place and the cause.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct LoadError {
@@ -17,11 +19,11 @@ pub struct LoadError {
 
 impl fmt::Display for LoadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.path)?;
+        write!(f, "{}", Printable(&self.path))?;
         for number in [self.line, self.column].into_iter().flatten() {
             write!(f, ":{number}")?;
         }
-        write!(f, ": {}", self.cause)
+        write!(f, ": {}", Printable(&self.cause))
     }
 }
 

@@ -63,4 +63,4 @@ pub use request::{
     RequestError, RequestErrorKind,
 };
 pub use response::{Decision, Outcome, Status, StatusCode};
-pub use text::{DecodeError, Position, Quoted, decode};
+pub use text::{DecodeError, Position, Printable, Quoted, decode};

@@ -1,7 +1,7 @@
 //! Files and bodies as text: their encoding, and positions in them.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::fmt::{self, Write};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
@@ -73,16 +73,22 @@ pub struct DecodeError {
 }
 
 /// The text of a JSON or XML document: UTF-8, UTF-16, or the encoding that its XML declaration
-/// names. A byte-order mark wins over a declaration, and is dropped.
+/// names. A byte-order mark wins over a declaration, and is dropped. Blank space before a
+/// declaration, which XML forbids, is moved behind it.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
+        (_, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) => {
+            let cause = "the text is UTF-32; save it as UTF-8".to_owned();
+            return Err(DecodeError { position: Position::START, cause });
+        }
         (Some(marked), _) => marked,
         (None, [1..=255, 0, ..]) => (UTF_16LE, 0),
         (None, [0, 1..=255, ..]) => (UTF_16BE, 0),
         (None, _) => (declared_encoding(bytes)?, 0),
     };
     let bytes = bytes.get(mark..).unwrap_or_default();
-    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    text.map(declaration_first).ok_or_else(|| {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);
         let good = lossy.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
         DecodeError {
@@ -92,17 +98,35 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     })
 }
 
+/// Whatever follows the declaration keeps its line.
+fn declaration_first(text: Cow<'_, str>) -> Cow<'_, str> {
+    let (blank, rest) = text.split_at(text.len() - text.trim_ascii_start().len());
+    if blank.is_empty() || !rest.starts_with("<?xml") {
+        return text;
+    }
+    match rest.split_once("?>") {
+        Some((declaration, document)) => [declaration, "?>", blank, document].concat().into(),
+        None => text,
+    }
+}
+
 fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, DecodeError> {
     let label = bytes
+        .trim_ascii_start()
         .strip_prefix(b"<?xml")
         .and_then(|rest| rest.split(|&byte| byte == b'>').next())
         .and_then(|declaration| std::str::from_utf8(declaration).ok())
         .and_then(|declaration| declaration.split_once("encoding"))
         .and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
     let Some(label) = label else { return Ok(UTF_8) };
-    match Encoding::for_label_no_replacement(label.as_bytes()) {
+    let named = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    // Python writes `latin-1` and `utf_8`.
+    match named(label).or_else(|| named(&label.replace(['-', '_'], ""))) {
         // .NET declares UTF-16 on text that is then saved as UTF-8. We just read it as bytes.
         Some(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => Ok(UTF_8),
+        // Editors save as UTF-8 and leave the declaration. Text in a code page is not valid UTF-8
+        // unless it reads like `Ã¥`, and a misread value would slip past a rule that denies it.
+        Some(encoding) if encoding.is_single_byte() && str::from_utf8(bytes).is_ok() => Ok(UTF_8),
         Some(encoding) => Ok(encoding),
         None => Err(DecodeError {
             position: Position::START,
@@ -126,5 +150,22 @@ impl fmt::Display for Quoted<'_> {
             Some(head) => write!(f, "'{}…'", head.escape_debug()),
             None => write!(f, "'{}'", self.0.escape_debug()),
         }
+    }
+}
+
+/// Someone's text, whole, with each control character escaped: it can neither forge a line nor
+/// steer a terminal.
+#[derive(Debug, Clone, Copy)]
+pub struct Printable<'a>(pub &'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| {
+            if character.is_control() || matches!(character, '\u{2028}' | '\u{2029}') {
+                write!(f, "{}", character.escape_default())
+            } else {
+                f.write_char(character)
+            }
+        })
     }
 }

@@ -199,6 +199,16 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         }
     }
 
+    /// Policies compare uuids as strings, and Altinn writes them in lower case.
+    fn add_lower_case(&mut self, category: Category<'a>, id: &'a str, given: Option<&str>) {
+        if let Some(text) = given
+            && text.bytes().any(|byte| byte.is_ascii_uppercase())
+            && let Ok(uuid) = Uuid::try_parse(text)
+        {
+            self.add_new(Origin::Request, category, id, self.uuid_text(uuid));
+        }
+    }
+
     fn text(&self, value: impl Display) -> &'a str {
         self.request.arena().display(value)
     }

@@ -15,7 +15,7 @@ use super::source::Source;
 use super::{Code, Diagnostic, policy};
 use crate::LoadError;
 use crate::directory::inventory::{Entry, Inventory, Purpose, delegation_path};
-use crate::directory::rows::{DelegationRow, Row, RowReader};
+use crate::directory::rows::{DelegationRow, ResourceRow, Row, RowReader};
 
 pub(super) fn check(root: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
     let library = library(inventory);
@@ -36,6 +36,7 @@ pub(super) fn check(root: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
                 policy::check(&path, purpose, findings)
             }
             Entry::Table if **relative == *DelegationRow::PATH => delegations(&path, inventory),
+            Entry::Table if **relative == *ResourceRow::PATH => resources(&path, inventory),
             Entry::Table => continue,
             Entry::Refused(problem) => refused(&path, purpose, problem),
             Entry::Stray => vec![stray(&path)],
@@ -97,8 +98,32 @@ fn refused(path: &Path, purpose: Option<Purpose<'_>>, problem: &LoadError) -> Ve
 }
 
 fn delegations(path: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
+    let fix = "add the file, or remove the row";
+    each_row(path, Code::MissingDelegationPolicy, fix, |row: DelegationRow| {
+        let policy = delegation_path(&row.policy);
+        let is_missing = !inventory.contains_key(&*policy);
+        is_missing.then(|| format!("there is no policy {}", Quoted(&policy)))
+    })
+}
+
+/// A misspelt id leaves the resource that was meant without its access list.
+fn resources(path: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
+    let fix = "spell the id as its folder in policies/resources/ is spelt, capitals too";
+    each_row(path, Code::NeverMatches, fix, |row: ResourceRow| {
+        let policy = format!("policies/resources/{}/policy.xml", row.id);
+        let is_idle = row.access_list_required && !inventory.contains_key(&*policy);
+        is_idle.then(|| format!("this restricts nothing: there is no {}", Quoted(&policy)))
+    })
+}
+
+fn each_row<R: Row>(
+    path: &Path,
+    code: Code,
+    fix: &str,
+    fault: impl Fn(R) -> Option<String>,
+) -> Vec<Diagnostic> {
     let mut rows = match File::open(path) {
-        Ok(file) => RowReader::<DelegationRow, _>::new(BufReader::new(file)),
+        Ok(file) => RowReader::<R, _>::new(BufReader::new(file)),
         Err(error) => {
             let cause = format!("cannot be read: {error}");
             return vec![Diagnostic::whole_file(path, Code::InvalidTable, cause)];
@@ -106,13 +131,9 @@ fn delegations(path: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
     };
     let mut findings = Vec::new();
     while let Some(row) = rows.next() {
-        match row.map(|row| delegation_path(&row.policy)) {
-            Ok(policy) if inventory.contains_key(&*policy) => {}
-            Ok(policy) => {
-                let problem = rows.error(format_args!("there is no policy {}", Quoted(&policy)));
-                let finding = row_finding(Code::MissingDelegationPolicy, &problem);
-                findings.push(finding.fix("add the file, or remove the row"));
-            }
+        match row.map(&fault) {
+            Ok(None) => {}
+            Ok(Some(cause)) => findings.push(row_finding(code, &rows.error(cause)).fix(fix)),
             Err(problem) => findings.push(row_finding(Code::InvalidTable, &problem)),
         }
     }

@@ -36,6 +36,7 @@ fn bad_encodings_are_refused_with_their_line() {
         ([LISTED.as_bytes(), b"\n{\"id\": \"\xF8\"}"].concat(), ":2: invalid UTF-8"),
         ([&marked[..], b"{"].concat(), ":2: invalid UTF-16"),
         ([&marked[..], b"\x00\xD8\n\x00"].concat(), ":2: invalid UTF-16"),
+        (format!("{LISTED}\r{LISTED}\r").into(), "not with CR alone"),
         (utf16(LISTED, u16::to_le_bytes), "needs a byte order mark"),
     ];
     for (bytes, expected) in cases {
@@ -56,6 +57,8 @@ resources | {"id": "r", "accessListReq | ends inside its object
 resources | ["r"] | one JSON object a line
 resources | {"owner": "o"} | missing field `id`
 users | {"userId": 1.5} | whole number
+users | {"userId": 9007199254740993.0} | whole number
+parties | {"partyId": 1, "type": "person", "personId": 2848510087} | leading zero
 users | {"userId": "one"} | whole number
 users | {"userId": 9223372036854775808} | whole number
 parties | {"partyId": 1, "type": "company"} | unknown variant `company`
@@ -87,6 +90,7 @@ users | {"userId": 1, "partyId": 3}&{"userId": 2, "partyId": 3} | partyId `3`
 instances | {"instanceId": "1/UUID", "appId": "a/b"}&{"instanceId": "1/UUID", "appId": "a/c"} | instanceId
 instances | {"instanceId": "1/UUID", "appId": "a/b", "dataIds": ["UUID"]}&{"instanceId": "2/UUID", "appId": "a/b", "dataIds": ["UUID"]} | data id
 resources | {"id": "r", "accessListRequired": true}&{"id": "r"} | id `r`
+resources | {"id": "r", "accessListRequired": true}&{"id": "r "} | id `r`
 access-lists | {"id": "l", "members": []}&{"id": "l", "members": []} | id `l`
 systems | {"systemId": "s", "owner": 1}&{"systemId": "s", "owner": 2} | systemId `s`
 service-owners | {"org": "o", "partyId": 1, "ipRanges": [], "secretAddressRole": "x"}&{"org": "o", "partyId": 2, "ipRanges": [], "secretAddressRole": "x"} | org `o`
@@ -179,5 +183,32 @@ fn rows_are_written_as_they_are_read() {
     );
     assert_round_trip::<AttributeRow>(
         r#"{"category":"c","id":"a","dataType":"http://www.w3.org/2001/XMLSchema#integer","values":["1"]}"#,
+    );
+}
+
+fn assert_reads_as<R: Row + Debug + PartialEq>(typed: &str, clean: &str) {
+    let read = |json: String| -> R { RowReader::new(json.as_bytes()).next().unwrap().unwrap() };
+    let typed = read(typed.replace("UUID", &UUID.to_uppercase()));
+    assert_eq!(serde_json::to_string(&typed).unwrap(), clean.replace("UUID", UUID));
+    assert_eq!(typed, read(clean.replace("UUID", UUID)));
+}
+
+#[test]
+fn ids_read_alike_however_they_are_typed() {
+    assert_reads_as::<PartyRow>(
+        r#"{"partyId":"1","partyUuid":"UUID","type":" Person","personId":13896998948,"orgNumber":312824450,"mainUnit":2.0}"#,
+        r#"{"partyId":1,"partyUuid":"UUID","type":"person","personId":"13896998948","orgNumber":"312824450","mainUnit":2}"#,
+    );
+    assert_reads_as::<RoleRow>(
+        r#"{"holder":{"systemUser":"UUID"},"partyId":2,"roles":[" dagl\u00a0"],"estateRoles":null}"#,
+        r#"{"holder":{"systemUser":"UUID"},"partyId":2,"roles":["dagl"]}"#,
+    );
+    assert_reads_as::<InstanceRow>(
+        r#"{"instanceId":"1/UUID ","appId":" a/b","task":"t\t","endEvent":null}"#,
+        r#"{"instanceId":"1/UUID","appId":"a/b","task":"t"}"#,
+    );
+    assert_reads_as::<AccessListRow>(
+        r#"{"id":7,"members":["1"],"resources":[{"id":"r\u200b","actions":[" read "]},{"id":"s"}]}"#,
+        r#"{"id":"7","members":[1],"resources":[{"id":"r","actions":["read"]},{"id":"s"}]}"#,
     );
 }

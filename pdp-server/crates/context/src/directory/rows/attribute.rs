@@ -4,6 +4,8 @@ use pdp_xacml::DataType;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::value::RawValue;
 
+use super::names;
+
 /// An attribute that is supplied to a plain XACML request that lacks it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", try_from = "Written")]
@@ -27,8 +29,10 @@ pub struct AttributeRow {
 #[serde(deny_unknown_fields, expecting = "an object with `category`, `id` and `value`")]
 pub struct When {
     /// The id of the category.
+    #[serde(deserialize_with = "names::one")]
     pub category: Box<str>,
     /// The attribute id.
+    #[serde(deserialize_with = "names::one")]
     pub id: Box<str>,
     /// The lexical form of the value.
     #[serde(deserialize_with = "lexical_form")]
@@ -46,8 +50,11 @@ fn lexical_form<'de, D: Deserializer<'de>>(input: D) -> Result<Box<str>, D::Erro
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct Written {
+    #[serde(deserialize_with = "names::one")]
     category: Box<str>,
+    #[serde(deserialize_with = "names::one")]
     id: Box<str>,
+    #[serde(default, deserialize_with = "names::optional")]
     data_type: Option<Box<str>>,
     values: Vec<Scalar>,
     when: Option<When>,

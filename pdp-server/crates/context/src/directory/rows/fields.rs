@@ -6,6 +6,7 @@ use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use uuid::Uuid;
 
+use super::names::trim;
 use crate::pip::PartyKind;
 use crate::{Holder, InstanceId, PartyId, UserId};
 
@@ -21,14 +22,14 @@ pub(super) fn is_false(flag: &bool) -> bool {
     !flag
 }
 
-/// Reads a string with `parse`, which answers `None` for what is not `expected`.
+/// Reads a trimmed string with `parse`, which answers `None` for what is not `expected`.
 fn parsed<'de, D: Deserializer<'de>, T>(
     input: D,
     expected: &str,
     parse: impl FnOnce(&str) -> Option<T>,
 ) -> Result<T, D::Error> {
     let text = String::deserialize(input)?;
-    parse(&text).ok_or_else(|| de::Error::invalid_value(Unexpected::Str(&text), &expected))
+    parse(trim(&text)).ok_or_else(|| de::Error::invalid_value(Unexpected::Str(&text), &expected))
 }
 
 /// A whole number, with or without quotes.
@@ -49,8 +50,16 @@ impl Visitor<'_> for WholeNumber {
         number.try_into().map_err(|_| E::invalid_value(Unexpected::Unsigned(number), &self))
     }
 
+    /// Data frames write `50.0` in a column that has gaps. A longer one may have been rounded.
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<i64, E> {
+        let is_exact = number.fract() == 0.0 && number.abs() < 1e15;
+        is_exact
+            .then_some(number as i64)
+            .ok_or_else(|| E::invalid_value(Unexpected::Float(number), &self))
+    }
+
     fn visit_str<E: de::Error>(self, text: &str) -> Result<i64, E> {
-        text.trim_ascii().parse().map_err(|_| E::invalid_value(Unexpected::Str(text), &self))
+        trim(text).parse().map_err(|_| E::invalid_value(Unexpected::Str(text), &self))
     }
 }
 
@@ -122,7 +131,16 @@ impl<'de> Deserialize<'de> for Holder {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+pub(super) fn party_kind<'de, D: Deserializer<'de>>(input: D) -> Result<PartyKind, D::Error> {
+    let text = String::deserialize(input)?;
+    match trim(&text) {
+        kind if kind.eq_ignore_ascii_case("person") => Ok(PartyKind::Person),
+        kind if kind.eq_ignore_ascii_case("organization") => Ok(PartyKind::Organization),
+        _ => Err(de::Error::unknown_variant(&text, &["person", "organization"])),
+    }
+}
+
+#[derive(Serialize)]
 #[serde(remote = "PartyKind", rename_all = "lowercase")]
 pub(super) enum Kind {
     Person,
@@ -178,7 +196,6 @@ pub(super) mod ip_ranges {
     impl<'de> Deserialize<'de> for Block {
         fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
             super::parsed(input, "a CIDR block such as 192.0.2.0/24", |text| {
-                let text = text.trim_ascii();
                 let lone_address = || text.parse::<IpAddr>().ok().map(IpNet::from);
                 text.parse().ok().or_else(lone_address).map(Self)
             })

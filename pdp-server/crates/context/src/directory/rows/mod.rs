@@ -12,6 +12,7 @@
 mod attribute;
 mod fields;
 mod lines;
+mod names;
 mod reader;
 
 use ipnet::IpNet;
@@ -68,15 +69,18 @@ pub struct PartyRow {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub party_uuid: Option<Uuid>,
     /// Person or organization.
-    #[serde(rename = "type", with = "fields::Kind")]
+    #[serde(rename = "type", deserialize_with = "fields::party_kind")]
+    #[serde(serialize_with = "fields::Kind::serialize")]
     pub kind: PartyKind,
     /// Its name, which no decision reads.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Box<str>>,
     /// Its national id number.
+    #[serde(default, deserialize_with = "names::number::<11, _>")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub person_id: Option<Box<str>>,
     /// Its organization number.
+    #[serde(default, deserialize_with = "names::number::<9, _>")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub org_number: Option<Box<str>>,
     /// The organization that it is a subunit of.
@@ -107,13 +111,16 @@ pub struct RoleRow {
     /// For whom it is held.
     pub party_id: PartyId,
     /// Values of `urn:altinn:rolecode`.
-    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, deserialize_with = "names::list_or_null")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub roles: Vec<Box<str>>,
     /// Values of `urn:altinn:accesspackage`.
-    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, deserialize_with = "names::list_or_null")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub access_packages: Vec<Box<str>>,
     /// Values of `urn:digitaltdodsbo:rolecode`.
-    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, deserialize_with = "names::list_or_null")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub estate_roles: Vec<Box<str>>,
     /// Whether the holder inherits what is delegated to the party.
     #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "is_false")]
@@ -129,9 +136,11 @@ pub struct InstanceRow {
     /// Its app.
     pub app_id: AppId,
     /// The current task, while the process runs.
+    #[serde(default, deserialize_with = "names::optional")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub task: Option<Box<str>>,
     /// The event that ended the process.
+    #[serde(default, deserialize_with = "names::optional")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end_event: Option<Box<str>>,
     /// Its data elements.
@@ -144,12 +153,14 @@ pub struct InstanceRow {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct DelegationRow {
     /// A resource id, or `app_<org>_<app>`.
+    #[serde(deserialize_with = "names::one")]
     pub resource: Box<str>,
     /// Who gave it.
     pub offered_by: PartyId,
     /// Whom it was given to.
     pub holder: Holder,
     /// The one instance that it is limited to.
+    #[serde(default, deserialize_with = "names::optional")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instance_id: Option<Box<str>>,
     /// The path of its policy below `policies/delegations/`, separated by `/`.
@@ -162,8 +173,10 @@ pub struct DelegationRow {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ResourceRow {
     /// Its resource id.
+    #[serde(deserialize_with = "names::one")]
     pub id: Box<str>,
     /// The code of the org that owns it.
+    #[serde(default, deserialize_with = "names::optional")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub owner: Option<Box<str>>,
     /// Whether only the members of an access list may use it.
@@ -176,6 +189,7 @@ pub struct ResourceRow {
 #[serde(deny_unknown_fields)]
 pub struct AccessListRow {
     /// Its value of `urn:altinn:access-list`.
+    #[serde(deserialize_with = "names::one")]
     pub id: Box<str>,
     /// The parties on it.
     pub members: Vec<PartyId>,
@@ -189,8 +203,10 @@ pub struct AccessListRow {
 #[serde(deny_unknown_fields, expecting = "an object with `id` and, optionally, `actions`")]
 pub struct ListedResource {
     /// Its resource id.
+    #[serde(deserialize_with = "names::one")]
     pub id: Box<str>,
     /// The actions covered. `None` covers every action, and an empty list covers none.
+    #[serde(default, deserialize_with = "names::optional_list")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub actions: Option<Vec<Box<str>>>,
 }
@@ -200,6 +216,7 @@ pub struct ListedResource {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct SystemRow {
     /// Its value of `urn:pdp:system-id`.
+    #[serde(deserialize_with = "names::one")]
     pub system_id: Box<str>,
     /// The party that owns it.
     pub owner: PartyId,
@@ -210,6 +227,7 @@ pub struct SystemRow {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ServiceOwnerRow {
     /// Its org code.
+    #[serde(deserialize_with = "names::one")]
     pub org: Box<str>,
     /// Its party.
     pub party_id: PartyId,
@@ -217,6 +235,7 @@ pub struct ServiceOwnerRow {
     #[serde(with = "fields::ip_ranges")]
     pub ip_ranges: Vec<IpNet>,
     /// The role that its staff need for a party with a secret address.
+    #[serde(deserialize_with = "names::one")]
     pub secret_address_role: Box<str>,
 }
 
@@ -225,7 +244,9 @@ pub struct ServiceOwnerRow {
 #[serde(deny_unknown_fields)]
 pub struct HierarchyRow {
     /// Its resource id.
+    #[serde(deserialize_with = "names::one")]
     pub parent: Box<str>,
     /// The resource ids of its children.
+    #[serde(deserialize_with = "names::list")]
     pub children: Vec<Box<str>>,
 }

@@ -49,7 +49,11 @@ impl<R: Row, I: BufRead> RowReader<R, I> {
             } else {
                 (None, "expected one JSON object a line".into())
             };
-            let hint = if text.contains('\0') { "; UTF-16 needs a byte order mark" } else { "" };
+            let hint = match text {
+                _ if text.contains('\0') => "; UTF-16 needs a byte order mark",
+                _ if text.contains('\r') => "; end lines with LF or CRLF, not with CR alone",
+                _ => "",
+            };
             return Err(LoadError { column, ..self.error(cause + hint) });
         }
     }
