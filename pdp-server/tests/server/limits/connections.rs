@@ -162,7 +162,14 @@ fn the_length_of_a_head() {
         let padding = "a".repeat(bytes - HEALTH.len() - "x: \r\n".len());
         let head = HEALTH.replace("host", &format!("x: {padding}\r\nhost"));
         // No more than the server reads, or its close would reset the connection.
-        client.wire().write(&head[..BUFFER_BYTES]).read()[9..12].to_owned()
+        client
+            .wire()
+            .write(head.split_at(BUFFER_BYTES).0)
+            .read()
+            .split(' ')
+            .nth(1)
+            .unwrap()
+            .to_owned()
     };
     assert_eq!([status(BUFFER_BYTES), status(BUFFER_BYTES + 1)], ["200", "431"]);
 }
@@ -207,11 +214,11 @@ fn each_time_out_counts_only_in_its_own_phase() {
     let (mut idle, mut in_body, mut in_head) =
         (client.wire(), client.in_flight(), quick_bodies.wire());
     assert!(ask(&mut idle).contains("Permit"));
-    in_head.write(&HEALTH[..30]);
+    in_head.write(HEALTH.split_at(30).0);
     std::thread::sleep(3 * SHORT);
     assert!(ask(&mut idle).contains("Permit"));
     assert!(in_body.write(REQUEST).read().contains("Permit"));
-    assert!(in_head.write(&HEALTH[30..]).read().ends_with("Healthy"));
+    assert!(in_head.write(HEALTH.split_at(30).1).read().ends_with("Healthy"));
 }
 
 #[test]
@@ -221,7 +228,7 @@ fn the_time_to_send_a_body_and_to_stay_idle() {
     let client = server.client();
     no_sooner_than(SHORT, || {
         let mut wire = client.in_flight();
-        let answer = wire.write(&REQUEST[..10]).read();
+        let answer = wire.write(REQUEST.split_at(10).0).read();
         assert!(answer.starts_with("HTTP/1.1 408") && answer.contains("500ms"), "{answer}");
     });
     no_sooner_than(SHORT, || {

@@ -32,7 +32,7 @@ fn xml_nesting_attributes_and_namespaces() {
         format!("<a {}/>", (0..count).map(|n| format!(r#"{name}{n}="v" "#)).collect::<String>())
     }
     // The request itself has three levels and one namespace.
-    let shapes: [(fn(usize) -> String, usize, &str); 3] = [
+    let shapes: [(fn(usize) -> String, _, _); 3] = [
         (|n| "<a>".repeat(n - 3) + &"</a>".repeat(n - 3), MAX_NESTING, "nest over 100 deep"),
         (|n| element(n, "a"), MAX_XML_ATTRIBUTES, "over 128 attributes"),
         (|n| element(n - 1, "xmlns:p"), MAX_XML_NAMESPACES, "over 64 namespaces"),
