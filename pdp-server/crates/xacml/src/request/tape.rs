@@ -87,6 +87,7 @@ fn tokens(body: &[u8]) -> usize {
 
 #[cold]
 fn not_json(body: &[u8], error: &simd_json::Error) -> RequestError {
+    let mut offset = error.index();
     let cause = match error.error() {
         _ if body.trim_ascii().is_empty() => return Malformed.because("the request is empty"),
         ErrorType::DepthLimitExceeded => {
@@ -100,7 +101,11 @@ fn not_json(body: &[u8], error: &simd_json::Error) -> RequestError {
         }
         ErrorType::InvalidEscape
         | ErrorType::InvalidUnicodeEscape
-        | ErrorType::InvalidUnicodeCodepoint => "a bad escape in a string",
+        | ErrorType::InvalidUnicodeCodepoint => {
+            // For these the parser counts from the start of the string, on some processors.
+            offset = bad_escape(body).unwrap_or(0);
+            "a bad escape in a string"
+        }
         ErrorType::InvalidNumber | ErrorType::InvalidExponent | ErrorType::Overflow => {
             "a bad or too large number"
         }
@@ -111,12 +116,30 @@ fn not_json(body: &[u8], error: &simd_json::Error) -> RequestError {
         ErrorType::TrailingData => "text after the end",
         _ => "unexpected text or end",
     };
-    match body.get(..error.index()).filter(|before| !before.is_empty()) {
+    match body.get(..offset).filter(|before| !before.is_empty()) {
         Some(before) => {
             let at = Position::START.after(before);
             Malformed.because(format_args!("not valid JSON at {at}: {cause}"))
         }
         None => Malformed.because(format_args!("not valid JSON: {cause}")),
+    }
+}
+
+/// The offset of the first backslash that does not begin a whole character.
+fn bad_escape(body: &[u8]) -> Option<usize> {
+    let unit = |at: usize| {
+        let digits = body.get(at..at + 6)?.strip_prefix(br"\u")?;
+        digits.iter().try_fold(0, |sum, &digit| Some(sum * 16 + char::from(digit).to_digit(16)?))
+    };
+    let mut at = 0;
+    loop {
+        at += body.get(at..)?.iter().position(|&byte| byte == b'\\')?;
+        at += match (body.get(at + 1), unit(at), unit(at + 6)) {
+            (Some(b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't'), ..) => 2,
+            (_, Some(0xD800..0xDC00), Some(0xDC00..0xE000)) => 12,
+            (_, Some(..0xD800 | 0xE000..), _) => 6,
+            _ => return Some(at),
+        };
     }
 }
 

@@ -79,6 +79,15 @@ fn pitfall_19_a_designator_selects_by_data_type() {
 }
 
 #[test]
+fn a_bad_escape_is_reported_at_its_backslash() {
+    for bad in [r"\Users", r"\u00zz", r"\u+123", r"\ud800", r"\udc00", r"\ud800\u0041"] {
+        let body = ["{\n", r#""a": "\\x\u00e5\ud83d\ude00","#, "\n\"b\": \"å", bad, "\"}"].concat();
+        let error = Request::from_json(body.as_bytes(), &Arena::default()).unwrap_err();
+        assert_eq!(error.message, "not valid JSON at 3:8: a bad escape in a string", "{bad}");
+    }
+}
+
+#[test]
 fn a_bad_request_says_why() {
     use RequestErrorKind::{Invalid, Malformed, Unsupported};
     let attribute =
