@@ -13,7 +13,7 @@ use crate::Limits;
 #[derive(Debug, Default)]
 pub(super) struct Activity {
     requests: Tasks,
-    /// Large answers only. A small one fits the buffers.
+    /// But for small ones on HTTP/1.1, which fit the buffers.
     answers: Tasks,
     /// Whether bytes have come since the last answer.
     has_read: AtomicBool,
@@ -38,7 +38,7 @@ impl Tasks {
 /// A request is being answered until this is dropped.
 pub(super) struct Answering<'a>(&'a Activity);
 
-/// A large answer is being sent until this is dropped.
+/// An answer is being sent until this is dropped.
 pub(super) struct Sending(Arc<Activity>);
 
 impl Drop for Answering<'_> {
@@ -76,7 +76,10 @@ impl Activity {
         Sending(Arc::clone(self))
     }
 
-    pub(super) fn note_read(&self) {
+    pub(super) fn note_read(&self, bytes: &[u8]) {
+        if self.requests.begun.load(Relaxed) == 0 && bytes.starts_with(b"PRI * HTTP/2") {
+            self.is_http2.store(true, Relaxed);
+        }
         self.has_read.store(true, Relaxed);
     }
 
@@ -85,13 +88,16 @@ impl Activity {
         self.owes_timeout.load(Relaxed)
     }
 
+    /// HTTP/2 has frames between requests too, so there it cannot be told.
+    fn is_in_head(&self) -> bool {
+        self.has_read.load(Relaxed) && !self.is_http2.load(Relaxed)
+    }
+
     fn phase(&self) -> Phase {
-        // HTTP/2 has frames between requests too.
-        let is_in_head = self.has_read.load(Relaxed) && !self.is_http2.load(Relaxed);
         match (self.answers.look(), self.requests.look()) {
             ((true, sent), _) => Phase::Answer(sent),
             (_, (true, _)) => Phase::Request,
-            (_, (_, answered)) if is_in_head || answered == 0 => Phase::Head(answered),
+            (_, (_, answered)) if self.is_in_head() || answered == 0 => Phase::Head(answered),
             (_, (_, answered)) => Phase::Idle(answered),
         }
     }
@@ -128,7 +134,7 @@ impl Watch {
             Phase::Idle(_) => (limits.idle_timeout, Overdue::Idle),
         };
         let is_overdue = now.saturating_duration_since(self.since) >= limit;
-        if is_overdue && matches!(phase, Phase::Head(_)) && self.activity.has_read.load(Relaxed) {
+        if is_overdue && matches!(phase, Phase::Head(_)) && self.activity.is_in_head() {
             self.activity.owes_timeout.store(true, Relaxed);
         }
         is_overdue.then_some(overdue)

@@ -97,14 +97,27 @@ impl Conversation {
         }
     }
 
-    async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Reply, Infallible> {
+    async fn answer(self: Arc<Self>, mut request: Request<Incoming>) -> Result<Reply, Infallible> {
         let Self { state, activity, port, is_surplus } = &*self;
         let is_http2 = request.version() == Version::HTTP_2;
         let _answering = activity.answering(is_http2);
-        let mut reply = http::answer(state, *port, *is_surplus, request).await;
-        reply.body_mut().keep_while_large(|bytes| {
-            (Share::regardless(Arc::clone(&state.buffered_bytes), bytes), activity.sending())
-        });
+        let mut reply = http::answer(state, *port, *is_surplus, &mut request).await;
+        if reply.status() != StatusCode::OK
+            && let Some(discarding) = http::discard(request)
+        {
+            let activity = Arc::clone(activity);
+            tokio::spawn(async move {
+                // Or the rest of this body would be taken for the start of a head.
+                let _answering = activity.answering(is_http2);
+                discarding.await;
+            });
+        }
+        // On HTTP/2 a caller can leave many small answers waiting, and not just one.
+        if is_http2 || reply.body().is_large() {
+            reply.body_mut().keep_until_sent(|bytes| {
+                (Share::regardless(Arc::clone(&state.buffered_bytes), bytes), activity.sending())
+            });
+        }
         let is_last =
             *is_surplus || state.is_draining() || reply.status() == StatusCode::REQUEST_TIMEOUT;
         if is_last && !is_http2 {

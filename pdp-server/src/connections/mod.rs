@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use tokio::net::TcpStream;
 use tokio::sync::oneshot;
-use tokio::task::{self, JoinSet};
+use tokio::task::{self, AbortHandle, JoinSet};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
 use self::activity::{Activity, Overdue, Watch};
@@ -66,6 +66,7 @@ struct Open {
     /// Dropping it asks the connection to finish. Each has a channel of its own, because polling
     /// a shared one would take a shared lock on every request.
     closer: oneshot::Sender<Overdue>,
+    task: AbortHandle,
     watch: Watch,
     is_surplus: bool,
 }
@@ -103,7 +104,7 @@ impl<'s> Connections<'s> {
             let _place = place;
             Conversation { state, activity, port, is_surplus }.hold(stream, closing).await;
         });
-        self.open.insert(task.id(), Open { closer, watch, is_surplus });
+        self.open.insert(task.id(), Open { closer, task, watch, is_surplus });
     }
 
     fn close_overdue(&mut self) {
@@ -125,7 +126,18 @@ impl<'s> Connections<'s> {
     }
 
     async fn close(mut self) {
-        self.open.clear();
-        while self.tasks.join_next().await.is_some() {}
+        // Dropping the senders is what asks the connections to finish.
+        let open = self.open.drain().map(|(_, open)| (open.task, open.watch));
+        let (mut open, mut rounds): (Vec<_>, _) = (open.collect(), interval(WATCH_PERIOD));
+        loop {
+            tokio::select! {
+                ended = self.tasks.join_next() => if ended.is_none() { return },
+                _ = rounds.tick() => for (task, watch) in &mut open {
+                    if watch.look(Instant::now(), &self.state.limits) == Some(Overdue::Slow) {
+                        task.abort();
+                    }
+                }
+            }
+        }
     }
 }

@@ -37,7 +37,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> AsyncRead for Watched<S> {
         }
         let read = Pin::new(&mut self.stream).poll_read(context, buffer);
         if read.is_ready() {
-            self.activity.note_read();
+            self.activity.note_read(buffer.filled());
         }
         read
     }

@@ -78,13 +78,14 @@ pub(super) fn require_room(state: &State) -> Result<(), Problem> {
 
 /// Reads on for a while behind a refusal. Closing a socket with unread data resets it, and a caller
 /// that is still sending would see the reset and never the refusal.
-pub(super) fn discard(request: Request<Incoming>) {
+pub(crate) fn discard(request: Request<Incoming>) -> Option<impl Future<Output = ()>> {
     // A caller that asks before it sends is listening for the answer.
     if request.body().is_end_stream() || request.headers().contains_key(EXPECT) {
-        return;
+        return None;
     }
     let mut body = request.into_body();
-    tokio::spawn(tokio::time::timeout(DISCARD_LIMIT, async move {
-        while let Some(Ok(_)) = body.frame().await {}
-    }));
+    Some(async move {
+        let reading = async { while let Some(Ok(_)) = body.frame().await {} };
+        let _ = tokio::time::timeout(DISCARD_LIMIT, reading).await;
+    })
 }

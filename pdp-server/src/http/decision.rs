@@ -22,6 +22,8 @@ use crate::state::State;
 const INLINE_STEPS: u64 = 500_000;
 /// Holds one result with two obligations, and is still on the allocator's fastest path.
 const ANSWER_CAPACITY: usize = 1024;
+/// An answer that is sent even while those that wait for their callers fill the quota.
+const SMALL_ANSWER_BYTES: usize = 4 * ANSWER_CAPACITY;
 
 static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -100,6 +102,10 @@ pub(super) async fn answer(
         }
     }
 
+    if !job.record.is_large && job.answer.len() > SMALL_ANSWER_BYTES {
+        body::require_room(state)?;
+    }
+
     let content_type = match (route, format) {
         (Route::Standard, Format::Json) => &reply::XACML_JSON,
         (Route::Standard, Format::Xml) => &reply::XACML_XML,
@@ -142,7 +148,9 @@ async fn decide_aside(state: &State, pdp: Arc<Pdp>, mut job: Job) -> Result<Job,
         let _turn = turn;
         // About what a batch is answered with. Growing to that would copy it all again.
         job.answer.reserve(4 * job.body.len());
-        job.decide(&pdp).map(|()| job)
+        job.decide(&pdp)?;
+        job.answer.shrink_to(4 * job.answer.len());
+        Ok(job)
     });
     deciding.await.map_err(|_| Problem::Aborted("decision"))?
 }

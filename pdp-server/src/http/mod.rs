@@ -21,6 +21,7 @@ mod route;
 use hyper::body::Incoming;
 use hyper::{Method, Request};
 
+pub(crate) use self::body::discard;
 use self::caller::Caller;
 use self::problem::Problem;
 pub(crate) use self::problem::head_timeout;
@@ -30,23 +31,18 @@ use crate::listeners::Port;
 use crate::quota::Share;
 use crate::state::{Loaded, State};
 
-/// On a connection that `is_surplus`, only the probes are served.
+/// On a connection that `is_surplus`, only the probes are served. A refusal may leave a body unread.
 pub(crate) async fn answer(
     state: &State,
     port: Port,
     is_surplus: bool,
-    mut request: Request<Incoming>,
+    request: &mut Request<Incoming>,
 ) -> Reply {
-    let is_head = request.method() == Method::HEAD;
-    let reply = match dispatch(state, port, is_surplus, &mut request).await {
-        Ok(reply) => reply,
-        Err(problem) => {
-            state.metrics.refused(problem.status());
-            body::discard(request);
-            problem.into()
-        }
-    };
-    if is_head { reply::without_body(reply) } else { reply }
+    let reply = dispatch(state, port, is_surplus, request).await.unwrap_or_else(|problem| {
+        state.metrics.refused(problem.status());
+        problem.into()
+    });
+    if request.method() == Method::HEAD { reply::without_body(reply) } else { reply }
 }
 
 async fn dispatch(

@@ -29,12 +29,16 @@ impl Payload {
         }
     }
 
-    /// Keeps what `guard` makes of a large answer's length, until the last of it has been sent.
-    pub(crate) fn keep_while_large<G: Send + 'static>(&mut self, guard: impl FnOnce(usize) -> G) {
-        if !self.large.is_empty() {
-            let guard = guard(self.large.len());
-            self.large = guarded(std::mem::take(&mut self.large), guard);
-        }
+    pub(crate) fn is_large(&self) -> bool {
+        !self.large.is_empty()
+    }
+
+    /// Keeps what `guard` makes of the answer's length, until the last of it has been sent.
+    pub(crate) fn keep_until_sent<G: Send + 'static>(&mut self, guard: impl FnOnce(usize) -> G) {
+        let Self { small, large } = std::mem::take(self);
+        let bytes = if large.is_empty() { small.into() } else { large };
+        let guard = guard(bytes.len());
+        self.large = guarded(bytes, guard);
     }
 
     fn len(&self) -> usize {

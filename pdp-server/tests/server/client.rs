@@ -189,6 +189,13 @@ impl Wire {
         head + str::from_utf8(&body).unwrap()
     }
 
+    /// All that comes until the connection is closed.
+    pub(crate) fn read_to_end(&mut self) -> String {
+        let mut bytes = Vec::new();
+        self.0.read_to_end(&mut bytes).unwrap();
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
     pub(crate) fn is_closed(&mut self) -> bool {
         self.0.read(&mut [0]).unwrap() == 0
     }

@@ -99,6 +99,49 @@ fn an_id_in_a_request_may_be_a_number_or_in_capitals() {
     assert_eq!(client.decide(question::on_instance(KARI, "read", &instance)), "Permit");
 }
 
+/// Permits all but those whose one and only party uuid is `uuid`.
+fn policy_that_denies(uuid: &str) -> String {
+    let (function, string) =
+        ("urn:oasis:names:tc:xacml:1.0:function:string", "http://www.w3.org/2001/XMLSchema#string");
+    format!(
+        r#"<Policy xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicyId="p" Version="1"
+        RuleCombiningAlgId="urn:oasis:names:tc:xacml:3.0:rule-combining-algorithm:permit-unless-deny">
+        <Target/><Rule RuleId="r" Effect="Deny"><Condition><Apply FunctionId="{function}-equal">
+        <AttributeValue DataType="{string}">{uuid}</AttributeValue><Apply FunctionId="{function}-one-and-only">
+        <AttributeDesignator AttributeId="urn:altinn:party:uuid" DataType="{string}" MustBePresent="false"
+        Category="urn:oasis:names:tc:xacml:1.0:subject-category:access-subject"/>
+        </Apply></Apply></Condition></Rule></Policy>"#
+    )
+}
+
+#[test]
+fn no_spelling_of_a_uuid_passes_a_deny_rule_and_each_is_returned_as_sent() {
+    const DENIED: &str = "aaaaaaaa-0000-4000-8000-000000000001";
+    let world = World::demo();
+    world.write(crate::world::OPEN_POLICY, policy_that_denies(DENIED));
+    let (_server, client) = world.serve();
+    let resource = [("urn:altinn:resource", OPEN_RESOURCE), ("urn:altinn:partyid", FISHERY)];
+    for (uuid, expected) in [
+        (DENIED.to_owned(), "Deny"),
+        (DENIED.to_uppercase(), "Deny"),
+        (DENIED.replace('-', ""), "Deny"),
+        (format!("{{{DENIED}}}"), "Deny"),
+        (DENIED.replace('a', "B"), "Permit"),
+    ] {
+        let request = question::json(("urn:altinn:party:uuid", &uuid), "read", &resource)
+            .replace(r#""Value""#, r#""IncludeInResult":true,"Value""#);
+        let answer = client.post(crate::client::AUTHORIZE, crate::client::JSON, request);
+        assert_eq!(answer.decisions(), [expected], "{uuid}");
+        assert!(answer.body.contains(&format!("\"{uuid}\"")), "{}", answer.body);
+    }
+
+    let check = || pdp_server(&["check", &world.path("")]).output().unwrap().stdout;
+    let advice = format!("write '{DENIED}'");
+    assert!(!String::from_utf8(check()).unwrap().contains(&advice));
+    world.write(crate::world::OPEN_POLICY, policy_that_denies(&DENIED.to_uppercase()));
+    assert!(String::from_utf8(check()).unwrap().contains(&advice));
+}
+
 #[test]
 fn blanks_around_an_id_do_not_lift_an_access_list() {
     let world = World::demo();

@@ -1,5 +1,7 @@
 //! Plain XACML: the root policies, with the attributes that the data directory supplies.
 
+use std::slice;
+
 use pdp_xacml::{
     Attribute, AttributeValue, Category, Decision, Individual, Outcome, Status, StatusCode,
     evaluate_roots,
@@ -8,24 +10,48 @@ use pdp_xacml::{
 use crate::directory::AttributeRow;
 use crate::{Decided, Observer, Origin, Snapshot};
 
+/// The vanished rows that may bear on one request. Each doubles the evaluations.
+const MAX_VANISHED: usize = 4;
+
 pub(crate) fn decide<'a>(
     snapshot: &'a Snapshot,
     request: &mut Individual<'a>,
     observer: &mut impl Observer,
 ) -> Decided<'a> {
-    let vanished = lacking(snapshot.tables.vanished_attributes(), request);
+    let of_row = |row| lacking(slice::from_ref(row), request);
+    let vanished = snapshot.tables.vanished_attributes().iter().map(of_row);
+    let vanished: Vec<_> = vanished.filter(|row| !row.is_empty()).collect();
     supply(lacking(snapshot.tables.attributes(), request), request, observer);
     let mut outcome = evaluate(snapshot, request, observer);
-    // A vanished row may have granted or restricted, so a Permit must hold without it and with it.
-    if outcome.decision == Decision::Permit && !vanished.is_empty() {
-        supply(vanished, request, observer);
-        outcome = evaluate(snapshot, request, observer);
+    if outcome.decision == Decision::Permit {
+        outcome = objection(snapshot, request, &vanished, observer).unwrap_or(outcome);
     }
     outcome.attributes = request.returned();
     match snapshot.policies.roots() {
         [Ok(only)] => Decided::new(outcome, Some(only)),
         _ => Decided::new(outcome, None),
     }
+}
+
+/// Each vanished row may have been meant to go or not, and may grant or restrict. So a Permit must
+/// hold with any choice of them.
+fn objection<'a>(
+    snapshot: &'a Snapshot,
+    request: &Individual<'a>,
+    vanished: &[&[Attribute<'a>]],
+    observer: &mut impl Observer,
+) -> Option<Outcome<'a>> {
+    if vanished.len() > MAX_VANISHED {
+        let cause = "the attributes table may be half written; if it is whole, call /admin/reload";
+        return Some(Outcome::indeterminate(Status::new(StatusCode::ProcessingError, cause)));
+    }
+    (1..1_usize << vanished.len()).find_map(|choice| {
+        let mut request = request.clone();
+        for (_, row) in vanished.iter().enumerate().filter(|(place, _)| choice >> place & 1 == 1) {
+            supply(row, &mut request, observer);
+        }
+        Some(evaluate(snapshot, &request, observer)).filter(|it| it.decision != Decision::Permit)
+    })
 }
 
 fn evaluate<'a>(

@@ -27,6 +27,12 @@ pub const MAX_XML_ATTRIBUTES: usize = 128;
 /// The namespace prefixes in scope at one XML element.
 pub const MAX_XML_NAMESPACES: usize = 64;
 
+/// The namespace declarations in one XML document.
+pub const MAX_XML_DECLARATIONS: usize = 200_000;
+
+/// The length of a namespace's name, in bytes.
+pub const MAX_XML_NAMESPACE_BYTES: usize = 512;
+
 /// The length of one XPath expression, in bytes.
 pub const MAX_XPATH_BYTES: usize = 512;
 

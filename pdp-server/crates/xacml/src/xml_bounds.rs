@@ -1,7 +1,10 @@
 //! Bounds on the shape of an XML document, checked in one pass before it is parsed. The parser
 //! takes quadratic time in attributes and namespaces, and the readers recurse.
 
-use crate::{MAX_NESTING, MAX_XML_ATTRIBUTES, MAX_XML_MARKS, MAX_XML_NAMESPACES};
+use crate::{
+    MAX_NESTING, MAX_XML_ATTRIBUTES, MAX_XML_DECLARATIONS, MAX_XML_MARKS, MAX_XML_NAMESPACE_BYTES,
+    MAX_XML_NAMESPACES,
+};
 
 /// A bound that a document passes.
 #[derive(Debug, thiserror::Error)]
@@ -14,6 +17,10 @@ pub(crate) enum Excess {
     Namespaces,
     #[error("the XML has over the limit of {MAX_XML_MARKS} '<' and '=' characters")]
     Marks,
+    #[error("over {MAX_XML_DECLARATIONS} namespaces are declared")]
+    Declarations,
+    #[error("the name of a namespace is over {MAX_XML_NAMESPACE_BYTES} bytes long")]
+    NamespaceLength,
 }
 
 /// The first excess and its offset. What is not well-formed is left for the parser to refuse.
@@ -27,7 +34,7 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
     }
     // For each open element, the distinct prefixes that were in scope before it.
     let mut open = Vec::new();
-    let mut prefixes = Vec::new();
+    let (mut prefixes, mut declared) = (Vec::new(), 0);
     let mut rest = text;
     while let Some((_, markup)) = rest.split_once('<') {
         let offset = text.len() - markup.len() - 1;
@@ -48,7 +55,8 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
             _ if open.len() == MAX_NESTING => return Err((offset, Excess::Depth)),
             _ => {
                 let outside = prefixes.len();
-                let (is_empty, rest) = start_tag(markup, &mut prefixes).map_err(|e| (offset, e))?;
+                let (is_empty, rest) =
+                    start_tag(markup, &mut prefixes, &mut declared).map_err(|e| (offset, e))?;
                 if is_empty {
                     prefixes.truncate(outside)
                 } else {
@@ -65,7 +73,7 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
 pub(crate) fn declarations(tag: &str) -> Vec<&str> {
     let mut names = Vec::new();
     // The document has been checked, so no bound is passed.
-    let _ = start_tag(tag, &mut names);
+    let _ = start_tag(tag, &mut names, &mut 0);
     names
 }
 
@@ -73,6 +81,7 @@ pub(crate) fn declarations(tag: &str) -> Vec<&str> {
 fn start_tag<'a>(
     mut rest: &'a str,
     prefixes: &mut Vec<&'a str>,
+    declared: &mut usize,
 ) -> Result<(bool, &'a str), Excess> {
     for _ in 0..=MAX_XML_ATTRIBUTES {
         let stop = rest.bytes().position(|byte| matches!(byte, b'"' | b'\'' | b'>'));
@@ -83,15 +92,19 @@ fn start_tag<'a>(
         };
         let name =
             before.trim_ascii_end().trim_end_matches('=').split_ascii_whitespace().next_back();
-        if let Some(prefix) =
-            name.filter(|name| name.starts_with("xmlns") && !prefixes.contains(name))
-        {
-            prefixes.push(prefix);
+        let (value, after) = after.as_str().split_once(quote).unwrap_or_default();
+        if let Some(prefix) = name.filter(|name| name.starts_with("xmlns")) {
+            *declared += 1;
+            prefixes.extend(Some(prefix).filter(|prefix| !prefixes.contains(prefix)));
             if prefixes.len() > MAX_XML_NAMESPACES {
                 return Err(Excess::Namespaces);
+            } else if *declared > MAX_XML_DECLARATIONS {
+                return Err(Excess::Declarations);
+            } else if value.len() > MAX_XML_NAMESPACE_BYTES {
+                return Err(Excess::NamespaceLength);
             }
         }
-        rest = after.as_str().split_once(quote).map_or("", |(_, rest)| rest);
+        rest = after;
     }
     Err(Excess::Attributes)
 }

@@ -155,6 +155,47 @@ fn the_time_to_take_an_answer() {
     eventually("the answer is freed", || metric(client, "pdp_buffered_bytes") == 0);
 }
 
+/// An HTTP/2 frame.
+fn frame(kind: u8, flags: u8, stream: u8, content: &str) -> String {
+    let head = [0, 0, content.len() as u8, kind, flags, 0, 0, 0, stream];
+    String::from_utf8(head.to_vec()).unwrap() + content
+}
+
+const PREFACE: &str = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
+
+#[test]
+fn a_small_answer_that_is_not_taken_counts_on_http2() {
+    let (_server, client) = demo_within(|limits| limits.body_timeout = 4 * SHORT);
+    let no_window = frame(4, 0, 0, "\0\x04\0\0\0\0");
+    // The method, the scheme and the path, as literals with indexed names.
+    let get = frame(1, 5, 1, "\x02\x03GET\x06\x04http\x04\x07/health");
+    let mut wire = client.wire();
+    wire.write(PREFACE).write(&no_window).write(&get);
+    eventually("it is held", || metric(client, "pdp_buffered_bytes") == "Healthy".len());
+    eventually("it is dropped", || metric(client, "pdp_dropped_connections_total") == 1);
+    eventually("it is freed", || metric(client, "pdp_buffered_bytes") == 0);
+}
+
+#[test]
+fn http2_without_a_request_is_closed_without_an_http1_answer() {
+    let (_server, client) = demo_within(|limits| limits.header_timeout = SHORT);
+    let rest = client.wire().write(&(PREFACE.to_owned() + &frame(4, 0, 0, ""))).read_to_end();
+    assert!(!rest.is_empty() && !rest.contains("408"), "{rest}");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_slow_head_does_not_hold_up_a_stop() {
+    let mut server =
+        Process::spawn(&mut pdp_server(&["serve", "--demo", "--header-timeout", "2s"]));
+    let mut wire = server.client().wire();
+    wire.write("POST /pdp HTTP/1.1\r\nho");
+    assert_eq!(server.client().get("/health").status, 200);
+    server.signal("TERM");
+    assert_eq!(server.exit_code(), Some(0));
+    assert!(!server.stderr().contains("cut off"), "{}", server.stderr());
+}
+
 #[test]
 fn the_length_of_a_head() {
     let (_server, client) = demo_within(|_| {});
@@ -215,7 +256,12 @@ fn each_time_out_counts_only_in_its_own_phase() {
         (client.wire(), client.in_flight(), quick_bodies.wire());
     assert!(ask(&mut idle).contains("Permit"));
     in_head.write(HEALTH.split_at(30).0);
+    let mut refused = client.wire();
+    let head = "POST /nowhere HTTP/1.1\r\nhost: pdp\r\ncontent-length: 2\r\n\r\n";
+    assert!(refused.write(head).read().starts_with("HTTP/1.1 404"));
+    refused.write("{}");
     std::thread::sleep(3 * SHORT);
+    assert!(ask(&mut refused).contains("Permit"));
     assert!(ask(&mut idle).contains("Permit"));
     assert!(in_body.write(REQUEST).read().contains("Permit"));
     assert!(in_head.write(HEALTH.split_at(30).1).read().ends_with("Healthy"));

@@ -21,7 +21,8 @@ fn fill(frame: &str, item: &str) -> String {
 
 #[test]
 fn each_is_refused_under_a_cap_on_memory() {
-    let world = permissive_world();
+    // With no root policy, the first few of a batch are NotApplicable.
+    let world = World::demo();
     let binary = std::env::var("PDP_SERVER_BINARY").unwrap_or(BINARY.into());
     let script = r#"ulimit -v 2097152 && exec "$0" serve --no-auth --data "$1" --threads 2 --listen 127.0.0.1:0"#;
     let mut shell = Command::new("/bin/sh");
@@ -39,6 +40,13 @@ fn each_is_refused_under_a_cap_on_memory() {
         frame.replace('*', &item.repeat((MAX_JSON_TOKENS - 100) / tokens))
     };
     let numbers = resource(r#"{"Attribute":{"AttributeId":"x","Value":[*0]}}"#);
+    let category = format!(r#"{{"CategoryId":"{}?"}}"#, "c".repeat(8_000_000));
+    let two = format!(
+        r#""Category":[{},{}],"Resource""#,
+        category.replace('?', "0"),
+        category.replace('?', "1")
+    );
+    let long_ids = product(140, 140).replace(r#""Resource""#, &two);
     let json = [
         ("a long body", " ".repeat(Config::DEFAULT_MAX_BODY_BYTES + 1), "longer than"),
         ("tokens", fill(&numbers, "0,"), "5000000 tokens"),
@@ -54,10 +62,25 @@ fn each_is_refused_under_a_cap_on_memory() {
             many(&multi(r#"{"ReferenceId":[*""]}"#), r#""","#, 2),
             "than the limit",
         ),
+        ("a product of long categories", long_ids, "over the limit"),
         ("a product of categories", product(150_000, 150_000), "20000 decisions"),
     ];
     let elements = "<a/>".repeat(MAX_XML_MARKS - 100);
+    let each_prefix =
+        |item: &str| (10..72).map(|n| item.replace('#', &n.to_string())).collect::<String>();
+    let in_namespaces = |length: usize| {
+        let declared = each_prefix(&format!(r#" xmlns:p#="{}#""#, "u".repeat(length - 2)));
+        in_xml(&format!("<a{declared}>*</a>"))
+    };
+    let prefixed = format!("<a{}/>", each_prefix(r#" p#:a="""#));
     let xml = [
+        ("long namespaces", fill(&in_namespaces(100_000), &prefixed), "512 bytes"),
+        ("attributes in many namespaces", fill(&in_namespaces(512), &prefixed), "unexpected"),
+        (
+            "declarations",
+            in_namespaces(512).replace('*', &r#"<a xmlns=""/>"#.repeat(900_000)),
+            "over 200000",
+        ),
         ("marks", fill(&in_xml("*"), "="), "limit of 2000000"),
         ("nested elements", in_xml(&elements.replace('/', "")), "100 deep"),
         ("elements", in_xml(&elements), "unexpected"),
@@ -80,7 +103,7 @@ fn each_is_refused_under_a_cap_on_memory() {
             let start = Instant::now();
             let answer = client.post(path, media, body).body;
             println!("{:5} ms  {name}", start.elapsed().as_millis());
-            assert!(answer.contains(cause) && !answer.contains("Permit"), "{name}: {answer}");
+            assert!(answer.contains(cause) && !answer.contains("Permit"), "{name}: {answer:.300}");
         }
     }
     assert_eq!(client.decide(REQUEST), "Permit");

@@ -32,10 +32,21 @@ fn xml_nesting_attributes_and_namespaces() {
         format!("<a {}/>", (0..count).map(|n| format!(r#"{name}{n}="v" "#)).collect::<String>())
     }
     // The request itself has three levels and one namespace.
-    let shapes: [(fn(usize) -> String, _, _); 3] = [
+    type Shape = fn(usize) -> String;
+    let shapes: [(Shape, _, _); 5] = [
         (|n| "<a>".repeat(n - 3) + &"</a>".repeat(n - 3), MAX_NESTING, "nest over 100 deep"),
         (|n| element(n, "a"), MAX_XML_ATTRIBUTES, "over 128 attributes"),
         (|n| element(n - 1, "xmlns:p"), MAX_XML_NAMESPACES, "over 64 namespaces"),
+        (
+            |n| format!(r#"<a xmlns="{}"/>"#, "u".repeat(n)),
+            MAX_XML_NAMESPACE_BYTES,
+            "over 512 bytes",
+        ),
+        (
+            |n| format!("<a>{}</a>", r#"<a xmlns=""/>"#.repeat(n - 1)),
+            MAX_XML_DECLARATIONS,
+            "over 200000",
+        ),
     ];
     for (content, limit, cause) in shapes {
         let answer = |size| client.post("/pdp", XML, xml_request(&content(size))).body;

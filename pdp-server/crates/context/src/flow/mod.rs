@@ -7,6 +7,7 @@ mod resource;
 mod staff;
 mod subject;
 mod system;
+pub(crate) mod uuids;
 
 use std::fmt::Display;
 
@@ -70,7 +71,10 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     }
 
     pub(crate) fn decide(mut self) -> Decided<'a> {
-        let mut outcome = match self.run() {
+        let originals = uuids::respell(self.request);
+        let ran = self.run();
+        originals.restore(self.request);
+        let mut outcome = match ran {
             Ok(Some(outcome)) => outcome,
             // Altinn's clients get no attributes with this Deny; the standard always returns them.
             Ok(None) if self.route != Route::Standard => {
@@ -196,16 +200,6 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         let new = (id, category, AttributeValue::string(value));
         if !self.request.attributes().iter().any(|a| (a.id, a.category, a.value) == new) {
             self.add(origin, category, id, value);
-        }
-    }
-
-    /// Policies compare uuids as strings, and Altinn writes them in lower case.
-    fn add_lower_case(&mut self, category: Category<'a>, id: &'a str, given: Option<&str>) {
-        if let Some(text) = given
-            && text.bytes().any(|byte| byte.is_ascii_uppercase())
-            && let Ok(uuid) = Uuid::try_parse(text)
-        {
-            self.add_new(Origin::Request, category, id, self.uuid_text(uuid));
         }
     }
 

@@ -102,8 +102,6 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         if !given.any {
             return Err(self.reject("the request has no resource attribute"));
         }
-        self.add_lower_case(Category::Resource, id::PARTY_UUID, given.party_uuid);
-        self.add_lower_case(Category::Resource, id::DATA_ID, given.data);
         let named_app = self.named_app(&given)?;
         let registry_id = given.resource.filter(|_| named_app.is_none());
         let instance = self.app_instance(&given)?;

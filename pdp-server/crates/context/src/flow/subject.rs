@@ -39,8 +39,6 @@ struct Given<'a> {
     user: Option<&'a str>,
     party: Option<&'a str>,
     party_uuid: Option<&'a str>,
-    person_uuid: Option<&'a str>,
-    org_uuid: Option<&'a str>,
     person_id: Option<&'a str>,
     org_number: Option<&'a str>,
     legacy_org_number: Option<&'a str>,
@@ -59,8 +57,6 @@ impl<'a> Given<'a> {
                 id::USER_ID => &mut given.user,
                 id::PARTY_ID => &mut given.party,
                 id::PARTY_UUID => &mut given.party_uuid,
-                id::PERSON_UUID => &mut given.person_uuid,
-                id::ORG_UUID => &mut given.org_uuid,
                 id::PERSON_ID => &mut given.person_id,
                 id::ORG_NUMBER => &mut given.org_number,
                 id::LEGACY_ORG_NUMBER => &mut given.legacy_org_number,
@@ -82,10 +78,6 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         self.check_identities(&given, org_number.is_some())?;
         let system_user = self.uuid(id::SYSTEM_USER, given.system_user)?;
         let party_uuid = self.uuid(id::PARTY_UUID, given.party_uuid)?;
-        self.add_lower_case(Category::AccessSubject, id::SYSTEM_USER, given.system_user);
-        self.add_lower_case(Category::AccessSubject, id::PARTY_UUID, given.party_uuid);
-        self.add_lower_case(Category::AccessSubject, id::PERSON_UUID, given.person_uuid);
-        self.add_lower_case(Category::AccessSubject, id::ORG_UUID, given.org_uuid);
         let parse_user = |text: &str| {
             text.parse()
                 .map_err(|e| self.fail(format_args!("{} {}: {e}", id::USER_ID, Quoted(text))))

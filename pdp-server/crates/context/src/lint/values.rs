@@ -1,16 +1,20 @@
 //! Slips in values and ids: white space, placeholders, and the wrong kind of combining id.
 
-use pdp_xacml::{DataType, Quoted};
+use pdp_xacml::{Arena, DataType, Quoted};
 
 use super::Code;
 use super::diagnostic::Finding;
 use super::markup::{self, Element};
 use super::source::APP_PLACEHOLDERS;
 use crate::directory::inventory::Purpose;
+use crate::flow::uuids::{holds_uuid, respelt};
 
 /// Functions whose literal is a piece of text, where a space at either end may well be meant.
 const ON_PIECES: [&str; 6] =
     ["concatenate", "contains", "starts-with", "ends-with", "regexp-match", "normalize-space"];
+
+/// How far to look for the attribute that a literal is compared with.
+const NEIGHBOURS: usize = 32;
 
 pub(super) fn check(
     elements: &[Element<'_>],
@@ -22,6 +26,7 @@ pub(super) fn check(
     for element in elements {
         let value = (markup::name(element.node) == "AttributeValue").then(|| text(element));
         out.extend(value.as_deref().and_then(|value| whitespace(element, value)));
+        out.extend(value.as_deref().and_then(|value| uuid_spelling(element, value)));
         // Altinn writes this id into every delegation policy, so its owner has nothing to mend.
         out.extend(combining_id(element).filter(|_| purpose != Some(Purpose::Delegation)));
 
@@ -92,6 +97,21 @@ fn whitespace(element: &Element<'_>, value: &str) -> Option<Finding> {
         Finding::new(Code::Whitespace, element.position, message)
             .fix(format!("write {} with nothing between it and the tags", Quoted(trimmed)))
     })
+}
+
+/// The flow gives a request's uuids one spelling, so a literal in another is never equal to them.
+fn uuid_spelling(element: &Element<'_>, value: &str) -> Option<Finding> {
+    let fix = format!("write {}", Quoted(respelt(value, &Arena::default())?));
+    let mut beside = element.node.parent_element()?.descendants().take(NEIGHBOURS);
+    let is_exact = function(element).is_some_and(|name| !name.ends_with("ignore-case"));
+    if !is_exact || !beside.any(|node| node.attribute("AttributeId").is_some_and(holds_uuid)) {
+        return None;
+    }
+    let message = format!(
+        "a request's uuid is put in lower case with hyphens, so it is never {}",
+        Quoted(value)
+    );
+    Some(Finding::new(Code::NeverMatches, element.position, message).fix(fix))
 }
 
 fn combining_id(element: &Element<'_>) -> Option<Finding> {

@@ -76,18 +76,21 @@ fn a_vanished_attribute_still_denies_but_permits_no_more() {
     let row = |value| {
         format!(r#"{{"category": "{ENVIRONMENT}", "id": "flag", "values": ["{value}"]}}"#) + "\n"
     };
-    let rule = |effect: &str| {
+    let rule = |effect: &str, flag: &str| {
         let string = "http://www.w3.org/2001/XMLSchema#string";
         format!(
             r#"<Rule RuleId="{effect}" Effect="{effect}"><Target><AnyOf><AllOf>
               <Match MatchId="urn:oasis:names:tc:xacml:1.0:function:string-equal">
-                <AttributeValue DataType="{string}">{effect}</AttributeValue>
+                <AttributeValue DataType="{string}">{flag}</AttributeValue>
                 <AttributeDesignator Category="{ENVIRONMENT}" AttributeId="flag" DataType="{string}" MustBePresent="false"/>
               </Match></AllOf></AnyOf></Target></Rule>"#
         )
     };
-    let root = policy("root")
-        .replace(r#"<Rule RuleId="all" Effect="Permit"/>"#, &(rule("Permit") + &rule("Deny")));
+    let rules = [rule("Permit", "Exempt"), rule("Deny", "Deny"), rule("Permit", "Permit")].concat();
+    let root = policy("root").replace(r#"<Rule RuleId="all" Effect="Permit"/>"#, &rules).replace(
+        "3.0:rule-combining-algorithm:deny-overrides",
+        "1.0:rule-combining-algorithm:first-applicable",
+    );
     let decision = |directory: &Directory| {
         let request =
             br#"{"Request": {"Action": [{"Attribute": [{"AttributeId": "a", "Value": "b"}]}]}}"#;
@@ -109,4 +112,25 @@ fn a_vanished_attribute_still_denies_but_permits_no_more() {
     site.write(ATTRIBUTES, "");
     _ = directory.reload();
     assert_eq!(decision(&directory), "NotApplicable");
+
+    let mut after = |whole: &[&'static str], writes: &[&[&'static str]]| {
+        site.write(ATTRIBUTES, whole.iter().map(|it| row(*it)).collect::<String>());
+        _ = directory.reload_confirmed();
+        for rows in writes {
+            site.write(ATTRIBUTES, rows.iter().map(|it| row(*it)).collect::<String>());
+            _ = directory.reload();
+        }
+        decision(&directory)
+    };
+    assert_eq!(after(&["Exempt", "Deny"], &[]), "Permit");
+    assert_eq!(after(&["Deny"], &[&["Permit"]]), "Permit", "an edit of the one row");
+    assert_eq!(
+        after(&["Permit", "Deny"], &[&["new", "Permit"]]),
+        "Deny",
+        "a row is no edit of another"
+    );
+    let twice: &[&[_]] = &[&["Permit", "Deny"], &["Permit"]];
+    assert_eq!(after(&["Permit", "Deny", "Exempt"], twice), "Deny", "what went first stays gone");
+    assert_eq!(after(&["Permit", "a", "b", "c", "d"], &[&["Permit"]]), "Permit");
+    assert_eq!(after(&["Permit", "a", "b", "c", "d", "e"], &[&["Permit"]]), "Indeterminate");
 }

@@ -14,7 +14,7 @@ use crate::{
 const HEADROOM: usize = 16;
 
 /// An individual request: the attributes that one decision is made on.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Individual<'a> {
     arena: &'a Arena,
     attributes: Vec<'a, Attribute<'a>>,

@@ -59,6 +59,7 @@ impl<'a> Combinations<'a> {
                 }
             }
         }
+        spend(arena, id_steps(&expanded) / COPY_STEPS)?;
         expanded.sort_by_key(|group| group.category);
         let mut combinations = Self { groups: expanded.into_bump_slice(), count: 0 };
         combinations.count =
@@ -88,13 +89,21 @@ impl<'a> Combinations<'a> {
             (place, rest) = (place.checked_div(same.len()).unwrap_or(0), before);
         }
         picked.reverse();
-        let _ = arena.spend(picked.len() * 8);
+        let _ = arena.spend(picked.len() * 8 + id_steps(&picked));
         picked.into_bump_slice()
     }
 
     fn categories(&self) -> impl Iterator<Item = &'a [Attributes<'a>]> {
         self.groups.chunk_by(|a, b| a.category == b.category)
     }
+}
+
+/// The steps that it takes to sort or find the groups by their categories' ids.
+fn id_steps(groups: &[Attributes<'_>]) -> usize {
+    let other = |group: &Attributes<'_>| {
+        if let Category::Other(id) = group.category { id.len() } else { 0 }
+    };
+    groups.iter().map(other).sum::<usize>() / 4
 }
 
 /// The one value of the attribute with one of these ids.

@@ -69,7 +69,8 @@ impl Kept {
     }
 }
 
-/// Rows for the same attribute and requests add up, so each new one stands for one old one.
+/// The old rows that `new` neither has, edits nor empties. Rows with one key add up, so a change
+/// counts as an edit only where the key has one row before and after.
 fn vanished<'a>(
     old: impl Iterator<Item = &'a AttributeRow>,
     new: &'a [AttributeRow],
@@ -77,16 +78,15 @@ fn vanished<'a>(
     let key = |row: &'a AttributeRow| {
         (&row.category, &row.id, row.when.as_ref().map(|it| (&it.category, &it.id, &it.value)))
     };
-    let mut unmatched = HashMap::<_, Vec<&AttributeRow>>::new();
-    new.iter().for_each(|row| unmatched.entry(key(row)).or_default().push(row));
-    // The unchanged rows pair off first, and any that is left is an edit.
-    let mut changed: Vec<_> = old.collect();
-    for must_be_equal in [true, false] {
-        changed.retain(|&row| {
-            let Some(rows) = unmatched.get_mut(&key(row)) else { return true };
-            let place = rows.iter().position(|&it| !must_be_equal || it == row);
-            place.map(|place| rows.swap_remove(place)).is_none()
-        });
-    }
-    changed.into_iter().filter(|row| !row.values.is_empty()).cloned().collect()
+    let old: Vec<_> = old.filter(|row| !row.values.is_empty()).collect();
+    let mut by_key = HashMap::<_, (usize, Vec<&AttributeRow>)>::new();
+    old.iter().for_each(|row| by_key.entry(key(row)).or_default().0 += 1);
+    new.iter().for_each(|row| by_key.entry(key(row)).or_default().1.push(row));
+    let is_accounted_for = |row: &'a AttributeRow| {
+        by_key.get(&key(row)).is_some_and(|(before, after)| {
+            (*before, after.len()) == (1, 1)
+                || after.iter().any(|&it| it == row || it.values.is_empty())
+        })
+    };
+    old.into_iter().filter(|row| !is_accounted_for(row)).cloned().collect()
 }
