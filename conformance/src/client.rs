@@ -171,9 +171,7 @@ fn secret(lead: &str, file: &Path) -> Result<HeaderValue, SetupError> {
     let bytes = fs::read(file).map_err(|cause| SetupError::Read { path: file.into(), cause })?;
     let text = pdp_xacml::decode(&bytes)
         .map_err(|error| SetupError::Read { path: file.into(), cause: io::Error::other(error) })?;
-    // The server's own file of API keys may have comments.
-    let line = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    let value = line.map(|line| format!("{lead}{}", line.strip_prefix(lead).unwrap_or(line)));
+    let value = pdp_server::cli::secret_in(&text).map(|secret| format!("{lead}{secret}"));
     let value = value.and_then(|value| HeaderValue::try_from(value).ok());
     let mut value = value.ok_or_else(|| SetupError::Secret(file.into()))?;
     value.set_sensitive(true);

@@ -40,7 +40,6 @@ pub mod cli;
 pub mod compare;
 pub mod cpu;
 mod credentials;
-mod duration;
 pub mod merge;
 pub mod report;
 pub mod results;

@@ -2,18 +2,14 @@
 
 mod run;
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::Parser;
-use jiff::SignedDuration;
-use pdp_server::cli::Completions;
+pub(crate) use pdp_server::cli::positive_short_duration as duration;
+use pdp_server::cli::{Completions, unusable};
 
 use crate::diff;
-
-/// The exit status for unusable arguments or input, which is clap's too.
-const UNUSABLE: u8 = 2;
 
 /// Runs XACML 3.0 and Altinn test suites against any policy decision point.
 #[derive(Debug, Parser)]
@@ -52,21 +48,4 @@ pub fn run() -> ExitCode {
             completions.print::<Command>().map_or_else(unusable, |()| ExitCode::SUCCESS)
         }
     }
-}
-
-fn unusable(error: impl std::error::Error) -> ExitCode {
-    let text = error.to_string();
-    let lines: Vec<_> = text.lines().map(|line| pdp_xacml::Printable(line).to_string()).collect();
-    // Not `eprintln!`, which panics when standard error is closed.
-    let _ = writeln!(io::stderr(), "error: {}", lines.join("\n"));
-    ExitCode::from(UNUSABLE)
-}
-
-/// Reads a time-out such as `500ms` or `2m`. A bare number is seconds.
-pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
-    let unit = if text.parse::<f64>().is_ok() { "s" } else { "" };
-    let duration = format!("{text}{unit}").parse::<SignedDuration>().ok();
-    (duration.filter(|it| it.is_positive() && it.as_hours() < 24))
-        .map(|it| it.unsigned_abs())
-        .ok_or("expected a duration under a day, such as 500ms or 10s")
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
+pub(super) use pdp_server::cli::positive_short_duration as positive;
+use pdp_server::cli::{secret_in, short_duration};
 
-use crate::duration;
 use crate::results::Shard;
 use crate::run::{RunError, Session, Setup, Target};
 use crate::workload::{Workload, WorkloadError};
@@ -35,7 +36,7 @@ pub(super) struct LoadArguments {
     threads: Option<usize>,
 
     /// How long load is sent before it is measured. The connections open over its first half
-    #[arg(long, alias = "warmup", value_name = "TIME", default_value = "2s", value_parser = duration::parse)]
+    #[arg(long, alias = "warmup", value_name = "TIME", default_value = "2s", value_parser = short_duration)]
     pub(super) warm_up: Duration,
 
     /// How long a request may take before it counts as an error
@@ -92,22 +93,15 @@ impl LoadArguments {
     }
 }
 
-/// The first line that is neither blank nor a comment, without the scheme of a copied header.
 fn secret(path: &Path) -> Result<String, LoadError> {
     let refuse = |cause: String| LoadError::Secret { path: path.to_owned(), cause };
     let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
     let text = pdp_xacml::decode(&bytes).map_err(|error| refuse(error.to_string()))?;
-    let line = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    let line = line.ok_or_else(|| refuse("it is empty".into()))?;
-    let secret = line.strip_prefix("Bearer ").unwrap_or(line);
+    let secret = secret_in(&text).ok_or_else(|| refuse("it is empty".into()))?;
     if !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Err(refuse("a token or an API key is one word of printable ASCII".into()));
     }
     Ok(secret.to_owned())
-}
-
-pub(super) fn positive(text: &str) -> Result<Duration, &'static str> {
-    Some(duration::parse(text)?).filter(|time| !time.is_zero()).ok_or("expected more than no time")
 }
 
 pub(super) fn rate(text: &str) -> Result<f64, &'static str> {

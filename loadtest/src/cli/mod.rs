@@ -12,14 +12,11 @@ mod run;
 mod upstreams;
 mod world;
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use clap::Parser;
-use pdp_server::cli::Completions;
-
-/// The exit status for unusable arguments or input, which is clap's too.
-const UNUSABLE: u8 = 2;
+use pdp_server::cli::{Completions, unusable};
 
 /// Load tests for a policy decision point that speaks Altinn's API.
 #[derive(Debug, Parser)]
@@ -66,10 +63,4 @@ pub fn run() -> ExitCode {
             completions.print::<Command>().map_or_else(unusable, |()| ExitCode::SUCCESS)
         }
     }
-}
-
-fn unusable(error: impl std::error::Error) -> ExitCode {
-    // Not `eprintln!`, which panics when standard error is closed.
-    let _ = writeln!(io::stderr(), "error: {}", pdp_xacml::Printable(&error.to_string()));
-    ExitCode::from(UNUSABLE)
 }

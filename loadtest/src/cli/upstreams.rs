@@ -9,8 +9,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::ValueEnum;
+use pdp_server::cli::short_duration;
 
-use crate::duration;
 use crate::upstreams::{Config, ErrorRate, Fault, Service, StartError, Upstreams};
 
 #[derive(Debug, clap::Args)]
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     threads: NonZeroUsize,
 
     /// Hold each answer back for this long, such as 20ms
-    #[arg(long, value_name = "[SERVICE=]TIME", value_parser = |s: &str| scoped(s, duration::parse))]
+    #[arg(long, value_name = "[SERVICE=]TIME", value_parser = |s: &str| scoped(s, short_duration))]
     delay: Vec<Scoped<Duration>>,
 
     /// Answer this share of the calls, from 0 to 1, with 500

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hyper::Method;
+use pdp_server::cli::short_duration;
 use serde::Deserialize;
 use serde_json::json;
 
 use super::answer::{Answer, Outcome, Refusal};
 use super::http::State;
 use super::{Behaviour, ErrorRate, Fault, Service};
-use crate::duration;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -48,7 +48,7 @@ fn calls(State { counts, .. }: &State) -> Answer {
 
 fn behave(state: &State, body: &[u8]) -> Result<(), Refusal> {
     let order: Order = serde_json::from_slice(body).map_err(Refusal::bad_request)?;
-    let delay = order.delay.as_deref().map(duration::parse).transpose();
+    let delay = order.delay.as_deref().map(short_duration).transpose();
     let behaviour = Behaviour {
         delay: delay.map_err(Refusal::bad_request)?.unwrap_or_default(),
         error_rate: order.error_rate.unwrap_or_default(),

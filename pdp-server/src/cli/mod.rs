@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod conventions;
 mod eval;
 mod limits;
 mod logging;
@@ -11,15 +12,12 @@ mod signals;
 mod stores;
 mod upstream;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 
 pub use completions::Completions;
-
-/// The exit status for unusable arguments or input, which is clap's too.
-const UNUSABLE: u8 = 2;
+pub use conventions::{positive_short_duration, secret_in, short_duration, unusable};
 
 /// A XACML 3.0 policy decision point that speaks Altinn's authorization API.
 #[derive(Debug, Parser)]
@@ -67,17 +65,12 @@ pub fn run_with(started: impl FnOnce(&crate::Server)) -> ExitCode {
     });
     match command {
         Command::Serve(arguments) => exit_status(serve::run(*arguments, started)),
-        Command::Check(arguments) => {
-            check::run(&arguments).unwrap_or_else(|error| exit_status(Err(error)))
-        }
+        Command::Check(arguments) => check::run(&arguments).unwrap_or_else(unusable),
         Command::Eval(arguments) => exit_status(eval::run(&arguments)),
         Command::Completions(completions) => exit_status(completions.print::<Command>()),
     }
 }
 
 fn exit_status(outcome: Result<(), impl std::error::Error>) -> ExitCode {
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    // Not `eprintln!`, which panics when standard error is closed.
-    let _ = writeln!(io::stderr(), "error: {error}");
-    ExitCode::from(UNUSABLE)
+    outcome.map_or_else(unusable, |()| ExitCode::SUCCESS)
 }
