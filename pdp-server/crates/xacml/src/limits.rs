@@ -27,6 +27,9 @@ pub const MAX_XML_ATTRIBUTES: usize = 128;
 /// The namespace prefixes in scope at one XML element.
 pub const MAX_XML_NAMESPACES: usize = 64;
 
+/// The pairs of attributes that share an element, in one XML document.
+pub const MAX_XML_ATTRIBUTE_PAIRS: usize = 10_000_000;
+
 /// The namespace declarations in one XML document.
 pub const MAX_XML_DECLARATIONS: usize = 200_000;
 

@@ -2,8 +2,8 @@
 //! takes quadratic time in attributes and namespaces, and the readers recurse.
 
 use crate::{
-    MAX_NESTING, MAX_XML_ATTRIBUTES, MAX_XML_DECLARATIONS, MAX_XML_MARKS, MAX_XML_NAMESPACE_BYTES,
-    MAX_XML_NAMESPACES,
+    MAX_NESTING, MAX_XML_ATTRIBUTE_PAIRS, MAX_XML_ATTRIBUTES, MAX_XML_DECLARATIONS, MAX_XML_MARKS,
+    MAX_XML_NAMESPACE_BYTES, MAX_XML_NAMESPACES,
 };
 
 /// A bound that a document passes.
@@ -21,6 +21,15 @@ pub(crate) enum Excess {
     Declarations,
     #[error("the name of a namespace is over {MAX_XML_NAMESPACE_BYTES} bytes long")]
     NamespaceLength,
+    #[error("over {MAX_XML_ATTRIBUTE_PAIRS} pairs of attributes share an element")]
+    Pairs,
+}
+
+/// What a document has had so far.
+#[derive(Default)]
+struct Totals {
+    declarations: usize,
+    pairs: usize,
 }
 
 /// The first excess and its offset. What is not well-formed is left for the parser to refuse.
@@ -34,7 +43,7 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
     }
     // For each open element, the distinct prefixes that were in scope before it.
     let mut open = Vec::new();
-    let (mut prefixes, mut declared) = (Vec::new(), 0);
+    let (mut prefixes, mut totals) = (Vec::new(), Totals::default());
     let mut rest = text;
     while let Some((_, markup)) = rest.split_once('<') {
         let offset = text.len() - markup.len() - 1;
@@ -56,7 +65,7 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
             _ => {
                 let outside = prefixes.len();
                 let (is_empty, rest) =
-                    start_tag(markup, &mut prefixes, &mut declared).map_err(|e| (offset, e))?;
+                    start_tag(markup, &mut prefixes, &mut totals).map_err(|e| (offset, e))?;
                 if is_empty {
                     prefixes.truncate(outside)
                 } else {
@@ -73,7 +82,7 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
 pub(crate) fn declarations(tag: &str) -> Vec<&str> {
     let mut names = Vec::new();
     // The document has been checked, so no bound is passed.
-    let _ = start_tag(tag, &mut names, &mut 0);
+    let _ = start_tag(tag, &mut names, &mut Totals::default());
     names
 }
 
@@ -81,24 +90,28 @@ pub(crate) fn declarations(tag: &str) -> Vec<&str> {
 fn start_tag<'a>(
     mut rest: &'a str,
     prefixes: &mut Vec<&'a str>,
-    declared: &mut usize,
+    totals: &mut Totals,
 ) -> Result<(bool, &'a str), Excess> {
-    for _ in 0..=MAX_XML_ATTRIBUTES {
+    for earlier in 0..=MAX_XML_ATTRIBUTES {
         let stop = rest.bytes().position(|byte| matches!(byte, b'"' | b'\'' | b'>'));
         let (before, after) = rest.split_at_checked(stop.unwrap_or(rest.len())).unwrap_or_default();
         let mut after = after.chars();
         let Some(quote @ ('"' | '\'')) = after.next() else {
             return Ok((before.ends_with('/'), after.as_str()));
         };
+        totals.pairs += earlier;
+        if totals.pairs > MAX_XML_ATTRIBUTE_PAIRS {
+            return Err(Excess::Pairs);
+        }
         let name =
             before.trim_ascii_end().trim_end_matches('=').split_ascii_whitespace().next_back();
         let (value, after) = after.as_str().split_once(quote).unwrap_or_default();
         if let Some(prefix) = name.filter(|name| name.starts_with("xmlns")) {
-            *declared += 1;
+            totals.declarations += 1;
             prefixes.extend(Some(prefix).filter(|prefix| !prefixes.contains(prefix)));
             if prefixes.len() > MAX_XML_NAMESPACES {
                 return Err(Excess::Namespaces);
-            } else if *declared > MAX_XML_DECLARATIONS {
+            } else if totals.declarations > MAX_XML_DECLARATIONS {
                 return Err(Excess::Declarations);
             } else if value.len() > MAX_XML_NAMESPACE_BYTES {
                 return Err(Excess::NamespaceLength);

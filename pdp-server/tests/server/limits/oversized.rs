@@ -75,7 +75,12 @@ fn each_is_refused_under_a_cap_on_memory() {
     let prefixed = format!("<a{}/>", each_prefix(r#" p#:a="""#));
     let xml = [
         ("long namespaces", fill(&in_namespaces(100_000), &prefixed), "512 bytes"),
-        ("attributes in many namespaces", fill(&in_namespaces(512), &prefixed), "unexpected"),
+        ("attributes in many namespaces", fill(&in_namespaces(512), &prefixed), "pairs"),
+        (
+            "as many of those as may be",
+            in_namespaces(512).replace('*', &prefixed.repeat(5_280)),
+            "unexpected",
+        ),
         (
             "declarations",
             in_namespaces(512).replace('*', &r#"<a xmlns=""/>"#.repeat(900_000)),

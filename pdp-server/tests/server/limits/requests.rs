@@ -57,6 +57,21 @@ fn xml_nesting_attributes_and_namespaces() {
 }
 
 #[test]
+fn the_pairs_of_xml_attributes() {
+    let world = permissive_world();
+    let (_server, client) = world.serve();
+    let element =
+        |count| format!("<a{}/>", (0..count).map(|n| format!(" a{n}=''")).collect::<String>());
+    // An element with 101 attributes has 5,050 pairs, and one with two has one.
+    let answer = |pairs: usize| {
+        let elements = element(101).repeat(pairs / 5_050) + &element(2).repeat(pairs % 5_050);
+        client.post("/pdp", XML, xml_request(&format!("<a>{elements}</a>"))).body
+    };
+    assert_eq!(xml_decision(&answer(MAX_XML_ATTRIBUTE_PAIRS)), "Permit");
+    assert!(answer(MAX_XML_ATTRIBUTE_PAIRS + 1).contains("10000000 pairs"));
+}
+
+#[test]
 fn the_attributes_of_one_decision() {
     let world = permissive_world();
     let (_server, client) = world.serve();
