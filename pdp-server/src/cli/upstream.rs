@@ -24,6 +24,10 @@ pub(super) struct UpstreamArguments {
     #[arg(long, env = "PDP_UPSTREAM_TIMEOUT", value_name = "TIME", default_value = "2s", value_parser = positive_duration)]
     upstream_timeout: Duration,
 
+    /// The deadline for the list of a user's parties, which can be very long
+    #[arg(long, env = "PDP_UPSTREAM_PARTIES_TIMEOUT", value_name = "TIME", default_value = "30s", value_parser = positive_duration)]
+    upstream_parties_timeout: Duration,
+
     /// The RSA key, in PEM, that signs the PlatformAccessToken for Register and the Resource Registry
     #[arg(long, env = "PDP_PLATFORM_KEY", value_name = "FILE", requires = "upstream")]
     platform_key: Option<PathBuf>,
@@ -61,6 +65,7 @@ impl UpstreamArguments {
         let mut config = UpstreamConfig::new(self.upstream.clone()?);
         config.overrides = self.upstream_url.clone();
         config.timeout = self.upstream_timeout;
+        config.parties_timeout = self.upstream_parties_timeout;
         config.platform_key = self.platform_key.clone();
         config.maskinporten = self.maskinporten();
         Some(config)

@@ -10,6 +10,9 @@ use super::reply::{self, Reply};
 use super::{loaded, query};
 use crate::state::State;
 
+/// Writing a longer list would hold up the decisions on this thread.
+const INLINE_PARTIES: usize = 1000;
+
 pub(super) async fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
     let user = own_user(caller, query::id(uri, "userId")?)?;
     let pdp = &loaded(state)?.pdp;
@@ -20,7 +23,11 @@ pub(super) async fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Re
     if parties.is_empty() {
         return Err(Problem::Missing(format!("user {user} has no parties")));
     }
-    reply::json(&parties)
+    if parties.len() <= INLINE_PARTIES {
+        return reply::json(&parties);
+    }
+    let writing = tokio::task::spawn_blocking(move || reply::json(&parties));
+    writing.await.map_err(|_| Problem::Aborted("answer"))?
 }
 
 pub(super) async fn validate(

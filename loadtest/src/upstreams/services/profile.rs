@@ -23,7 +23,8 @@ pub(super) fn user(parties: &Parties, question: &Question<'_>) -> Outcome {
         }
         _ => return Err(Refusal::bad_request("give `userId` or `ssn`")),
     };
-    let (user, party) = (party.and_then(|party| Some((parties.user(party.id)?, party))))
-        .ok_or_else(|| Refusal::not_found("user"))?;
+    let party = party.ok_or_else(|| Refusal::not_found("user"))?;
+    // Profile gives the id 0 to everyone who has no user.
+    let user = parties.user(party.id).unwrap_or(UserId(0));
     Ok(Answer::json(&json!({ "userId": user, "party": register::describe(party, None) })))
 }

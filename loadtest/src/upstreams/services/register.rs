@@ -28,6 +28,9 @@ pub(super) fn lookup(parties: &Parties, question: &Question<'_>) -> Outcome {
 
 pub(super) fn list(parties: &Parties, question: &Question<'_>) -> Outcome {
     let ids: Vec<PartyId> = question.json()?;
+    if ids.iter().any(|id| id.0 <= 0) {
+        return Err(Refusal::bad_request("a party id must be above 0"));
+    }
     let found = describe_all(parties, question, ids.into_iter().filter_map(|id| parties.get(id)))?;
     if found.is_empty() {
         Err(Refusal::not_found("party"))

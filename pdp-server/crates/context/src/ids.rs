@@ -22,6 +22,13 @@ macro_rules! numeric_id {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name(pub i64);
 
+        impl $name {
+            /// `None` for 0, which Altinn writes where there is nobody.
+            pub(crate) fn unless_placeholder(self) -> Option<Self> {
+                (self.0 != 0).then_some(self)
+            }
+        }
+
         impl FromStr for $name {
             type Err = IdError;
 
@@ -57,6 +64,13 @@ pub struct InstanceId {
     pub uuid: Uuid,
 }
 
+impl InstanceId {
+    /// `None` if either part stands for nothing.
+    pub(crate) fn unless_placeholder(self) -> Option<Self> {
+        self.owner.unless_placeholder().and(Some(self)).filter(|id| !id.uuid.is_nil())
+    }
+}
+
 impl FromStr for InstanceId {
     type Err = IdError;
 
@@ -84,4 +98,15 @@ pub enum Holder {
     Party(PartyId),
     /// A system user.
     SystemUser(Uuid),
+}
+
+impl Holder {
+    /// `None` for the id 0 and the nil uuid, which stand for nobody.
+    pub(crate) fn unless_placeholder(self) -> Option<Self> {
+        match self {
+            Self::User(user) => user.unless_placeholder().map(Self::User),
+            Self::Party(party) => party.unless_placeholder().map(Self::Party),
+            Self::SystemUser(uuid) => (!uuid.is_nil()).then_some(self),
+        }
+    }
 }

@@ -37,6 +37,12 @@ pub trait Pip {
     /// A user, by any of its identifiers.
     fn user(&self, key: UserKey<'_>) -> Lookup<Option<User>>;
 
+    /// Whether a user that [`Pip::user`] does not find may exist all the same. Profile answers
+    /// "not found" also when its own call to Register fails.
+    fn may_miss_users(&self) -> bool {
+        false
+    }
+
     /// The roles and access packages that `holder` has for exactly `party`.
     fn grants(&self, holder: Holder, party: PartyId) -> Lookup<Option<&Grants>>;
 
@@ -151,7 +157,7 @@ pub enum UserKey<'a> {
 /// What a decision needs to know of a user.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct User {
-    /// Its user id.
+    /// Its user id. Profile gives 0 for a person who has no user.
     pub id: UserId,
     /// Its own party.
     pub party: Option<PartyId>,

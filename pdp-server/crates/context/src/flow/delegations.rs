@@ -2,12 +2,12 @@
 
 use pdp_xacml::Category::AccessSubject;
 use pdp_xacml::response::{Assignment, Directive};
-use pdp_xacml::{Decision, Outcome, Quoted, StatusCode};
+use pdp_xacml::{Attribute, AttributeValue, Category, Decision, Outcome, Quoted, StatusCode};
 
 use super::{Enriched, Flow, Step, Stop};
 use crate::attribute_ids as id;
 use crate::pip::{Delegation, PartyKey, PartyKind, Pip};
-use crate::{Holder, Observer, Origin, PartyId, StoredPolicy};
+use crate::{Holder, Observer, Origin, PartyId};
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     /// The result of the first delegation that permits, if one does.
@@ -15,7 +15,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         &mut self,
         enriched: &Enriched<'a>,
     ) -> Step<'a, Option<Outcome<'a>>> {
-        let Enriched { resource, subject, policy } = enriched;
+        let Enriched { resource, subject, .. } = enriched;
         let (Some(holder), Some(party)) = (subject.holder, resource.party) else { return Ok(None) };
         let resource_id = match resource.app {
             Some((org, app)) => self.app_resource_id(org, app),
@@ -38,6 +38,10 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             return Ok(None);
         }
 
+        if let Some(refusal) = self.refusal_of_instance(enriched, &rows) {
+            return Ok(Some(refusal));
+        }
+
         // Asked for together, so that they are fetched together. A failure counts in its turn.
         let mut policies = self.request.arena().vec(rows.len());
         policies.extend(
@@ -48,16 +52,37 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             let delegation = self.loaded(file?.ok_or_else(|| self.missing_policy(row))?)?;
             delegation.policy().prefetch_outline();
             delegation.policy().prefetch();
-            let outcome = self.evaluate(delegation);
+            let mentions = delegation.mentions(self.snapshot.policies.library());
+            let outcome = self.evaluate(delegation, mentions);
             if outcome.decision == Decision::Permit {
                 self.deciding = Some(delegation);
-                return Ok(Some(self.with_current_obligations(outcome, policy)));
+                return Ok(Some(self.with_current_obligations(outcome, enriched)));
             }
             if outcome.aborted {
                 return Ok(Some(outcome));
             }
         }
         Ok(None)
+    }
+
+    /// Rows are found by their instance in any letter case. So the resource's policy also gets to
+    /// see the instance as each row spells it, and to refuse that.
+    fn refusal_of_instance(
+        &mut self,
+        enriched: &Enriched<'a>,
+        rows: &[&'a Delegation],
+    ) -> Option<Outcome<'a>> {
+        let is_respelt = |name: &&str| !enriched.resource.instance_names.contains(&Some(name));
+        let mut names = rows.iter().filter_map(|row| row.instance.as_deref()).filter(is_respelt);
+        names.find_map(|name| {
+            let mut request = self.request.clone();
+            let value = AttributeValue::string(name);
+            request.push(Attribute::new(Category::Resource, id::RESOURCE_INSTANCE_ID, value));
+            let mut flow =
+                Flow::new(self.route, self.snapshot, self.pip, &mut request, self.observer);
+            let outcome = flow.evaluate(enriched.policy, enriched.mentions);
+            matches!(outcome.decision, Decision::Deny | Decision::Indeterminate).then_some(outcome)
+        })
     }
 
     /// Rule 21: the attributes by which delegation policies know their holders.
@@ -69,7 +94,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     ) -> Step<'a, ()> {
         let is_instance = enriched.resource.is_instance();
         for row in rows {
-            if let Some(uuid) = row.organization.filter(|_| is_instance) {
+            if let Some(uuid) = row.organization.filter(|uuid| is_instance && !uuid.is_nil()) {
                 self.add_new(
                     Origin::Table("delegations"),
                     AccessSubject,
@@ -77,7 +102,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     self.uuid_text(uuid),
                 );
             }
-            let Holder::Party(party) = row.holder else { continue };
+            let Some(Holder::Party(party)) = row.holder.unless_placeholder() else { continue };
             if let Holder::User(_) = holder {
                 self.add_new(
                     Origin::Table("delegations"),
@@ -93,6 +118,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         if is_instance
             && let Some(own) = self.own_party(&enriched.subject)?
             && let Some(uuid) = self.pip.party(PartyKey::Id(own))?.and_then(|party| party.uuid)
+            && !uuid.is_nil()
         {
             let uuid = self.uuid_text(uuid);
             self.add_new(Origin::Table("parties"), AccessSubject, id::PERSON_UUID, uuid);
@@ -103,7 +129,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
 
     fn add_party_uuid(&mut self, party: PartyId) -> Step<'a, ()> {
         if let Some(party) = self.pip.party(PartyKey::Id(party))?
-            && let Some(uuid) = party.uuid
+            && let Some(uuid) = party.uuid.filter(|uuid| !uuid.is_nil())
         {
             let id = match party.kind {
                 PartyKind::Person | PartyKind::SelfIdentified => id::PERSON_UUID,
@@ -124,9 +150,12 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     fn with_current_obligations(
         &self,
         mut delegated: Outcome<'a>,
-        policy: &'a StoredPolicy,
+        enriched: &Enriched<'a>,
     ) -> Outcome<'a> {
-        let current = policy.policy().assume_permit(self.request, self.snapshot.policies.library());
+        let copy = self.copy_for(enriched.policy, enriched.mentions);
+        let (request, library) =
+            (copy.as_ref().unwrap_or(self.request), self.snapshot.policies.library());
+        let current = enriched.policy.policy().assume_permit(request, library);
         if current.decision != Decision::Permit {
             return current;
         }

@@ -1,47 +1,15 @@
 //! Rules 14 to 17: add the facts that the policy mentions.
 
 use pdp_xacml::Category::AccessSubject;
-use pdp_xacml::Policy;
 
-use super::{Enriched, Flow, Step, Subject};
+use super::{Enriched, Flow, Mentions, Step, Subject};
 use crate::attribute_ids as id;
-use crate::pip::{Grants, PartyKey, PartyKind, Pip, UserKey};
-use crate::{Holder, Observer, Origin, PartyId};
-
-/// The subject attributes that are looked up only for a policy that reads them.
-const FACTS: [&str; 5] =
-    [id::ROLE, id::ACCESS_PACKAGE, id::ESTATE_ROLE, id::PARTY_TYPE, id::ACCESS_LIST];
-
-/// Which of [`FACTS`] a policy reads, a bit each.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Mentions(u16);
-
-impl Mentions {
-    pub(crate) fn of(policy: &Policy) -> Self {
-        let of_subject = policy.designators().filter(|d| d.category() == AccessSubject);
-        of_subject.map(|designator| Self::only(designator.id())).fold(Self::default(), Self::or)
-    }
-
-    pub(crate) fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    #[inline(always)]
-    fn only(id: &str) -> Self {
-        let id = if id::OTHER_ROLES.contains(&id) { id::ROLE } else { id };
-        Self(FACTS.iter().position(|&fact| fact == id).map_or(0, |place| 1 << place))
-    }
-
-    #[inline(always)]
-    fn has(self, id: &str) -> bool {
-        self.0 & Self::only(id).0 != 0
-    }
-}
+use crate::pip::{Grants, LookupError, PartyKey, PartyKind, Pip, UserKey};
+use crate::{Holder, Observer, Origin, PartyId, UserId};
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     pub(crate) fn add_facts(&mut self, enriched: &Enriched<'a>) -> Step<'a, ()> {
-        let Enriched { resource, subject, policy } = enriched;
-        let mentions = policy.mentions(self.snapshot.policies.library());
+        let (Enriched { resource, subject, policy, .. }, mentions) = (enriched, enriched.mentions);
         // The policy is seldom in the CPU's cache. It comes in two stages, behind the look-ups.
         policy.policy().prefetch_outline();
         if let Some(party) = resource.party {
@@ -79,7 +47,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             user.map(Holder::User),
         ];
         let mut added: &[Box<str>] = &[];
-        for holder in holders.into_iter().flatten() {
+        for holder in holders.into_iter().filter_map(|holder| holder?.unless_placeholder()) {
             let Some(grants) = self.pip.grants(holder, party)? else { continue };
             // A party and its user may hold the same package, or be one holder to the source.
             if !std::ptr::eq(added, &*grants.access_packages) {
@@ -99,10 +67,47 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         subject: &Subject<'a>,
         party: PartyId,
     ) -> Step<'a, ()> {
-        if let Some(user) = subject.user.filter(|_| mentions.has(id::ROLE))
-            && let Some(grants) = self.pip.grants(Holder::User(user), party)?
-        {
+        let Some(user) = subject.user.filter(|_| mentions.has(id::ROLE)) else { return Ok(()) };
+        if let Some(grants) = self.grants_of(user, subject, party)? {
             self.add_held_roles(grants);
+        }
+        Ok(())
+    }
+
+    /// What `user` holds for `party`. If the source has missed the user, `party:uuid` stands in.
+    pub(super) fn grants_of(
+        &self,
+        user: UserId,
+        subject: &Subject<'a>,
+        party: PartyId,
+    ) -> Step<'a, Option<&'a Grants>> {
+        let grants = self.pip.grants(Holder::User(user), party)?;
+        if grants.is_none()
+            && self.is_missed(subject)?
+            && let Some(own) = self.subject_party(subject)?
+        {
+            return Ok(self.pip.grants(Holder::Party(own), party)?);
+        }
+        Ok(grants)
+    }
+
+    /// Whether the subject has a user that the source did not find, and may have missed.
+    fn is_missed(&self, subject: &Subject<'a>) -> Step<'a, bool> {
+        Ok(self.pip.may_miss_users() && subject.user.is_some() && self.profile(subject)?.is_none())
+    }
+
+    /// A missed user seems to hold nothing, so a Deny on what it holds would be passed.
+    pub(super) fn require_known_user(&self, enriched: &Enriched<'a>) -> Step<'a, ()> {
+        let Enriched { subject, mentions, .. } = enriched;
+        let library = self.snapshot.policies.library();
+        let delegation = self.deciding.filter(|it| !std::ptr::eq(*it, enriched.policy));
+        let mentions = delegation.map_or(*mentions, |it| it.mentions(library).or(*mentions));
+        if mentions.restricts_by_any()
+            && self.is_missed(subject)?
+            && (mentions.restricts_by(id::ESTATE_ROLE) || self.subject_party(subject)?.is_none())
+        {
+            let cause = "profile did not find the user, whose roles or party could be refused";
+            return Err(LookupError::Failed(cause.into()).into());
         }
         Ok(())
     }
@@ -139,7 +144,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             (None, Some(uuid), _) if mentions.has(id::PARTY_TYPE) => {
                 return Err(self.reject(format_args!("no party has the subject's uuid {uuid}")));
             }
-            (None, _, Some(number)) => self.organization(number)?.id,
+            (None, _, Some(number)) => self.organization(number)?,
             (None, _, None) => return Ok(()),
         };
         if mentions.has(id::PARTY_TYPE) {

@@ -3,23 +3,28 @@
 mod access_list;
 mod delegations;
 mod facts;
+pub(crate) mod identity;
+mod mentions;
 mod resource;
 mod staff;
 mod subject;
 mod system;
-pub(crate) mod uuids;
 
 use std::fmt::Display;
+use std::str::FromStr;
 
 use pdp_xacml::{
-    Attribute, AttributeValue, Category, Decision, Individual, Outcome, Quoted, Status, StatusCode,
+    Attribute, AttributeValue, Category, Decision, Individual, Outcome, Policy, Quoted, Status,
+    StatusCode,
 };
 use uuid::Uuid;
 
 use crate::attribute_ids as id;
 use crate::pip::{LookupError, PartyKey, Pip, UserKey};
-use crate::{Decided, Observer, Origin, PolicyFile, Route, Snapshot, StoredPolicy};
-pub(crate) use facts::Mentions;
+use crate::{
+    Decided, IdError, Observer, Origin, PartyId, PolicyFile, Route, Snapshot, StoredPolicy,
+};
+pub(crate) use mentions::Mentions;
 use resource::Resource;
 pub(crate) use resource::names_altinn_resource;
 use subject::Subject;
@@ -57,6 +62,7 @@ pub(crate) struct Enriched<'a> {
     resource: Resource<'a>,
     subject: Subject<'a>,
     pub(crate) policy: &'a StoredPolicy,
+    mentions: Mentions,
 }
 
 impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
@@ -71,7 +77,7 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     }
 
     pub(crate) fn decide(mut self) -> Decided<'a> {
-        let originals = uuids::respell(self.request);
+        let originals = identity::normalize(self.request);
         let ran = self.run();
         originals.restore(self.request);
         let mut outcome = match ran {
@@ -94,8 +100,13 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
             None => self.decide_for_subject(&enriched)?,
             Some(system) => self.decide_for_system(system, &enriched)?,
         };
-        if outcome.decision == Decision::Permit && !self.passes_access_list(&enriched.resource)? {
-            return Ok(None);
+        if outcome.decision == Decision::Permit {
+            if !self.passes_access_list(&enriched.resource)? {
+                return Ok(None);
+            }
+            if self.pip.may_miss_users() {
+                self.require_known_user(&enriched)?;
+            }
         }
         Ok(Some(outcome))
     }
@@ -114,7 +125,7 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
 
     /// Rule 18.
     fn evaluate_or_delegate(&mut self, enriched: &Enriched<'a>) -> Step<'a, Outcome<'a>> {
-        let outcome = self.evaluate(enriched.policy);
+        let outcome = self.evaluate(enriched.policy, enriched.mentions);
         if outcome.decision != Decision::NotApplicable {
             return Ok(outcome);
         }
@@ -127,7 +138,8 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         let (resource, subject) = (resource?, subject?);
         let policy = self.find_policy(&resource)?;
         self.deciding = Some(policy);
-        Ok(Enriched { resource, subject, policy })
+        let mentions = policy.mentions(self.snapshot.policies.library());
+        Ok(Enriched { resource, subject, policy, mentions })
     }
 
     /// While the request waits anyway, asks for what the later rules nearly always need.
@@ -178,10 +190,33 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         })
     }
 
-    fn evaluate(&mut self, policy: &'a StoredPolicy) -> Outcome<'a> {
+    fn evaluate(&mut self, policy: &'a StoredPolicy, mentions: Mentions) -> Outcome<'a> {
         let library = self.snapshot.policies.library();
-        self.observer.evaluating(policy.path(), policy.policy(), self.request, library);
-        policy.policy().evaluate(self.request, library)
+        let copy = self.copy_for(policy, mentions);
+        let request = copy.as_ref().unwrap_or(self.request);
+        self.observer.evaluating(policy.path(), policy.policy(), request, library);
+        policy.policy().evaluate(request, library)
+    }
+
+    /// The request with its ids as `policy` reads them, unless it has them so already.
+    #[inline]
+    fn copy_for(&self, policy: &'a StoredPolicy, mentions: Mentions) -> Option<Individual<'a>> {
+        mentions.needs_copies().then(|| {
+            let reachable = self.snapshot.policies.library().reachable(policy.policy());
+            identity::with_copies(self.request, reachable.into_iter().flat_map(Policy::designators))
+        })
+    }
+
+    /// A party that a request or a source names by its uuid.
+    fn party_by_uuid(&self, uuid: Uuid) -> Step<'a, Option<PartyId>> {
+        let party = if uuid.is_nil() { None } else { self.pip.party(PartyKey::Uuid(uuid))? };
+        Ok(party.and_then(|party| party.id.unless_placeholder()))
+    }
+
+    /// Reads a user id or a party id. One that is no number fails, since a policy could not tell
+    /// that `60.0` means party 60.
+    fn parse_id<T: FromStr<Err = IdError>>(&self, attribute: &str, text: &str) -> Step<'a, T> {
+        text.parse().map_err(|e| self.fail(format_args!("{attribute} {}: {e}", Quoted(text))))
     }
 
     fn push(&mut self, origin: Origin, attribute: Attribute<'a>) {

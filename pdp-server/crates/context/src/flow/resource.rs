@@ -3,13 +3,11 @@
 use pdp_xacml::{Attribute, AttributeValue, Category, Individual, Quoted};
 use uuid::Uuid;
 
+use super::identity::{LONG_FORM, is_placeholder, parse_uuid};
 use super::{Flow, Step};
 use crate::attribute_ids as id;
-use crate::pip::{Party, PartyKey, Pip};
+use crate::pip::{PartyKey, Pip};
 use crate::{InstanceId, Observer, Origin, PartyId, Route};
-
-/// What comes before `<partyId>/<uuid>` in the long form of an app instance.
-const LONG_FORM: &str = "urn:altinn:instance-id:";
 
 /// The completed resource.
 #[derive(Clone, Copy)]
@@ -18,7 +16,7 @@ pub(super) struct Resource<'a> {
     pub(super) app: Option<(&'a str, &'a str)>,
     pub(super) registry_id: Option<&'a str>,
     pub(super) party: Option<PartyId>,
-    /// Whether there is a `partyid` at all, if only one that is no number.
+    /// Whether there is a `partyid` at all, if only the placeholder 0.
     pub(super) names_party: bool,
     /// Whether there is a `party:uuid`, which need not have found its party.
     pub(super) names_party_uuid: bool,
@@ -106,7 +104,8 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let registry_id = given.resource.filter(|_| named_app.is_none());
         let instance = self.app_instance(&given)?;
         let instance = self.instance_of_data(&given, instance)?;
-        let mut party = given.party.and_then(|text| text.parse().ok());
+        let mut party = given.party.map(|text| self.parse_id(id::PARTY_ID, text)).transpose()?;
+        self.add_other_names(&given, instance);
 
         if let Some(instance) = instance {
             if given.party.is_some() && party != Some(instance.owner) {
@@ -125,7 +124,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 self.add_instance(instance, named_app, &mut given)?;
             }
         } else if given.party.is_none() {
-            party = self.resource_party(&given)?.map(|party| party.id);
+            party = self.resource_party(&given)?;
             if let Some(party) = party {
                 self.add(
                     Origin::Table("parties"),
@@ -146,11 +145,31 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         Ok(Resource {
             app: self.name_app_both_ways(&given, named_app),
             registry_id,
-            party,
+            party: party.and_then(PartyId::unless_placeholder),
             names_party: party.is_some() || given.party.is_some(),
             names_party_uuid: given.party_uuid.is_some(),
             instance_names: [given.resource_instance, bare, long],
         })
+    }
+
+    /// Adds the usual attribute for an id that came under its other name or spelling.
+    fn add_other_names(&mut self, given: &Given<'a>, instance: Option<InstanceId>) {
+        let add = |flow: &mut Self, id, value| {
+            flow.add_new(Origin::Request, Category::Resource, id, value)
+        };
+        if let (None, Some(number)) = (given.org_number, given.legacy_org_number) {
+            add(self, id::ORG_NUMBER, number);
+        }
+        match (instance, given.instance) {
+            (Some(instance), None) => add(self, id::INSTANCE_ID, self.text(instance)),
+            // The owner of a registry resource may have spelt its uuids otherwise, so both stay.
+            (None, _) => {
+                if let Some(uuid) = given.resource_instance.and_then(parse_uuid) {
+                    add(self, id::RESOURCE_INSTANCE_ID, self.uuid_text(uuid));
+                }
+            }
+            _ => {}
+        }
     }
 
     /// Rule 5: the org and the app of `app_<org>_<app>`.
@@ -158,7 +177,15 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let Some(resource) = given.resource else { return Ok(None) };
         let Some(rest) = resource.strip_prefix("app_") else { return Ok(None) };
         let malformed = || self.fail(format_args!("{} is not app_<org>_<app>", Quoted(resource)));
-        rest.split_once('_').map(Some).ok_or_else(malformed)
+        let (org, app) = rest.split_once('_').ok_or_else(malformed)?;
+        // The whole name is compared, since an org that is given may itself hold an underscore.
+        let tail = rest.strip_prefix(given.org.unwrap_or(org)).and_then(|it| it.strip_prefix('_'));
+        if tail != Some(given.app.unwrap_or(app)) {
+            let cause =
+                format_args!("{} is not the org and app that the request names", Quoted(resource));
+            return Err(self.reject(cause));
+        }
+        Ok(Some((org, app)))
     }
 
     /// Rule 6.
@@ -181,12 +208,12 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         named: Option<InstanceId>,
     ) -> Step<'a, Option<InstanceId>> {
         let Some(data) = given.data else { return Ok(named) };
-        let found =
-            Uuid::try_parse(data).ok().and_then(|id| self.snapshot.tables.instance_of_data(id));
+        let uuid = Uuid::try_parse(data).ok().filter(|uuid| !uuid.is_nil());
+        let found = uuid.and_then(|uuid| self.snapshot.tables.instance_of_data(uuid));
         let data = Quoted(data);
         let found =
             found.ok_or_else(|| self.fail(format_args!("data element {data} is unknown")))?;
-        let bare = given.resource_instance.and_then(|text| Uuid::try_parse(text).ok());
+        let bare = given.resource_instance.and_then(parse_uuid);
         if named.is_some_and(|named| named != found) || bare.is_some_and(|bare| bare != found.uuid)
         {
             return Err(
@@ -212,7 +239,8 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         given: &mut Given<'a>,
     ) -> Step<'a, ()> {
         let unknown = || self.fail(format_args!("instance {instance_id} is unknown"));
-        let instance = self.pip.instance(instance_id)?.ok_or_else(unknown)?;
+        let instance = self.pip.instance(instance_id.unless_placeholder().ok_or_else(unknown)?)?;
+        let instance = instance.ok_or_else(unknown)?;
         let (org, app) = (&*instance.org, &*instance.app);
         if given.org.is_some_and(|given| given != org)
             || given.app.is_some_and(|given| given != app)
@@ -244,7 +272,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     }
 
     /// Rule 8.
-    fn resource_party(&self, given: &Given<'a>) -> Step<'a, Option<Party>> {
+    fn resource_party(&self, given: &Given<'a>) -> Step<'a, Option<PartyId>> {
         if let Some(number) = given.org_number.or(given.legacy_org_number) {
             return self.organization(number).map(Some);
         }
@@ -252,18 +280,27 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             self.allow_person_id()?;
             // The number stays out of the message, which ends up in logs.
             let unknown = || self.fail("the resource's national id number is unknown");
-            return self.pip.party(PartyKey::PersonId(number))?.map(Some).ok_or_else(unknown);
+            return self.party_by(number, PartyKey::PersonId)?.map(Some).ok_or_else(unknown);
         }
         match given.party_uuid.map(Uuid::try_parse) {
-            Some(Ok(uuid)) => Ok(self.pip.party(PartyKey::Uuid(uuid))?),
+            Some(Ok(uuid)) => self.party_by_uuid(uuid),
             _ => Ok(None),
         }
     }
 
-    pub(super) fn organization(&self, number: &str) -> Step<'a, Party> {
+    pub(super) fn organization(&self, number: &str) -> Step<'a, PartyId> {
         let unknown =
             || self.fail(format_args!("organization number {} is unknown", Quoted(number)));
-        self.pip.party(PartyKey::OrgNumber(number))?.ok_or_else(unknown)
+        self.party_by(number, PartyKey::OrgNumber)?.ok_or_else(unknown)
+    }
+
+    fn party_by<'n>(
+        &self,
+        number: &'n str,
+        key: fn(&'n str) -> PartyKey<'n>,
+    ) -> Step<'a, Option<PartyId>> {
+        let party = if is_placeholder(number) { None } else { self.pip.party(key(number))? };
+        Ok(party.and_then(|party| party.id.unless_placeholder()))
     }
 
     pub(super) fn allow_person_id(&self) -> Step<'a, ()> {
@@ -291,12 +328,15 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 }
                 Some((org, app))
             }
-            (None, None, Some((org, app))) => {
-                self.add(Origin::Request, Category::Resource, id::ORG, org);
-                self.add(Origin::Request, Category::Resource, id::APP, app);
+            (.., Some((org, app))) => {
+                for (given, id, value) in [(given.org, id::ORG, org), (given.app, id::APP, app)] {
+                    if given.is_none() {
+                        self.add(Origin::Request, Category::Resource, id, value);
+                    }
+                }
                 named_app
             }
-            _ => named_app,
+            (.., None) => None,
         }
     }
 

@@ -8,7 +8,7 @@ use pdp_xacml::Quoted;
 use super::{Enriched, Flow, Step};
 use crate::attribute_ids as id;
 use crate::pip::Pip;
-use crate::{Holder, Observer, Origin};
+use crate::{Observer, Origin};
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     /// Adds the user's roles for `org`, or gives the reason to deny.
@@ -53,7 +53,10 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             Some(true) => {}
         }
 
-        let grants = self.pip.grants(Holder::User(user), service_owner.party)?;
+        let grants = match service_owner.party.unless_placeholder() {
+            Some(party) => self.grants_of(user, subject, party)?,
+            None => None,
+        };
         let roles = grants.map_or(&[][..], |grants| &grants.roles);
         let needed = &service_owner.secret_address_role;
         if resource.party.is_some_and(|party| tables.has_secret_address(party))

@@ -3,9 +3,10 @@
 use pdp_xacml::{Category, Individual, Quoted};
 use uuid::Uuid;
 
+use super::identity::is_placeholder;
 use super::{Flow, Step};
 use crate::attribute_ids as id;
-use crate::pip::{PartyKey, Pip, User, UserKey};
+use crate::pip::{Pip, User, UserKey};
 use crate::{Holder, Observer, Origin, PartyId, Route, UserId};
 
 /// Who asks.
@@ -78,48 +79,43 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         self.check_identities(&given, org_number.is_some())?;
         let system_user = self.uuid(id::SYSTEM_USER, given.system_user)?;
         let party_uuid = self.uuid(id::PARTY_UUID, given.party_uuid)?;
-        let parse_user = |text: &str| {
-            text.parse()
-                .map_err(|e| self.fail(format_args!("{} {}: {e}", id::USER_ID, Quoted(text))))
-        };
-        let mut user = given.user.map(parse_user).transpose()?;
-        let mut party = given.party.map(str::parse);
+        let user = given.user.map(|text| self.parse_id::<UserId>(id::USER_ID, text));
+        let mut user = user.transpose()?;
+        let party = given.party.filter(|text| !text.is_empty());
+        let mut party = party.map(|text| self.parse_id(id::PARTY_ID, text)).transpose()?;
 
         if let Some(number) = given.legacy_org_number {
             self.add_new(Origin::Request, Category::AccessSubject, id::ORG_NUMBER, number);
         }
         if let Some(number) = org_number.filter(|_| self.route != Route::Decision) {
-            let organization = self.organization(number)?.id;
+            let organization = self.organization(number)?;
             self.add_new(
                 Origin::Table("parties"),
                 Category::AccessSubject,
                 id::PARTY_ID,
                 self.number(organization.0),
             );
-            party.get_or_insert(Ok(organization));
+            party.get_or_insert(organization);
         }
         let mut profile = None;
         if let Some(number) = given.person_id {
             // The number stays out of the message, which ends up in logs.
             let unknown = || self.reject("no user has the subject's national id number");
-            let found = self.pip.user(UserKey::PersonId(number))?.ok_or_else(unknown)?;
-            self.add(
-                Origin::Table("users"),
-                Category::AccessSubject,
-                id::USER_ID,
-                self.number(found.id.0),
-            );
-            (user, profile) = (Some(found.id), Some(found));
+            let key = Some(UserKey::PersonId(number)).filter(|_| !is_placeholder(number));
+            let found = key.map_or(Ok(None), |key| self.pip.user(key))?.ok_or_else(unknown)?;
+            (user, profile) = (found.id.unless_placeholder(), Some(found));
+            if let Some(user) = user {
+                let text = self.number(user.0);
+                self.add(Origin::Table("users"), Category::AccessSubject, id::USER_ID, text);
+            }
         }
 
-        let holder = match (user, party) {
-            (Some(user), _) => Some(Holder::User(user)),
-            (None, Some(party)) => party.ok().map(Holder::Party),
-            (None, None) => system_user.map(Holder::SystemUser),
-        };
+        let holder = (user.map(Holder::User).or(party.map(Holder::Party)))
+            .or(system_user.map(Holder::SystemUser))
+            .and_then(Holder::unless_placeholder);
         let Given { system, acting_for, .. } = given;
         Ok(Subject {
-            user,
+            user: user.and_then(UserId::unless_placeholder),
             profile,
             party_uuid,
             org_number,
@@ -157,20 +153,24 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         Uuid::try_parse(text).map(Some).map_err(malformed)
     }
 
-    /// The user's own party.
-    pub(super) fn own_party(&self, subject: &Subject<'a>) -> Step<'a, Option<PartyId>> {
-        let profile = match (subject.profile, subject.user) {
+    /// The user's record.
+    pub(super) fn profile(&self, subject: &Subject<'a>) -> Step<'a, Option<User>> {
+        Ok(match (subject.profile, subject.user) {
             (None, Some(user)) => self.pip.user(UserKey::Id(user))?,
             (profile, _) => profile,
-        };
-        Ok(profile.and_then(|profile| profile.party))
+        })
+    }
+
+    /// The user's own party.
+    pub(super) fn own_party(&self, subject: &Subject<'a>) -> Step<'a, Option<PartyId>> {
+        Ok(self.profile(subject)?.and_then(|profile| profile.party?.unless_placeholder()))
     }
 
     /// Rule 12: the user's own party, else the one that `party:uuid` names.
     pub(super) fn subject_party(&self, subject: &Subject<'a>) -> Step<'a, Option<PartyId>> {
-        Ok(match (self.own_party(subject)?, subject.party_uuid) {
-            (None, Some(uuid)) => self.pip.party(PartyKey::Uuid(uuid))?.map(|party| party.id),
-            (own, _) => own,
-        })
+        match (self.own_party(subject)?, subject.party_uuid) {
+            (None, Some(uuid)) => self.party_by_uuid(uuid),
+            (own, _) => Ok(own),
+        }
     }
 }

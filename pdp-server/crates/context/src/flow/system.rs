@@ -4,6 +4,7 @@ use pdp_xacml::Category::AccessSubject;
 use pdp_xacml::response::Directive;
 use pdp_xacml::{Attribute, AttributeValue, DataType, Decision, Outcome, Quoted};
 
+use super::identity::is_placeholder;
 use super::{Enriched, Flow, Step, Subject};
 use crate::attribute_ids as id;
 use crate::pip::Pip;
@@ -18,7 +19,8 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         enriched: &Enriched<'a>,
     ) -> Step<'a, Outcome<'a>> {
         let unknown = || self.fail(format_args!("system {} is unknown", Quoted(system)));
-        let owner = self.snapshot.tables.system_owner(system).ok_or_else(unknown)?;
+        let owner = self.snapshot.tables.system_owner(system).filter(|_| !is_placeholder(system));
+        let owner = owner.and_then(PartyId::unless_placeholder).ok_or_else(unknown)?;
         let no_party = || self.reject("a request from a system must name the resource party");
         let party = enriched.resource.party.ok_or_else(no_party)?;
 
@@ -41,7 +43,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                     let value = AttributeValue::new(data_type, "true");
                     flow.push(SYSTEMS, Attribute::new(AccessSubject, id::SYSTEM_ONLY, value));
                 }
-                Ok(flow.evaluate(enriched.policy))
+                Ok(flow.evaluate(enriched.policy, enriched.mentions))
             })?
         };
         if outcome.decision == Decision::Permit {

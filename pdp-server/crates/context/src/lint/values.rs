@@ -7,7 +7,7 @@ use super::diagnostic::Finding;
 use super::markup::{self, Element};
 use super::source::APP_PLACEHOLDERS;
 use crate::directory::inventory::Purpose;
-use crate::flow::uuids::{holds_uuid, respelt};
+use crate::flow::identity::Form;
 
 /// Functions whose literal is a piece of text, where a space at either end may well be meant.
 const ON_PIECES: [&str; 6] =
@@ -26,7 +26,7 @@ pub(super) fn check(
     for element in elements {
         let value = (markup::name(element.node) == "AttributeValue").then(|| text(element));
         out.extend(value.as_deref().and_then(|value| whitespace(element, value)));
-        out.extend(value.as_deref().and_then(|value| uuid_spelling(element, value)));
+        out.extend(value.as_deref().and_then(|value| id_spelling(element, value)));
         // Altinn writes this id into every delegation policy, so its owner has nothing to mend.
         out.extend(combining_id(element).filter(|_| purpose != Some(Purpose::Delegation)));
 
@@ -99,18 +99,21 @@ fn whitespace(element: &Element<'_>, value: &str) -> Option<Finding> {
     })
 }
 
-/// The flow gives a request's uuids one spelling, so a literal in another is never equal to them.
-fn uuid_spelling(element: &Element<'_>, value: &str) -> Option<Finding> {
-    let fix = format!("write {}", Quoted(respelt(value, &Arena::default())?));
-    let mut beside = element.node.parent_element()?.descendants().take(NEIGHBOURS);
-    let is_exact = function(element).is_some_and(|name| !name.ends_with("ignore-case"));
-    if !is_exact || !beside.any(|node| node.attribute("AttributeId").is_some_and(holds_uuid)) {
+/// The flow gives a request's ids one spelling, so a literal in another is never equal to them.
+fn id_spelling(element: &Element<'_>, value: &str) -> Option<Finding> {
+    let is_exact =
+        |name: &str| !ON_PIECES.iter().chain(&["ignore-case"]).any(|it| name.ends_with(it));
+    // White space around a value has a finding of its own.
+    if data_type(element) != Some(DataType::String) || value.trim() != value {
         return None;
     }
-    let message = format!(
-        "a request's uuid is put in lower case with hyphens, so it is never {}",
-        Quoted(value)
-    );
+    function(element).filter(|name| is_exact(name))?;
+    let beside = element.node.parent_element()?.descendants().take(NEIGHBOURS);
+    let mut forms = beside.filter_map(|node| Form::of(node.attribute("AttributeId")?));
+    let arena = Arena::default();
+    let fix = format!("write {}", Quoted(forms.find_map(|form| form.respelt(value, &arena))?));
+    let message =
+        format!("a request's ids are put in one spelling, which is never {}", Quoted(value));
     Some(Finding::new(Code::NeverMatches, element.position, message).fix(fix))
 }
 

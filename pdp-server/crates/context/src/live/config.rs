@@ -112,6 +112,8 @@ pub struct UpstreamConfig {
     pub overrides: Vec<(Service, Url)>,
     /// The deadline of one call. A request waits four times this for all of its calls.
     pub timeout: Duration,
+    /// The deadline for the list of a user's parties, which can be very long.
+    pub parties_timeout: Duration,
     /// A PEM file with the RSA key that signs the `PlatformAccessToken`.
     pub platform_key: Option<PathBuf>,
     /// Where the token for estate roles comes from.
@@ -122,12 +124,16 @@ impl UpstreamConfig {
     /// The default of [`Self::timeout`].
     pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 
+    /// The default of [`Self::parties_timeout`], which is as long as Altinn waits.
+    pub const DEFAULT_PARTIES_TIMEOUT: Duration = Duration::from_secs(30);
+
     /// Every service below `base`, without credentials.
     pub fn new(base: Url) -> Self {
         Self {
             base,
             overrides: Vec::new(),
             timeout: Self::DEFAULT_TIMEOUT,
+            parties_timeout: Self::DEFAULT_PARTIES_TIMEOUT,
             platform_key: None,
             maskinporten: None,
         }

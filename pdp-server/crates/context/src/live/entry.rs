@@ -7,8 +7,12 @@ use compact_str::CompactString;
 
 use super::invalidation::{Tags, tags};
 use super::key::Key;
-use crate::PolicyFile;
 use crate::pip::{Delegation, Grants, Instance, Party, User};
+use crate::{PolicyFile, UserId};
+
+/// For an unknown user and a policy that does not load. Either may be an outage in disguise, or be
+/// mended soon, but asking again for every request would burden the service.
+const DOUBTFUL_TTL: Duration = Duration::from_secs(5);
 
 /// The answer to a [`Key`].
 #[derive(Debug)]
@@ -38,6 +42,20 @@ pub(super) struct PartyRecord {
 }
 
 impl Fact {
+    /// How long this answer to `key` is kept, where its kind is kept for `ttl`.
+    fn lifetime(&self, key: &Key, ttl: Duration) -> Duration {
+        match (self, key) {
+            (Self::Absent, Key::ResourcePolicy(_)) => ttl,
+            (Self::Absent, Key::User(_) | Key::UserByPersonId(_))
+            | (Self::User(User { id: UserId(0), .. }, _) | Self::Policy(Err(_)), _) => {
+                ttl.min(DOUBTFUL_TTL)
+            }
+            // Other things that are not found are often just being made.
+            (Self::Absent, _) => Duration::ZERO,
+            _ => ttl,
+        }
+    }
+
     /// What the answer to `key` also tells, so that it need not be asked for by another key.
     pub(super) fn implied(&self, key: &Key) -> Vec<(Key, Fact)> {
         let by_id =
@@ -48,7 +66,10 @@ impl Fact {
                 .as_deref()
                 .map(by_id)
                 .into_iter()
-                .chain([(Key::User(user.id), Self::User(*user, None))])
+                // Everyone without a user has the id 0, so that must never be a key.
+                .chain(
+                    user.id.unless_placeholder().map(|id| (Key::User(id), Self::User(*user, None))),
+                )
                 .collect(),
             _ => Vec::new(),
         };
@@ -80,6 +101,7 @@ pub(super) struct Entry {
 
 impl Entry {
     pub(super) fn new(key: Key, fact: Fact, asked: Asked, ttl: Duration) -> Self {
+        let ttl = fact.lifetime(&key, ttl);
         Self {
             tags: tags(&key, &fact),
             key,
@@ -89,18 +111,6 @@ impl Entry {
             refresh_at: asked.at + ttl * 3 / 4,
             is_refreshing: AtomicBool::new(false),
             is_used: AtomicBool::new(false),
-        }
-    }
-
-    /// As in Altinn, an unknown user or resource policy is remembered. Other things that are not
-    /// found are asked for again, because they are often just being made.
-    pub(super) fn is_worth_keeping(&self) -> bool {
-        match self.fact {
-            Fact::Absent => {
-                matches!(self.key, Key::User(_) | Key::UserByPersonId(_) | Key::ResourcePolicy(_))
-            }
-            Fact::Policy(Err(_)) => false,
-            _ => true,
         }
     }
 

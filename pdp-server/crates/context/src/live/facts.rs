@@ -120,6 +120,7 @@ impl Facts<'_> {
     /// How the service knows the parties of `key`. `None` says that one is unknown, and so the fact absent.
     fn via(&self, key: Key<&str>) -> Lookup<Option<Via>> {
         Ok(match key {
+            _ if !key.can_exist() => None,
             Key::Grants(holder, party) => {
                 let to = match holder {
                     Holder::Party(holder) => self.uuid(holder),
@@ -220,6 +221,10 @@ impl Pip for Facts<'_> {
             (None, UserKey::Party(_)) => &Fact::Absent,
         };
         Ok(if let Fact::User(user, _) = fact { Some(*user) } else { None })
+    }
+
+    fn may_miss_users(&self) -> bool {
+        self.tables.is_none()
     }
 
     fn grants(&self, holder: Holder, party: PartyId) -> Lookup<Option<&Grants>> {

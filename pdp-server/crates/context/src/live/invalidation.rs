@@ -14,6 +14,7 @@ use uuid::Uuid;
 use super::entry::{Entry, Fact};
 use super::key::{Key, Need, Via};
 use super::{Inquiry, Live};
+use crate::pip::User;
 use crate::{Holder, PartyId, UserId};
 
 /// What to drop all knowledge of.
@@ -42,6 +43,8 @@ enum Thing<'a> {
     AnyParty,
     AnyUser,
     AnyResource,
+    /// The roles of a user that Profile does not find may be cached under any party.
+    AnyGrants,
     /// A policy that is read without a version can change with any delegation.
     Anything,
 }
@@ -50,13 +53,14 @@ pub(super) type Tags = [u16; 4];
 
 impl Thing<'_> {
     fn tag(self) -> u16 {
-        const NAMED: u16 = 5;
+        const NAMED: u16 = 6;
         match self {
             Self::Everything => 0,
             Self::AnyParty => 1,
             Self::AnyUser => 2,
             Self::AnyResource => 3,
             Self::Anything => 4,
+            Self::AnyGrants => 5,
             _ => {
                 NAMED
                     + (BuildHasherDefault::<DefaultHasher>::default().hash_one(self)
@@ -72,13 +76,16 @@ pub(super) fn tags(key: &Key, fact: &Fact) -> Tags {
     let resource = |id: &str| Thing::Resource(id).tag();
     let [a, b, c] = match (key, fact) {
         (_, Fact::Party(record)) => [party(record.party.id), 0, 0],
+        (_, Fact::User(User { id: UserId(0), party: own }, _)) => {
+            [Thing::AnyUser.tag(), own.map_or(0, party), 0]
+        }
         (_, Fact::User(user, _)) => {
             [holder(&Holder::User(user.id)), user.party.map_or(0, party), 0]
         }
         (Key::Instance(id), Fact::Instance(it)) => {
             [party(id.owner), resource(&format!("app_{}_{}", it.org, it.app)), 0]
         }
-        (Key::Grants(who, whose), _) => [holder(who), party(*whose), 0],
+        (Key::Grants(who, whose), _) => [holder(who), party(*whose), Thing::AnyGrants.tag()],
         (Key::EstateRoles(heir, estate), _) => [party(*heir), party(*estate), 0],
         (Key::Delegations(who, _, id), _) => [holder(who), resource(id), Thing::AnyParty.tag()],
         (Key::Resource(id) | Key::ResourcePolicy(id), _) => [resource(id), 0, 0],
@@ -149,7 +156,7 @@ impl Live {
     async fn forget_user(self: Arc<Self>, id: UserId) {
         let user = || [Thing::Holder(Holder::User(id)), Thing::AnyUser];
         let mut inquiry = Inquiry::default();
-        if self.upstream.is_some() {
+        if self.upstream.is_some() && Key::User(id).can_exist() {
             if self.facts.get(Key::User(id), |entry| self.holds(entry, Instant::now())).is_none() {
                 self.stamps.stamp(user());
             }
@@ -161,7 +168,8 @@ impl Live {
                 user.party.map(|own| Thing::Holder(Holder::Party(own)))
             }
             Some(Err(_)) => Some(Thing::Everything),
-            Some(Ok(_)) | None => None,
+            Some(Ok(_)) => Some(Thing::AnyGrants),
+            None => None,
         };
         self.stamps.stamp(user().into_iter().chain(own));
     }

@@ -5,6 +5,7 @@ use hashbrown::Equivalent;
 use uuid::Uuid;
 
 use super::FactKind;
+use crate::flow::identity::is_placeholder;
 use crate::{Holder, InstanceId, PartyId, UserId};
 
 /// A look-up. A hit borrows its text, and a borrowed key hashes as the owned one does.
@@ -80,6 +81,30 @@ impl Key {
 }
 
 impl Key<&str> {
+    /// Whether any service could have it. Altinn's ids are positive 32-bit numbers, and a service
+    /// refuses a whole call for one that is not. Placeholders would be shared by many.
+    pub(super) fn can_exist(&self) -> bool {
+        let is_id = |id: i64| (1..=i32::MAX.into()).contains(&id);
+        let is_holder = |holder: &Holder| match holder {
+            Holder::User(UserId(id)) | Holder::Party(PartyId(id)) => is_id(*id),
+            Holder::SystemUser(uuid) => !uuid.is_nil(),
+        };
+        match self {
+            Self::Instance(id) => is_id(id.owner.0) && !id.uuid.is_nil(),
+            Self::Party(id) | Self::AccessLists(id) | Self::Memberships(id, _) => is_id(id.0),
+            Self::User(id) => is_id(id.0),
+            Self::PartyByUuid(uuid) => !uuid.is_nil(),
+            Self::PartyByOrgNumber(number)
+            | Self::PartyByPersonId(number)
+            | Self::UserByPersonId(number) => !is_placeholder(number),
+            Self::Grants(holder, party) | Self::Delegations(holder, party, _) => {
+                is_holder(holder) && is_id(party.0)
+            }
+            Self::EstateRoles(heir, estate) => is_id(heir.0) && is_id(estate.0),
+            Self::Resource(_) | Self::ResourcePolicy(_) | Self::DelegationPolicy(..) => true,
+        }
+    }
+
     pub(super) fn owned(&self) -> Key {
         self.map(CompactString::new)
     }

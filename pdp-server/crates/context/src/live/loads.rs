@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use tokio::sync::watch;
 
 use super::entry::{Asked, Entry, Fact};
-use super::gate::Failure;
+use super::failure::Failure;
 use super::key::{Key, Need};
 use super::{Facts, Live};
 use crate::StoredPolicy;
@@ -21,6 +21,9 @@ const CONCURRENCY: usize = 32;
 const LIST_LENGTH: usize = 200;
 /// The longest chain of look-ups is far shorter, even if every entry expires on the way.
 const MAX_ROUNDS: usize = 32;
+
+/// What the probe of the delegation store asks for.
+const NO_SUCH_POLICY: &str = "probe/delegationpolicy.xml";
 
 /// The entry that was asked for, and then those that it implies.
 type Loaded = Lookup<Arc<[Arc<Entry>]>>;
@@ -189,13 +192,13 @@ impl Live {
         let facts = match (&needs[..], &self.upstream) {
             ([], _) => return,
             ([Need { key: Key::DelegationPolicy(path, version), .. }], _) => {
-                Ok(vec![self.delegation_policy(path, version).await])
+                vec![self.delegation_policy(path, version).await]
             }
             (_, Some(upstream)) => upstream.load(&needs).await,
-            (_, None) => Err(failure("there is no upstream service")),
+            (_, None) => {
+                needs.iter().map(|_| Err(failure("there is no upstream service"))).collect()
+            }
         };
-        let facts =
-            facts.unwrap_or_else(|error| tickets.iter().map(|_| Err(error.clone())).collect());
         for (ticket, fact) in tickets.into_iter().zip(facts) {
             match fact {
                 Ok(fact) => ticket.land(fact),
@@ -205,17 +208,20 @@ impl Live {
     }
 
     async fn delegation_policy(&self, path: &str, version: &str) -> Lookup<Fact> {
-        let (store, gate) = self
+        let (store, breaker) = self
             .delegation_store
             .as_ref()
             .ok_or_else(|| failure("there is no delegation store"))?;
         let version = Some(version).filter(|version| !version.is_empty());
-        let bytes = gate
-            .pass(async { store.get(path, version).await.map_err(Failure::unreachable) })
-            .await?;
+        let call = async { store.get(path, version).await.map_err(Failure::unreachable) };
+        let probe = async { store.get(NO_SUCH_POLICY, None).await.is_ok() };
+        let bytes = breaker.pass(call, probe).await.map_err(|failure| breaker.error(failure))?;
         match bytes {
             Some(bytes) => compile(path.to_owned(), bytes).await,
-            None => Ok(Fact::Absent),
+            None => {
+                breaker.count_not_found();
+                Ok(Fact::Absent)
+            }
         }
     }
 }
@@ -228,7 +234,7 @@ impl Ticket {
             [(self.need.key.clone(), fact)].into_iter().chain(implied).map(|(key, fact)| {
                 let kind = key.kind();
                 let entry = Arc::new(Entry::new(key, fact, self.asked, live.config.ttl(kind)));
-                if entry.is_worth_keeping() && live.holds(&entry, now) {
+                if live.holds(&entry, now) {
                     live.cache(kind).insert(Arc::clone(&entry), |other| live.holds(other, now));
                 }
                 entry

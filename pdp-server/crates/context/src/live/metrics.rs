@@ -13,6 +13,7 @@ pub(super) struct LiveMetrics {
     pub(super) entries: IntGauge,
     pub(super) duration: HistogramVec,
     pub(super) failures: IntCounterVec,
+    pub(super) not_found: IntCounterVec,
 }
 
 impl LiveMetrics {
@@ -40,6 +41,11 @@ impl LiveMetrics {
             )?,
             entries,
             duration,
+            not_found: counters(
+                "pdp_upstream_not_found_total",
+                "Calls that were answered with 404",
+                "service",
+            )?,
             failures: counters(
                 "pdp_upstream_failures_total",
                 "Calls that brought no answer",

@@ -4,11 +4,12 @@
 //! [`Inquiry`]; all of that is fetched at once, and the decision runs again. So independent
 //! look-ups overlap, and a batch makes each distinct one once.
 
+mod breaker;
 mod cache;
 mod config;
 mod entry;
 mod facts;
-mod gate;
+mod failure;
 mod invalidation;
 mod key;
 mod loads;
@@ -22,18 +23,21 @@ use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
 
+use breaker::CircuitBreaker;
 use cache::Cache;
 pub use config::{
     CacheConfig, FactKind, LiveConfig, Maskinporten, Service, SetupError, UpstreamConfig,
 };
 pub use facts::Facts;
-use gate::Gate;
 pub use invalidation::Forget;
 use invalidation::Stamps;
 use loads::Flights;
 pub use loads::Inquiry;
 use metrics::LiveMetrics;
 pub use upstream::Upstream;
+
+/// A longer deadline could overflow the clock.
+const MAX_TIMEOUT: Duration = Duration::from_secs(3600);
 
 /// The answer of a [`PolicyBlobs`]: `None` if there is no such blob or version.
 pub type BlobResult = Result<Option<Vec<u8>>, Box<dyn Error + Send + Sync>>;
@@ -51,7 +55,7 @@ pub trait PolicyBlobs: fmt::Debug + Send + Sync {
 /// The remote sources of a [`Pdp`](crate::Pdp), and what is known from them.
 pub struct Live {
     upstream: Option<Upstream>,
-    delegation_store: Option<(Arc<dyn PolicyBlobs>, Gate)>,
+    delegation_store: Option<(Arc<dyn PolicyBlobs>, CircuitBreaker)>,
     config: CacheConfig,
     /// How long one request may wait for all its look-ups.
     patience: Duration,
@@ -69,15 +73,14 @@ impl Live {
         let metrics = LiveMetrics::new(registry).map_err(SetupError::new)?;
         let timeout =
             config.upstream.as_ref().map_or(UpstreamConfig::DEFAULT_TIMEOUT, |up| up.timeout);
-        let timeout = timeout.min(Duration::from_secs(3600));
-        let gate = |name| Gate::new(name, timeout, &metrics);
+        let timeout = timeout.min(MAX_TIMEOUT);
         let entries = config.cache.entries;
         Ok(Self {
-            upstream: config.upstream.as_ref().map(|up| Upstream::new(up, gate)).transpose()?,
+            upstream: config.upstream.as_ref().map(|up| Upstream::new(up, &metrics)).transpose()?,
             delegation_store: config
                 .delegation_store
                 .clone()
-                .map(|it| (it, gate("delegation-store"))),
+                .map(|it| (it, CircuitBreaker::new("delegation-store", timeout, &metrics))),
             config: config.cache.clone(),
             patience: timeout * 4,
             facts: Cache::new(

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
-use std::time::SystemTime;
+use std::time::Duration;
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
@@ -16,20 +16,16 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::Upstream;
-use super::endpoint::Endpoint;
-use crate::live::gate::Gate;
+use super::endpoint::{Credential, Endpoint};
+use super::token::{Now, Token};
+use crate::live::breaker::CircuitBreaker;
 use crate::live::loads::failure;
 use crate::live::{Maskinporten, SetupError};
 use crate::pip::Lookup;
 
-type Credential = Option<(HeaderName, HeaderValue)>;
-
-/// A token, and the second after which a new one is due.
-type Kept = Option<(HeaderValue, u64)>;
-
 pub(super) struct PlatformSigner {
     key: RsaKeyPair,
-    token: Mutex<Kept>,
+    token: Mutex<Option<Token>>,
 }
 
 pub(super) struct MaskinportenClient {
@@ -37,7 +33,7 @@ pub(super) struct MaskinportenClient {
     key: RsaKeyPair,
     endpoint: Endpoint,
     /// Held across the call, so that one caller fetches for all.
-    token: tokio::sync::Mutex<Kept>,
+    token: tokio::sync::Mutex<Option<Token>>,
     failures: AtomicU64,
 }
 
@@ -54,9 +50,12 @@ impl PlatformSigner {
 }
 
 impl MaskinportenClient {
-    pub(super) fn open(settings: &Maskinporten, gate: Gate) -> Result<Self, SetupError> {
+    pub(super) fn open(
+        settings: &Maskinporten,
+        breaker: CircuitBreaker,
+    ) -> Result<Self, SetupError> {
         let (key, endpoint) =
-            (read_key(&settings.key)?, Endpoint::new(&settings.issuer, &[], gate)?);
+            (read_key(&settings.key)?, Endpoint::new(&settings.issuer, &[], breaker, None)?);
         Ok(Self {
             settings: settings.clone(),
             key,
@@ -66,7 +65,9 @@ impl MaskinportenClient {
         })
     }
 
-    async fn fetch(&self, now: u64) -> Lookup<(HeaderValue, u64)> {
+    async fn fetch(&self) -> Lookup<Token> {
+        let made = Now::read();
+        let now = made.unix_seconds();
         let Maskinporten { issuer, client_id, key_id, .. } = &self.settings;
         let mut nonce = [0; 16];
         SystemRandom::new()
@@ -80,46 +81,49 @@ impl MaskinportenClient {
         );
         let call =
             self.endpoint.post_as("application/x-www-form-urlencoded", &["token"], &[], form);
-        let granted: Granted = call.read(|answer| answer.json()).await?;
-        Ok((
-            header(format!("Bearer {}", granted.access_token))?,
-            now.saturating_add(granted.expires_in / 4 * 3),
-        ))
+        let granted: Granted = call.read(async |answer| answer.json()).await?;
+        if granted.access_token.is_empty() {
+            return Err(failure("maskinporten gave an empty token"));
+        }
+        Ok(Token {
+            header: header(format!("Bearer {}", granted.access_token))?,
+            made,
+            renew_after: Duration::from_secs(granted.expires_in / 4 * 3),
+        })
     }
 }
 
 impl Upstream {
     pub(super) fn platform_token(&self) -> Lookup<Credential> {
         let Some(signer) = &self.platform else { return Ok(None) };
-        let (now, mut kept) = (now(), signer.token.lock().unwrap_or_else(PoisonError::into_inner));
-        if kept.as_ref().is_none_or(|token| now > token.1) {
+        let mut kept = signer.token.lock().unwrap_or_else(PoisonError::into_inner);
+        let made = Now::read();
+        if kept.as_ref().is_none_or(|token| token.is_due(made)) {
+            let now = made.unix_seconds();
             let claims = json!({"iss": "platform", "aud": "platform.altinn.no", "urn:altinn:app": "authorization",
                 "iat": now, "nbf": now.saturating_sub(5), "exp": now + 300});
-            *kept = Some((
-                header(sign(&signer.key, &json!({"alg": "RS256", "typ": "JWT"}), &claims)?)?,
-                now + 240,
-            ));
+            let header =
+                header(sign(&signer.key, &json!({"alg": "RS256", "typ": "JWT"}), &claims)?)?;
+            *kept = Some(Token { header, made, renew_after: Duration::from_secs(240) });
         }
-        Ok(kept.clone().map(|token| (HeaderName::from_static("platformaccesstoken"), token.0)))
+        let name = HeaderName::from_static("platformaccesstoken");
+        Ok(kept.as_ref().map(|token| (name, token.header.clone())))
     }
 
     pub(super) async fn maskinporten_token(&self) -> Lookup<Credential> {
         let Some(client) = &self.maskinporten else { return Ok(None) };
         let seen = client.failures.load(Relaxed);
         let mut kept = client.token.lock().await;
-        if kept.as_ref().is_none_or(|token| now() > token.1) {
+        if kept.as_ref().is_none_or(|token| token.is_due(Now::read())) {
             // Those who waited for a call that failed share its failure, or they would queue for ever.
             if client.failures.load(Relaxed) != seen {
                 return Err(failure("maskinporten gave no token"));
             }
             *kept = Some(
-                client
-                    .fetch(now())
-                    .await
-                    .inspect_err(|_| _ = client.failures.fetch_add(1, Relaxed))?,
+                client.fetch().await.inspect_err(|_| _ = client.failures.fetch_add(1, Relaxed))?,
             );
         }
-        Ok(kept.clone().map(|token| (AUTHORIZATION, token.0)))
+        Ok(kept.as_ref().map(|token| (AUTHORIZATION, token.header.clone())))
     }
 }
 
@@ -146,8 +150,4 @@ fn sign(key: &RsaKeyPair, header: &Value, claims: &Value) -> Lookup<String> {
 
 fn header(token: String) -> Lookup<HeaderValue> {
     token.try_into().map_err(|_| failure("a token is not fit for a header"))
-}
-
-fn now() -> u64 {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs()
 }

@@ -1,18 +1,22 @@
 //! Altinn's services over HTTP. A module for each holds its calls and the shapes of its answers.
 
 mod access_management;
+mod authorized_parties;
 mod credentials;
 mod endpoint;
 mod estate;
 mod parties;
 mod registry;
 mod storage;
+mod token;
 
+use std::time::Duration;
+
+use super::breaker::CircuitBreaker;
 use super::entry::Fact;
-use super::gate::Gate;
 use super::key::{Key, Need, Via};
 use super::loads::failure;
-use super::{Service, SetupError, UpstreamConfig};
+use super::{LiveMetrics, MAX_TIMEOUT, Service, SetupError, UpstreamConfig};
 use crate::pip::Lookup;
 use credentials::{MaskinportenClient, PlatformSigner};
 use endpoint::Endpoint;
@@ -23,6 +27,7 @@ pub struct Upstream {
     register: Endpoint,
     profile: Endpoint,
     access_management: Endpoint,
+    party_lists: Endpoint,
     registry: Endpoint,
     estate: Endpoint,
     platform: Option<PlatformSigner>,
@@ -30,35 +35,41 @@ pub struct Upstream {
 }
 
 impl Upstream {
-    pub(super) fn new(
-        config: &UpstreamConfig,
-        gate: impl Fn(&'static str) -> Gate,
-    ) -> Result<Self, SetupError> {
-        let endpoint = |service: Service| {
-            let gate = gate(service.name());
+    pub(super) fn new(config: &UpstreamConfig, metrics: &LiveMetrics) -> Result<Self, SetupError> {
+        let breaker =
+            |name, timeout: Duration| CircuitBreaker::new(name, timeout.min(MAX_TIMEOUT), metrics);
+        let endpoint_within = |timeout, service: Service, probe| {
+            let (breaker, probe) = (breaker(service.name(), timeout), Some(probe));
             match config.overrides.iter().rfind(|it| it.0 == service) {
-                Some((_, url)) => Endpoint::new(url, &[], gate),
-                None => Endpoint::new(&config.base, &[service.name(), "api", "v1"], gate),
+                Some((_, url)) => Endpoint::new(url, &[], breaker, probe),
+                None => Endpoint::new(&config.base, &[service.name(), "api", "v1"], breaker, probe),
             }
         };
+        let endpoint = |service, probe| endpoint_within(config.timeout, service, probe);
+        let party_lists = endpoint_within(
+            config.parties_timeout,
+            Service::AccessManagement,
+            access_management::PROBE,
+        )?;
         let maskinporten = config.maskinporten.as_ref();
         Ok(Self {
-            storage: endpoint(Service::Storage)?,
-            register: endpoint(Service::Register)?,
-            profile: endpoint(Service::Profile)?,
-            access_management: endpoint(Service::AccessManagement)?,
-            registry: endpoint(Service::ResourceRegistry)?,
-            estate: endpoint(Service::Estate)?,
+            storage: endpoint(Service::Storage, storage::PROBE)?,
+            register: endpoint(Service::Register, parties::REGISTER_PROBE)?,
+            profile: endpoint(Service::Profile, parties::PROFILE_PROBE)?,
+            access_management: endpoint(Service::AccessManagement, access_management::PROBE)?,
+            party_lists: party_lists.with_answers_up_to(authorized_parties::MAX_LIST_BYTES),
+            registry: endpoint(Service::ResourceRegistry, registry::PROBE)?,
+            estate: endpoint(Service::Estate, estate::PROBE)?,
             platform: config.platform_key.as_deref().map(PlatformSigner::open).transpose()?,
             maskinporten: maskinporten
-                .map(|it| MaskinportenClient::open(it, gate("maskinporten")))
+                .map(|it| MaskinportenClient::open(it, breaker("maskinporten", config.timeout)))
                 .transpose()?,
         })
     }
 
-    /// A fact for each of `needs`, from one call. Only parties by id or by uuid come several at a time.
-    pub(super) async fn load(&self, needs: &[&Need]) -> Lookup<Vec<Lookup<Fact>>> {
-        let Some(Need { key, via }) = needs.first() else { return Ok(Vec::new()) };
+    /// A fact for each of `needs`, in order. Only parties by id or by uuid come several at a time.
+    pub(super) async fn load(&self, needs: &[&Need]) -> Vec<Lookup<Fact>> {
+        let Some(Need { key, via }) = needs.first() else { return Vec::new() };
         let fact = match (key, via) {
             (Key::Party(_) | Key::PartyByUuid(_), _) => return self.party_list(needs).await,
             (Key::PartyByOrgNumber(number), _) => self.party_by("orgNo", number).await,
@@ -74,6 +85,6 @@ impl Upstream {
             (Key::Memberships(_, id), Via::Member(uuid)) => self.memberships(*uuid, id).await,
             _ => Err(failure("no service answers this look-up")),
         };
-        Ok(vec![fact])
+        vec![fact]
     }
 }

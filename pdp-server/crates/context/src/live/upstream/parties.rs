@@ -1,16 +1,30 @@
 //! Register and Profile: parties and users.
 
+use futures_util::future::join;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::Upstream;
+use super::endpoint::{Answer, Credential, NO_SUCH_ID, Probe};
+use crate::flow::identity::is_placeholder;
 use crate::live::entry::{Fact, PartyRecord};
-use crate::live::gate::Failure;
+use crate::live::failure::{Blame, Failure};
 use crate::live::key::{Key, Need};
-use crate::live::loads::failure;
 use crate::pip::{Lookup, Party, PartyKind, User};
 use crate::{PartyId, UserId};
+
+const NO_SUBUNITS: [(&str, &str); 1] = [("fetchSubUnits", "false")];
+
+pub(super) const REGISTER_PROBE: Probe = Probe {
+    call: |endpoint| endpoint.post(&["parties", "partylist"], &NO_SUBUNITS, &json!([NO_SUCH_ID])),
+    is_healthy: |answer| answer.json_unless::<Vec<WireParty>>(&[400, 404]).is_ok(),
+};
+
+pub(super) const PROFILE_PROBE: Probe = Probe {
+    call: |endpoint| endpoint.post(&["internal", "user"], &[], &json!({"userId": NO_SUCH_ID})),
+    is_healthy: Answer::is_no_such_thing,
+};
 
 #[derive(Deserialize)]
 struct WireParty {
@@ -29,15 +43,19 @@ struct Profile {
 
 impl WireParty {
     fn record(&self) -> Result<PartyRecord, Failure> {
+        // Rights are cached by the id and asked for by the uuid, so a placeholder would share them.
+        if !Key::Party(self.partyid).can_exist() || self.partyuuid.is_nil() {
+            return Err(Failure::malformed("a party has no id or no uuid"));
+        }
         let kind = match self.partytypename {
             1 => PartyKind::Person,
             2 | 4 | 5 => PartyKind::Organization,
             3 => PartyKind::SelfIdentified,
-            other => return Err(Failure::rubbish(format_args!("party type {other} is unknown"))),
+            other => return Err(Failure::malformed(format_args!("party type {other} is unknown"))),
         };
         Ok(PartyRecord {
             party: Party { id: self.partyid, uuid: Some(self.partyuuid), kind },
-            person_id: self.ssn.as_deref().filter(|number| !number.is_empty()).map(Into::into),
+            person_id: self.ssn.as_deref().filter(|number| !is_placeholder(number)).map(Into::into),
         })
     }
 
@@ -51,14 +69,14 @@ impl WireParty {
 }
 
 fn someone_else() -> Failure {
-    Failure::rubbish("it is about someone else")
+    Failure::malformed("it is about someone else")
 }
 
 impl Upstream {
     pub(super) async fn party_by(&self, member: &str, number: &str) -> Lookup<Fact> {
         let call = self.register.post(&["parties", "lookup"], &[], &json!({member: number}));
         call.with(self.platform_token()?)
-            .read(|answer| {
+            .read(async |answer| {
                 // 400 is for a number that no party can have.
                 match answer.json_unless::<WireParty>(&[400, 404])? {
                     Some(party) if !party.has_number(number) => Err(someone_else()),
@@ -69,10 +87,35 @@ impl Upstream {
             .await
     }
 
-    pub(super) async fn party_list(&self, needs: &[&Need]) -> Lookup<Vec<Lookup<Fact>>> {
+    /// One bad party can make Register refuse a whole list, so a refused list is asked for in halves.
+    pub(super) async fn party_list(&self, needs: &[&Need]) -> Vec<Lookup<Fact>> {
+        let answer = match self.platform_token() {
+            Ok(token) => self.whole_list(needs, token).await,
+            Err(error) => return needs.iter().map(|_| Err(error.clone())).collect(),
+        };
+        match (answer, needs.split_at(needs.len() / 2)) {
+            (Ok(facts), _) => facts,
+            (Err(failure), (first @ [_, ..], second)) if failure.blame != Blame::Service => {
+                let halves =
+                    join(Box::pin(self.party_list(first)), Box::pin(self.party_list(second)));
+                let (mut facts, rest) = halves.await;
+                facts.extend(rest);
+                facts
+            }
+            (Err(failure), _) => {
+                let error = self.register.error(failure);
+                needs.iter().map(|_| Err(error.clone())).collect()
+            }
+        }
+    }
+
+    async fn whole_list(
+        &self,
+        needs: &[&Need],
+        token: Credential,
+    ) -> Result<Vec<Lookup<Fact>>, Failure> {
         let ids = needs.iter().filter_map(|need| match need.key {
-            // Register cannot read a larger id, and would refuse the whole list.
-            Key::Party(id) => i32::try_from(id.0).ok().map(Value::from),
+            Key::Party(id) => Some(Value::from(id.0)),
             Key::PartyByUuid(uuid) => Some(uuid.to_string().into()),
             _ => None,
         });
@@ -80,34 +123,30 @@ impl Upstream {
         let (route, none_match): (_, &[u16]) =
             if by_id { ("partylist", &[404]) } else { ("partylistbyuuid", &[]) };
         let call =
-            self.register.post(&["parties", route], &[("fetchSubUnits", "false")], &ids.collect());
-        call.with(self.platform_token()?)
-            .read(|answer| {
+            self.register.post(&["parties", route], &NO_SUBUNITS, &ids.collect()).with(token);
+        let parties: Vec<WireParty> = call
+            .try_read(async |answer| {
                 let parties: Vec<WireParty> = answer.json_unless(none_match)?.unwrap_or_default();
-                if !parties.iter().all(|party| needs.iter().any(|need| party.answers(need))) {
-                    return Err(someone_else());
-                }
-                let fact = |need: &&Need| match parties.iter().find(|party| party.answers(need)) {
-                    Some(party) => party
-                        .record()
-                        .map(Fact::Party)
-                        .map_err(|_| failure("register gave a party of an unknown type")),
-                    None => Ok(Fact::Absent),
-                };
-                Ok(needs.iter().map(fact).collect())
+                let is_asked_for = |party: &WireParty| needs.iter().any(|need| party.answers(need));
+                if parties.iter().all(is_asked_for) { Ok(parties) } else { Err(someone_else()) }
             })
-            .await
+            .await?;
+        let fact = |need: &&Need| match parties.iter().find(|party| party.answers(need)) {
+            Some(party) => party.record().map(Fact::Party).map_err(|it| self.register.error(it)),
+            None => Ok(Fact::Absent),
+        };
+        Ok(needs.iter().map(fact).collect())
     }
 
     pub(super) async fn user(&self, key: &Key) -> Lookup<Fact> {
         let body = match key {
-            Key::User(UserId(id @ 1..=0x7fff_ffff)) => json!({"userId": id}),
+            Key::User(id) => json!({"userId": id}),
             Key::UserByPersonId(number) => json!({"ssn": number.as_str()}),
             _ => return Ok(Fact::Absent),
         };
         self.profile
             .post(&["internal", "user"], &[], &body)
-            .read(|answer| {
+            .read(async |answer| {
                 let Some(Profile { userid: id, party }) = answer.json_unless(&[404])? else {
                     return Ok(Fact::Absent);
                 };
@@ -118,7 +157,8 @@ impl Upstream {
                 if is_other {
                     return Err(someone_else());
                 }
-
+                // No number below 1 is a user, so all of them become the one placeholder.
+                let id = id.max(UserId(0));
                 Ok(Fact::User(
                     User { id, party: Some(party.partyid) },
                     Some(Box::new(party.record()?)),

@@ -5,14 +5,21 @@ use serde::Deserialize;
 use uuid::Uuid;
 
 use super::Upstream;
+use super::endpoint::{Answer, NO_SUCH_UUID, Probe};
 use crate::attribute_ids as id;
 use crate::live::entry::Fact;
-use crate::live::gate::Failure;
-use crate::live::loads::{compile, failure};
+use crate::live::failure::Failure;
+use crate::live::loads::compile;
 use crate::pip::Lookup;
+
+pub(super) const PROBE: Probe = Probe {
+    call: |endpoint| endpoint.get(&["resource", NO_SUCH_UUID], &[]),
+    is_healthy: Answer::is_no_such_thing,
+};
 
 #[derive(Deserialize)]
 struct Resource {
+    identifier: Option<String>,
     /// Required, so that an answer without it cannot switch an access list off.
     accesslistmode: String,
     hascompetentauthority: Option<Authority>,
@@ -44,17 +51,22 @@ impl Upstream {
     pub(super) async fn resource(&self, id: &str) -> Lookup<Fact> {
         self.registry
             .get(&["resource", id], &[])
-            .read(|answer| {
+            .read(async |answer| {
                 let Some(resource) = answer.json_unless::<Resource>(&[404])? else {
                     return Ok(Fact::Absent);
                 };
+                // The policy must see the id that its resource goes by, not another spelling.
+                if resource.identifier.is_some_and(|own| !own.is_empty() && own != id) {
+                    return Err(Failure::malformed("it is about another resource"));
+                }
                 let requires_access_list =
                     match resource.accesslistmode.to_ascii_lowercase().as_str() {
                         "enabled" => true,
                         "disabled" => false,
-                        _ => return Err(Failure::rubbish("accessListMode is unknown")),
+                        _ => return Err(Failure::malformed("accessListMode is unknown")),
                     };
                 let owner = resource.hascompetentauthority.and_then(|it| it.orgcode);
+                let owner = owner.filter(|org| !org.is_empty());
                 Ok(Fact::Resource {
                     requires_access_list,
                     owner: owner.map(|org| org.to_lowercase().into()),
@@ -64,33 +76,29 @@ impl Upstream {
     }
 
     pub(super) async fn resource_policy(&self, id: &str) -> Lookup<Fact> {
-        let bytes = self.registry.get(&["resource", id, "policy"], &[]).read(|answer| match answer
-            .status
-        {
-            StatusCode::OK => Ok(Some(answer.body)),
-            StatusCode::NOT_FOUND => Ok(None),
-            other => Err(Failure::status(other)),
+        let bytes = self.registry.get(&["resource", id, "policy"], &[]).read(async |answer| {
+            match answer.status {
+                StatusCode::OK => Ok(Some(answer.body)),
+                StatusCode::NOT_FOUND => Ok(None),
+                other => Err(Failure::status(other)),
+            }
         });
         let Some(bytes) = bytes.await? else { return Ok(Fact::Absent) };
-        match compile(format!("resourceregistry/{id}/policy"), bytes).await? {
-            // It may be an outage's page, which must not be cached as the policy.
-            Fact::Policy(Err(error)) => Err(failure(format!("a policy does not load: {error}"))),
-            fact => Ok(fact),
-        }
+        compile(format!("resourceregistry/{id}/policy"), bytes).await
     }
 
     pub(super) async fn access_lists(&self, member: Uuid) -> Lookup<Fact> {
         let party = format!("{}:{member}", id::PARTY_UUID);
         let call = self.registry.get(&["access-lists", "get-by-member"], &[("party", &party)]);
         call.with(self.platform_token()?)
-            .read(|answer| {
+            .read(async |answer| {
                 let lists: Vec<AccessList> = answer.json_unless(&[404])?.unwrap_or_default();
                 let ids = lists
                     .iter()
                     .map(|list| list.urn.strip_prefix("urn:altinn:access-list:").map(Into::into));
                 ids.collect::<Option<_>>()
                     .map(Fact::AccessLists)
-                    .ok_or_else(|| Failure::rubbish("a list's urn has another prefix"))
+                    .ok_or_else(|| Failure::malformed("a list's urn has another prefix"))
             })
             .await
     }
@@ -103,13 +111,13 @@ impl Upstream {
             .get(&["access-lists", "memberships"], &[("party", &party), ("resource", &resource)]);
         let found: Memberships = call
             .with(self.platform_token()?)
-            .read(|answer| {
+            .read(async |answer| {
                 let found: Memberships = answer.json()?;
                 let is_ours = |it: &Membership| it.party.eq_ignore_ascii_case(&party);
                 if found.data.iter().all(is_ours) {
                     Ok(found)
                 } else {
-                    Err(Failure::rubbish("it is about another party"))
+                    Err(Failure::malformed("it is about another party"))
                 }
             })
             .await?;
