@@ -130,8 +130,9 @@ impl Guard {
 
 impl Tokens {
     fn open(settings: &TokenSettings) -> Result<Self, KeyError> {
-        let TokenSettings { keys, issuer, audience, platform_jwks, cookie } = settings.clone();
-        if issuer.trim().is_empty() {
+        let TokenSettings { keys, issuer: _, audience, platform_jwks, cookie } = settings.clone();
+        let issuers: Vec<_> = settings.issuers().map(str::to_owned).collect();
+        if issuers.iter().any(|issuer| issuer.trim().is_empty()) {
             return Err(KeyError::new("the issuer", "must not be blank"));
         }
         // A cookie's name has the grammar of a header's.
@@ -141,10 +142,10 @@ impl Tokens {
         let platform_keys = platform_jwks.map(|path| KeyRing::open(&KeySource::File(path)));
         Ok(Self {
             cookie,
-            bearer: Rules { kind: Kind::Bearer, issuer, audience },
+            bearer: Rules { kind: Kind::Bearer, issuers, audience },
             platform: Rules {
                 kind: Kind::Platform,
-                issuer: PLATFORM_ISSUER.into(),
+                issuers: vec![PLATFORM_ISSUER.into()],
                 audience: None,
             },
             keys: KeyRing::open(&keys)?,

@@ -64,11 +64,12 @@ struct Jwk {
     purpose: Option<String>,
     key_ops: Option<Vec<String>>,
     alg: Option<String>,
-    crv: Option<String>,
-    n: Option<String>,
-    e: Option<String>,
-    x: Option<String>,
-    y: Option<String>,
+    // A key of one type uses only some of these, and the others may hold anything.
+    crv: Option<Value>,
+    n: Option<Value>,
+    e: Option<Value>,
+    x: Option<Value>,
+    y: Option<Value>,
 }
 
 /// The usable keys, which may be none. Each of the others gets a warning that names `origin`.
@@ -93,7 +94,8 @@ impl Key {
         {
             return Err(Unusable::Purpose);
         }
-        let (material, allowed) = match (jwk.kty.as_str(), jwk.crv.as_deref()) {
+        let (material, allowed) = match (jwk.kty.as_str(), jwk.crv.as_ref().and_then(Value::as_str))
+        {
             ("RSA", _) => (jwk.rsa()?, AlgorithmFamily::Rsa.algorithms()),
             ("EC", Some("P-256")) => (jwk.point(32)?, &[Algorithm::ES256][..]),
             ("EC", Some("P-384")) => (jwk.point(48)?, &[Algorithm::ES384][..]),
@@ -142,17 +144,17 @@ impl Jwk {
     }
 }
 
-fn odd_number(name: &'static str, text: &Option<String>) -> Result<Vec<u8>, Unusable> {
+fn odd_number(name: &'static str, text: &Option<Value>) -> Result<Vec<u8>, Unusable> {
     let digits: Vec<_> = bytes(text).into_iter().flatten().skip_while(|&it| it == 0).collect();
     Some(digits).filter(|it| it.last().is_some_and(|it| it % 2 == 1)).ok_or(Unusable::Member(name))
 }
 
-fn coordinate(name: &'static str, text: &Option<String>, size: usize) -> Result<Vec<u8>, Unusable> {
+fn coordinate(name: &'static str, text: &Option<Value>, size: usize) -> Result<Vec<u8>, Unusable> {
     bytes(text).filter(|bytes| bytes.len() == size).ok_or(Unusable::Member(name))
 }
 
 /// The standard asks for base64url, and Altinn writes padded base64.
-fn bytes(text: &Option<String>) -> Option<Vec<u8>> {
-    let text = text.as_ref()?.trim_end_matches('=').replace('+', "-").replace('/', "_");
+fn bytes(text: &Option<Value>) -> Option<Vec<u8>> {
+    let text = text.as_ref()?.as_str()?.trim_end_matches('=').replace('+', "-").replace('/', "_");
     URL_SAFE_NO_PAD.decode(text).ok()
 }

@@ -90,7 +90,7 @@ impl KeyRing {
         if let Some(grant) = set.verified.get(rules.kind, token, now) {
             return Ok(grant);
         }
-        let grant = rules.verify(token, &set.keys)?;
+        let grant = rules.verify(token, &set.keys, now)?;
         set.verified.insert(rules.kind, token, grant);
         Ok(grant)
     }
@@ -186,7 +186,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, keys.to_string()).unwrap();
         let ring = KeyRing::open(&KeySource::File(file.path().into())).unwrap();
-        let rules = Rules { kind: Kind::Bearer, issuer: "i".into(), audience: None };
+        let rules = Rules { kind: Kind::Bearer, issuers: vec!["i".into()], audience: None };
         let claims = json!({ "iss": "i", "exp": u64::MAX });
         let token = jsonwebtoken::encode(&Header::new(Algorithm::ES256), &claims, &key).unwrap();
 

@@ -7,6 +7,7 @@ mod credential;
 mod discovery;
 mod guard;
 mod jwks;
+mod jwt;
 pub(crate) mod key_file;
 mod key_ring;
 mod refusal;

@@ -31,6 +31,8 @@ pub(crate) enum Flaw {
     TooLong,
     #[error("is not a well-formed JWT with an accepted algorithm")]
     Malformed,
+    #[error("has a crit or b64 header that is not understood")]
+    Extension,
     #[error("has an algorithm that is not accepted for its key")]
     Algorithm,
     #[error("names an unknown key")]

@@ -17,7 +17,7 @@ pub enum Authentication {
 pub struct TokenSettings {
     /// Where the issuer's public keys come from.
     pub keys: KeySource,
-    /// The `iss` that a token must have.
+    /// The `iss` that a token must have. Several are one a line, as [`Self::add_issuer`] writes them.
     pub issuer: String,
     /// If set, a token's `aud` must hold it.
     pub audience: Option<String>,
@@ -40,6 +40,17 @@ impl TokenSettings {
             platform_jwks: None,
             cookie: Self::DEFAULT_COOKIE.to_owned(),
         }
+    }
+
+    /// Accepts the tokens of `issuer` too, with the same keys.
+    pub fn add_issuer(&mut self, issuer: &str) {
+        self.issuer.push('\n');
+        self.issuer.push_str(issuer);
+    }
+
+    /// Each `iss` that a token may have.
+    pub fn issuers(&self) -> impl Iterator<Item = &str> {
+        self.issuer.split('\n')
     }
 }
 

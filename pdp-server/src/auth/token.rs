@@ -1,12 +1,12 @@
 //! Verifying a token, and what a valid one grants.
 
-use jsonwebtoken::errors::ErrorKind;
-use jsonwebtoken::{AlgorithmFamily, Validation};
+use jsonwebtoken::AlgorithmFamily;
 use pdp_context::UserId;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::jwks::Key;
+use super::jwt::Jwt;
 use super::refusal::Flaw;
 
 const SKEW_SECONDS: u64 = 10;
@@ -28,7 +28,7 @@ pub(super) enum Kind {
 /// The claims that a token of one kind must have.
 pub(super) struct Rules {
     pub(super) kind: Kind,
-    pub(super) issuer: String,
+    pub(super) issuers: Vec<String>,
     pub(super) audience: Option<String>,
 }
 
@@ -48,8 +48,11 @@ pub(super) struct Grant {
 #[serde(default)]
 struct Claims {
     exp: Value,
+    nbf: Value,
     iss: Value,
+    aud: Value,
     scope: Value,
+    scp: Value,
     #[serde(rename = "urn:altinn:scope")]
     altinn_scope: Value,
     #[serde(rename = "urn:altinn:userid")]
@@ -59,51 +62,50 @@ struct Claims {
 }
 
 impl Rules {
-    pub(super) fn verify(&self, token: &[u8], keys: &[Key]) -> Result<Grant, Flaw> {
+    /// `now` is in seconds of Unix time.
+    pub(super) fn verify(&self, token: &[u8], keys: &[Key], now: u64) -> Result<Grant, Flaw> {
         if token.len() > MAX_TOKEN_BYTES {
             return Err(Flaw::TooLong);
         }
-        // A key or a URL in the header is never used: only `kid` and `alg` are read.
-        let header = jsonwebtoken::decode_header(token).map_err(|_| Flaw::Malformed)?;
-        if header.alg.family() == AlgorithmFamily::Hmac {
+        let jwt = Jwt::read(token)?;
+        if jwt.algorithm.family() == AlgorithmFamily::Hmac {
             return Err(Flaw::Algorithm);
         }
-        let mut validation = Validation::new(header.alg);
-        validation.leeway = SKEW_SECONDS;
-        validation.validate_nbf = true;
-        validation.validate_aud = self.audience.is_some();
-        if let Some(audience) = &self.audience {
-            validation.set_audience(&[audience]);
-            validation.set_required_spec_claims(&["exp", "aud"]);
-        }
-
-        let named = |key: &Key| header.kid.is_none() || key.id == header.kid;
+        let named = |key: &Key| jwt.key_id.is_none() || key.id == jwt.key_id;
         let mut flaw = if keys.iter().any(named) { Flaw::Algorithm } else { Flaw::UnknownKey };
         let candidates = keys.iter().filter(|key| named(key) || key.id.is_none());
-        for key in candidates.filter(|key| key.algorithms.contains(&header.alg)) {
-            match jsonwebtoken::decode(token, &key.decoding_key(), &validation) {
-                Ok(verified) => return self.grant(&verified.claims),
-                Err(error) => match Flaw::from(error.kind()) {
-                    Flaw::Signature if named(key) => flaw = Flaw::Signature,
-                    Flaw::Signature => {}
-                    other => return Err(other),
-                },
+        for key in candidates.filter(|key| key.algorithms.contains(&jwt.algorithm)) {
+            match jwt.claims_signed_by(key)? {
+                Some(claims) => return self.grant(&claims, now),
+                None if named(key) => flaw = Flaw::Signature,
+                None => {}
             }
         }
         Err(flaw)
     }
 
-    fn grant(&self, claims: &Claims) -> Result<Grant, Flaw> {
-        // Checked here, because the library would take a list of issuers too.
-        if claims.iss.as_str() != Some(&self.issuer) {
+    fn grant(&self, claims: &Claims, now: u64) -> Result<Grant, Flaw> {
+        let expiry = seconds(&claims.exp).ok_or(Flaw::NoExpiry)?;
+        let valid_through = expiry.saturating_add(SKEW_SECONDS);
+        if valid_through < now {
+            return Err(Flaw::Expired);
+        }
+        let start = if claims.nbf.is_null() { Some(0) } else { seconds(&claims.nbf) };
+        if start.ok_or(Flaw::Malformed)?.saturating_sub(SKEW_SECONDS) > now {
+            return Err(Flaw::Early);
+        }
+        if self.audience.as_ref().is_some_and(|ours| !strings(&claims.aud).any(|it| it == ours)) {
+            return Err(Flaw::Audience);
+        }
+        if !self.issuers.iter().any(|issuer| claims.iss == *issuer) {
             return Err(Flaw::Issuer);
         }
-        let expiry = claims.exp.as_f64().ok_or(Flaw::NoExpiry)? as u64;
-        let scope = Some(&claims.altinn_scope).filter(|it| !it.is_null()).unwrap_or(&claims.scope);
-        let scopes = || scope.as_str().unwrap_or_default().split(' ');
+        let scope =
+            [&claims.altinn_scope, &claims.scope, &claims.scp].into_iter().find(|it| !it.is_null());
+        let scopes = || scope.into_iter().flat_map(strings).flat_map(|text| text.split(' '));
         let user = claims.user.as_str().and_then(|text| text.parse().ok());
         Ok(Grant {
-            valid_through: expiry.saturating_add(SKEW_SECONDS),
+            valid_through,
             user: user.or_else(|| claims.user.as_i64().map(UserId)),
             may_authorize: scopes().any(|scope| AUTHORIZE_SCOPES.contains(&scope)),
             is_admin: scopes().any(|scope| scope == ADMIN_SCOPE),
@@ -112,18 +114,17 @@ impl Rules {
     }
 }
 
-impl From<&ErrorKind> for Flaw {
-    fn from(kind: &ErrorKind) -> Self {
-        match kind {
-            ErrorKind::InvalidSignature
-            | ErrorKind::InvalidEcdsaKey
-            | ErrorKind::InvalidEddsaKey => Self::Signature,
-            ErrorKind::ExpiredSignature => Self::Expired,
-            ErrorKind::ImmatureSignature => Self::Early,
-            ErrorKind::InvalidAudience => Self::Audience,
-            ErrorKind::MissingRequiredClaim(claim) if claim == "aud" => Self::Audience,
-            ErrorKind::MissingRequiredClaim(_) => Self::NoExpiry,
-            _ => Self::Malformed,
-        }
-    }
+/// A time in a claim, without its fraction of a second.
+fn seconds(claim: &Value) -> Option<u64> {
+    let fractional = || claim.as_f64().filter(|it| (0.0..u64::MAX as f64).contains(it));
+    claim.as_u64().or_else(|| Some(fractional()? as u64))
+}
+
+/// The strings of a claim that is one string or an array of them.
+fn strings(claim: &Value) -> impl Iterator<Item = &str> {
+    claim
+        .as_array()
+        .map_or(std::slice::from_ref(claim), Vec::as_slice)
+        .iter()
+        .filter_map(Value::as_str)
 }

@@ -35,9 +35,9 @@ pub(super) struct SecurityArguments {
     #[arg(long, env = "PDP_OIDC_ALLOW_HTTP", value_parser = BoolishValueParser::new())]
     oidc_allow_http: bool,
 
-    /// The iss that a token must have
-    #[arg(long, env = "PDP_ISSUER", value_name = "ISS")]
-    issuer: Option<String>,
+    /// The iss that a token must have. For several, repeat the flag or separate them with commas
+    #[arg(long, env = "PDP_ISSUER", value_name = "ISS", value_delimiter = ',')]
+    issuer: Vec<String>,
 
     /// The aud that a token must have [default: any]
     #[arg(long, env = "PDP_AUDIENCE", value_name = "AUD")]
@@ -112,13 +112,16 @@ impl SecurityArguments {
                 allow_http: self.oidc_allow_http,
             },
         };
-        Ok(Authentication::Tokens(TokenSettings {
+        let mut issuers = self.issuer.iter().map(|issuer| issuer.trim());
+        let mut settings = TokenSettings {
             keys,
-            issuer: self.issuer.clone().ok_or(Error::Needs(flag, "--issuer ISS"))?,
+            issuer: issuers.next().ok_or(Error::Needs(flag, "--issuer ISS"))?.to_owned(),
             audience: self.audience.clone(),
             platform_jwks: self.platform_jwks.clone(),
             cookie: self.token_cookie.as_deref().unwrap_or(TokenSettings::DEFAULT_COOKIE).into(),
-        }))
+        };
+        issuers.for_each(|issuer| settings.add_issuer(issuer));
+        Ok(Authentication::Tokens(settings))
     }
 
     fn first_token_flag(&self) -> Option<&'static str> {
@@ -127,7 +130,7 @@ impl SecurityArguments {
             ("--oidc", self.oidc.is_some()),
             ("--oidc-refresh", self.oidc_refresh.is_some()),
             ("--oidc-allow-http", self.oidc_allow_http),
-            ("--issuer", self.issuer.is_some()),
+            ("--issuer", !self.issuer.is_empty()),
             ("--audience", self.audience.is_some()),
             ("--platform-jwks", self.platform_jwks.is_some()),
             ("--token-cookie", self.token_cookie.is_some()),

@@ -6,7 +6,7 @@ use super::call::{API_KEY, Call};
 use super::signer::{FIRST, ISSUER, SECOND, key_set};
 use crate::client::DECISION;
 use crate::process::{Process, pdp_server, refusal};
-use crate::world::World;
+use crate::world::{World, policy};
 
 #[test]
 fn unclear_or_unusable_settings_exit_2() {
@@ -22,6 +22,7 @@ fn unclear_or_unusable_settings_exit_2() {
         ("--jwks good --oidc http://127.0.0.1:0 --issuer i", "--jwks and --oidc contradict"),
         ("--jwks good", "needs --issuer"),
         ("--jwks good --issuer=", "must not be blank"),
+        ("--jwks good --issuer i,", "must not be blank"),
         ("--issuer i", "needs --jwks FILE or --oidc URL"),
         ("--platform-jwks good", "needs --jwks FILE or --oidc URL"),
         ("--jwks good --issuer i --oidc-refresh 5", "needs --oidc"),
@@ -79,5 +80,27 @@ fn variables_secure_the_demo_and_no_secret_is_logged_or_echoed() {
     let said = format!("{answers:?}{}{}", server.stdout(), server.stderr());
     for secret in tokens.iter().flat_map(|token| token.split('.')).chain(["-secret"]) {
         assert!(!said.contains(secret), "{secret} is in {said}");
+    }
+}
+
+#[test]
+fn one_server_takes_studios_uploads_and_everyone_elses_tokens() {
+    let secrets = World::empty();
+    secrets.write("jwks", key_set(&[FIRST.jwk()]));
+    let both = format!("{ISSUER}, studio");
+    for (flags, variable) in
+        [(&["--issuer", ISSUER, "--issuer", "studio"][..], "other"), (&[], &both)]
+    {
+        let mut command = pdp_server(&["serve", "--demo", "--jwks", &secrets.path("jwks")]);
+        let mut server = Process::spawn(command.args(flags).env("PDP_ISSUER", variable));
+        let address = server.line_after("listening on http://").parse().unwrap();
+        Call::authorize(address).bearer(&FIRST.good_token()).send().permits();
+        let studio = FIRST.token(json!({ "iss": "studio", "urn:altinn:app": "studio.designer" }));
+        let path = "/authorization/api/v1/policies?org=ttd&app=new";
+        assert_eq!(Call::post(address, path, &policy("dagl")).bearer(&studio).send().status, 200);
+        for issuer in ["other", "", &both, &format!("{ISSUER}\nstudio")] {
+            let call = Call::authorize(address).bearer(&FIRST.token(json!({ "iss": issuer })));
+            call.send().refuses(401, "another issuer");
+        }
     }
 }

@@ -49,9 +49,10 @@ impl Issuer {
             let mut published = shared.lock().unwrap();
             let delay = published.delay;
             let body = match request.uri().path() {
-                DOCUMENT => {
-                    Some(json!({ "jwks_uri": format!("http://{address}/keys") }).to_string())
-                }
+                DOCUMENT => Some(
+                    json!({ "issuer": ISSUER, "jwks_uri": format!("http://{address}/keys") })
+                        .to_string(),
+                ),
                 "/keys" => {
                     published.fetches += 1;
                     published.keys.clone()
@@ -94,6 +95,19 @@ fn the_url_is_the_base_or_the_document() {
     for path in ["/openid", "/openid/", DOCUMENT] {
         issuer.site(path, NEVER).authorize(&FIRST.good_token()).permits();
     }
+}
+
+#[test]
+fn the_discovered_keys_serve_every_issuer_that_is_set() {
+    let issuer = Issuer::with_first_key();
+    let (url, refresh) = (format!("http://{}/openid", issuer.address), Duration::from_secs(NEVER));
+    let site = Site::with(|_, _, tokens| {
+        tokens.keys = KeySource::Oidc { url, refresh, allow_http: false };
+        tokens.add_issuer("studio");
+    });
+    site.authorize(&FIRST.good_token()).permits();
+    site.authorize(&FIRST.token(json!({ "iss": "studio" }))).permits();
+    site.authorize(&FIRST.token(json!({ "iss": "other" }))).refuses(401, "another issuer");
 }
 
 #[test]

@@ -97,6 +97,10 @@ fn a_platform_token_and_a_bearer_token_do_not_stand_in_for_each_other() {
     site.authorize(&bearer).permits();
     assert_eq!(call.header(PLATFORM, &platform).send().status, 200);
 
+    let odd =
+        FIRST.token_with_header(json!({ "x5c": "AB" }), json!({ "iss": "platform", "sub": [1] }));
+    assert_eq!(call.header(PLATFORM, &odd).send().status, 200);
+
     call.send().refuses(401, "PlatformAccessToken is missing");
     call.header(PLATFORM, &bearer).send().refuses(401, "another issuer");
     call.bearer(&bearer).send().refuses(403, "PlatformAccessToken is missing");

@@ -100,7 +100,12 @@ impl Signer {
 
     /// A token with [`claims`].
     pub(super) fn token(&self, changes: Value) -> String {
-        let header = changed(json!({ "alg": self.algorithm }), json!({ "kid": self.id }));
+        self.token_with_header(json!({}), changes)
+    }
+
+    /// As [`Signer::token`], with more members in the header.
+    pub(super) fn token_with_header(&self, members: Value, changes: Value) -> String {
+        let header = changed(json!({ "alg": self.algorithm, "kid": self.id }), members);
         let message = format!("{}.{}", part(&header), part(&claims(changes)));
         let signature = jsonwebtoken::crypto::sign(message.as_bytes(), &self.key, self.algorithm);
         format!("{message}.{}", signature.unwrap())

@@ -136,6 +136,10 @@ fn a_scope_must_match_exactly() {
         json!({ "scope": "altinn:authorization/authorize.admin" }),
         json!({ "scope": "altinn:authorization:pdp" }),
         json!({ "scope": "openid", "urn:altinn:scope": SCOPE }),
+        json!({ "scope": ["openid", 7, SCOPE] }),
+        json!({ "scope": "openid", "urn:altinn:scope": [SCOPE] }),
+        json!({ "scope": null, "scp": format!("openid {SCOPE}") }),
+        json!({ "scope": null, "scp": ["openid", SCOPE] }),
     ] {
         site.authorize(&FIRST.token(changes)).permits();
     }
@@ -146,6 +150,9 @@ fn a_scope_must_match_exactly() {
         json!({ "scope": SCOPE.to_uppercase() }),
         json!({ "scope": "altinn:authorization pdp:admin" }),
         json!({ "scope": null }),
+        json!({ "scope": [format!("{SCOPE}.read"), [SCOPE]] }),
+        json!({ "scope": { SCOPE: true } }),
+        json!({ "scope": "openid", "scp": SCOPE }),
         json!({ "urn:altinn:scope": "openid" }),
         json!({ "urn:altinn:scope": 7 }),
     ] {
@@ -185,4 +192,32 @@ fn the_first_place_that_holds_a_token_decides() {
     let usual = Site::new();
     let cookie = format!("AltinnStudioRuntime={good}");
     Call::authorize(usual.address).header("cookie", &cookie).send().permits();
+}
+
+#[test]
+fn what_is_not_used_may_have_any_type() {
+    let headers = "typ cty jku jwk x5u x5c x5t x5t#S256 enc zip url nonce b64 other";
+    for odd in [json!("text"), json!(7), json!(true), json!([1, {}]), json!({ "kty": 1 })] {
+        let all = |names: &str| names.split(' ').map(|name| (name, odd.clone())).collect();
+        let site = Site::with_keys(&[changed(FIRST.jwk(), all("x5c x5t x5u crv x y other"))]);
+        let token = FIRST.token_with_header(all(headers), all("sub aud iat jti azp scp other"));
+        site.authorize(&token).permits();
+    }
+}
+
+#[test]
+fn an_extension_that_must_be_understood_is_401() {
+    let site = Site::new();
+    let ask = |members| site.authorize(&FIRST.token_with_header(members, json!({})));
+    ask(json!({ "crit": ["b64"], "b64": true })).permits();
+    for members in [
+        json!({ "crit": ["x"], "x": 1 }),
+        json!({ "crit": [] }),
+        json!({ "crit": ["b64"] }),
+        json!({ "crit": ["b64", "x"], "b64": true }),
+        json!({ "b64": false }),
+    ] {
+        ask(members).refuses(401, "not understood");
+    }
+    ask(json!({ "crit": "x" })).refuses(401, "well-formed");
 }

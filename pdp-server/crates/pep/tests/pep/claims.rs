@@ -27,6 +27,7 @@ fn claims_are_renamed_passed_or_dropped() {
     let expected =
         ["sessionid=j", "urn:scope=a b", "authlevel=3", "urn:x=1", "urn:x=2", "userid=7"];
     assert_eq!(sent(payload), expected);
+    assert_eq!(sent(r#"{"scope":["a","b"],"sub":{"x":[1]}}"#), ["urn:scope=a", "urn:scope=b"]);
 }
 
 #[test]
