@@ -53,6 +53,16 @@ fn error_at(node: Node<'_, '_>, cause: impl fmt::Display) -> XmlError {
     XmlError { position: Position { line: at.row, column: at.col }, cause: cause.to_string() }
 }
 
+/// The version of XACML before 3.0 that has this namespace.
+fn older_version(namespace: &str) -> Option<&'static str> {
+    match namespace.strip_prefix("urn:oasis:names:tc:xacml:")?.split(':').next()? {
+        // XACML 1.1 kept the namespaces of 1.0.
+        "1.0" | "1.1" => Some("1.0 or 1.1"),
+        "2.0" => Some("2.0"),
+        _ => None,
+    }
+}
+
 /// An element in the XACML namespace.
 #[derive(Clone, Copy)]
 pub(crate) struct Element<'a>(Node<'a, 'a>);
@@ -64,7 +74,20 @@ impl<'a> Element<'a> {
             return Ok(Self(node));
         }
         let name = name.name();
-        Err(error_at(node, format_args!("<{name}> is not in the XACML 3.0 namespace {NAMESPACE}")))
+        let cause = format!("<{name}> is not in the XACML 3.0 namespace {NAMESPACE}");
+        let namespace = node.tag_name().namespace();
+        Err(match (namespace, namespace.and_then(older_version)) {
+            (_, Some(version)) => error_at(
+                node,
+                format_args!(
+                    "this is XACML {version}, and versions before 3.0 are not read: {cause}"
+                ),
+            ),
+            (Some(other), None) => {
+                error_at(node, format_args!("{cause}, but in {}", Quoted(other)))
+            }
+            (None, None) => error_at(node, cause),
+        })
     }
 
     pub(crate) fn node(self) -> Node<'a, 'a> {
@@ -88,13 +111,19 @@ impl<'a> Element<'a> {
         }
     }
 
+    /// Whether it is a `Description` to pass over. In a request, one that holds elements is not,
+    /// because they may be attributes.
+    fn is_prose(&self) -> bool {
+        let is_in_request = || self.0.ancestors().any(|it| it.tag_name().name() == "Request");
+        self.name() == "Description" && !(self.0.first_element_child().is_some() && is_in_request())
+    }
+
     /// The child elements but `Description`. Text between them is an error.
     pub(crate) fn children(self) -> impl Iterator<Item = Result<Self>> {
         self.0.children().filter_map(move |node| {
             if node.is_element() {
-                return Some(Self::new(node)).filter(|child| {
-                    !child.as_ref().is_ok_and(|child| child.name() == "Description")
-                });
+                return Some(Self::new(node))
+                    .filter(|child| !child.as_ref().is_ok_and(Self::is_prose));
             }
             let text = node.text().filter(|_| node.is_text()).map(trim)?;
             let cause = format_args!("unexpected text {} in <{}>", Quoted(text), self.name());

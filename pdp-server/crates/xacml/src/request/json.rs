@@ -1,24 +1,29 @@
 //! Requests in the JSON Profile. Member names may have any letter case, null counts as absent,
-//! and unknown members are passed over.
+//! and unknown members are passed over if nothing is lost with them.
 
 use bumpalo::collections::Vec;
 use simd_json::{Node, StaticNode};
 
 use super::RequestErrorKind::{self, Invalid, Malformed, TooLarge, Unsupported};
+use super::spelling::resembles;
 use super::tape::{self, Json, wrong_type};
-use super::{Items, plain_json};
+use super::{Items, plain_json, unknown};
 use crate::words::is_named;
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, MAX_XML_NAMESPACES,
-    Request, RequestError, XPathScope,
+    Quoted, Request, RequestError, XPathScope,
 };
 
 type Result<T> = std::result::Result<T, RequestError>;
 
 /// The members of an object that have these names. One that is given twice is refused, because
 /// readers disagree on which of the two counts. A macro, so that each name is compared as a constant.
+/// Each other member goes to the closure after the semicolon, or else to [`unknown::check`].
 macro_rules! pick {
     ($object:expr, $what:expr, $($slot:ident = $name:literal),+) => {
+        pick!($object, $what, $($slot = $name),+; |key, value| unknown::check(key, value, $what));
+    };
+    ($object:expr, $what:expr, $($slot:ident = $name:literal),+; |$key:ident, $value:ident| $other:expr) => {
         $(let mut $slot = None;)+
         for (key, value) in $object.members($what)? {
             $(if is_named(key, $name) {
@@ -27,6 +32,8 @@ macro_rules! pick {
                 }
                 continue;
             })+
+            let ($key, $value) = (key, value);
+            $other?;
         }
     };
 }
@@ -53,30 +60,39 @@ fn given_twice(name: &str, what: &str) -> RequestError {
     Malformed.because(format_args!("{name} is given twice in {what}"))
 }
 
+/// As [`unknown::check`], where a misspelling of the member `scalar` would lose something too.
+fn check_unknown(key: &str, value: Json<'_, '_>, parent: &str, scalar: &str) -> Result<()> {
+    unknown::check(key, value, parent)?;
+    unknown::check_spelling(key, value, parent, scalar)
+}
+
 fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>> {
+    let mut groups = arena.vec(4);
+    let (mut seen, mut items) = (arena.vec(4), Items::default());
+    let mut read_member = |key: &'a str, value: Json<'_, 'a>| {
+        let category = Category::from_short_name(key);
+        if category.is_none() && !is_named(key, "Category") {
+            return unknown::check(key, value, "Request");
+        }
+        if seen.contains(&category) {
+            return Err(given_twice(key, "Request"));
+        }
+        seen.push(category);
+        items.add(value.count())?;
+        groups.reserve(value.count());
+        for group in value.items() {
+            groups.push(read_group(group, key, category, &mut items, arena)?);
+        }
+        Ok(())
+    };
     pick!(
         json,
         "Request",
         list = "ReturnPolicyIdList",
         combined = "CombinedDecision",
-        multi = "MultiRequests"
+        multi = "MultiRequests";
+        |key, value| read_member(key, value)
     );
-    let mut groups = arena.vec(4);
-    let (mut seen, mut items) = (arena.vec(4), Items::default());
-    for (key, value) in json.members("Request")? {
-        let category = Category::from_short_name(key);
-        if category.is_some() || is_named(key, "Category") {
-            if seen.contains(&category) {
-                return Err(given_twice(key, "Request"));
-            }
-            seen.push(category);
-            items.add(value.count())?;
-            groups.reserve(value.count());
-            for group in value.items() {
-                groups.push(read_group(group, key, category, &mut items, arena)?);
-            }
-        }
-    }
     Ok(Request {
         return_policy_id_list: list.map_or(Ok(false), |j| j.boolean("ReturnPolicyIdList"))?,
         combined_decision: combined.map_or(Ok(false), |j| j.boolean("CombinedDecision"))?,
@@ -86,11 +102,13 @@ fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>>
 }
 
 fn read_references<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<&'a [&'a [&'a str]]> {
-    pick!(json, "MultiRequests", list = "RequestReference");
+    pick!(json, "MultiRequests", list = "RequestReference";
+        |key, value| check_unknown(key, value, "MultiRequests", "ReferenceId"));
     let Some(list) = list else { return Ok(&[]) };
     let mut references = arena.vec(list.count());
     for reference in list.items() {
-        pick!(reference, "RequestReference", named = "ReferenceId");
+        pick!(reference, "RequestReference", named = "ReferenceId";
+            |key, value| check_unknown(key, value, "RequestReference", "ReferenceId"));
         let mut ids = arena.vec(named.map_or(0, Json::count));
         for id in named.map(Json::items).unwrap_or_default() {
             ids.push(id.string("ReferenceId")?);
@@ -113,15 +131,19 @@ fn read_group<'a>(
         list = "Attribute",
         id = "Id",
         category_id = "CategoryId",
-        content = "Content"
+        content = "Content";
+        |key, value| check_unknown(key, value, name, "Content")
     );
     let content = content.map(|content| content.string("Content")).transpose()?;
+    let category_id = category_id.map(|id| id.string("CategoryId")).transpose()?;
+    let named = |id| Category::from_short_name(id).unwrap_or_else(|| Category::from_id(id));
     let category = match (shorthand, category_id) {
-        (Some(category), _) => category,
-        (None, Some(id)) => {
-            let id = id.string("CategoryId")?;
-            Category::from_short_name(id).unwrap_or_else(|| Category::from_id(id))
+        (Some(category), Some(id)) if !id.is_empty() && named(id) != category => {
+            let id = Quoted(id);
+            return Err(Invalid.because(format_args!("{name} has another's CategoryId, {id}")));
         }
+        (Some(category), _) => category,
+        (None, Some(id)) => named(id),
         (None, None) => return Err(Invalid.because("a Category lacks its CategoryId")),
     };
     let count = list.map_or(0, Json::count);
@@ -129,7 +151,8 @@ fn read_group<'a>(
     let mut attributes = arena.vec(count);
     let mut flaw = None;
     for attribute in list.map(Json::items).unwrap_or_default() {
-        match read_attribute(attribute, category, &mut attributes, items, arena) {
+        let members = AttributeMembers::of(attribute)?;
+        match read_attribute(members, category, &mut attributes, items, arena) {
             Ok(()) => {}
             Err(error) if matches!(error.kind, Malformed | TooLarge) => return Err(error),
             Err(error) => flaw = flaw.or_else(|| Some(Flaw::new(&error, arena))),
@@ -139,22 +162,62 @@ fn read_group<'a>(
     Ok(Attributes { category, id, content, attributes: attributes.into_bump_slice(), flaw })
 }
 
+/// The members of an `Attribute`. A fault in their names fails the whole request, where a fault in
+/// their values is a flaw of one group.
+struct AttributeMembers<'t, 'a> {
+    id: Option<Json<'t, 'a>>,
+    values: Option<Json<'t, 'a>>,
+    data_type: Option<Json<'t, 'a>>,
+    issuer: Option<Json<'t, 'a>>,
+    include: Option<Json<'t, 'a>>,
+}
+
+impl<'t, 'a> AttributeMembers<'t, 'a> {
+    #[inline(always)]
+    fn of(json: Json<'t, 'a>) -> Result<Self> {
+        let mut has_unknown = false;
+        pick!(
+            json,
+            "Attribute",
+            id = "AttributeId",
+            values = "Value",
+            data_type = "DataType",
+            issuer = "Issuer",
+            include = "IncludeInResult";
+            |key, value| {
+                has_unknown = true;
+                check_unknown(key, value, "Attribute", "Value")
+                    .and_then(|()| unknown::check_spelling(key, value, "Attribute", "Issuer"))
+            }
+        );
+        if let (true, Some(values), None) = (has_unknown, values, data_type) {
+            check_no_type_is_lost(json, infer(values))?;
+        }
+        Ok(Self { id, values, data_type, issuer, include })
+    }
+}
+
+/// A designator passes over a value of another type, so a misspelt `DataType` loses the attribute.
+#[cold]
+fn check_no_type_is_lost(attribute: Json<'_, '_>, inferred: DataType) -> Result<()> {
+    for (key, value) in attribute.members("Attribute")? {
+        if let Node::String(name) = value.node()
+            && (resembles(key, "DataType") || is_named(key, "Type") || is_named(key, "ValueType"))
+            && DataType::from_name(name).is_some_and(|meant| meant != inferred)
+        {
+            return Err(unknown::misspelt(key, "Attribute", "DataType"));
+        }
+    }
+    Ok(())
+}
+
 fn read_attribute<'a>(
-    json: Json<'_, 'a>,
+    AttributeMembers { id, values, data_type, issuer, include }: AttributeMembers<'_, 'a>,
     category: Category<'a>,
     attributes: &mut Vec<'a, Attribute<'a>>,
     items: &mut Items,
     arena: &'a Arena,
 ) -> Result<()> {
-    pick!(
-        json,
-        "Attribute",
-        id = "AttributeId",
-        values = "Value",
-        data_type = "DataType",
-        issuer = "Issuer",
-        include = "IncludeInResult"
-    );
     let issuer = issuer.map(|issuer| issuer.string("Issuer")).transpose()?;
     let include_in_result = include.map_or(Ok(false), |flag| flag.boolean("IncludeInResult"))?;
     let data_type = data_type.map_or(Ok(""), |name| name.string("DataType"))?;

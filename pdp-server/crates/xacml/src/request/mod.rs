@@ -6,7 +6,9 @@ mod json;
 mod multiple;
 mod plain_json;
 mod references;
+mod spelling;
 mod tape;
+mod unknown;
 mod xml;
 
 use std::fmt;

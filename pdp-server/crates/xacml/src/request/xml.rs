@@ -4,6 +4,7 @@ use bumpalo::collections::Vec;
 
 use super::Items;
 use super::RequestErrorKind::{self, Invalid, Malformed};
+use super::spelling::resembles;
 use crate::response::xml::escape;
 use crate::xml::{self, Element, XmlError};
 use crate::{
@@ -38,7 +39,7 @@ impl<'a> Request<'a> {
                     groups.push(group);
                 }
                 "MultiRequests" => child.once(&mut references, read_references(child, arena)?)?,
-                "RequestDefaults" => {}
+                "RequestDefaults" => drop(child.each("XPathVersion", Element::text)?),
                 _ => return Err(child.unexpected().into()),
             }
         }
@@ -53,8 +54,10 @@ impl<'a> Request<'a> {
 
 fn read_references<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<&'a [&'a [&'a str]]> {
     let references = element.each("RequestReference", |reference| {
-        let ids = reference
-            .each("AttributesReference", |id| Ok(arena.copy(id.required("ReferenceId")?)))?;
+        let ids = reference.each("AttributesReference", |id| match id.children().next() {
+            Some(inside) => Err(inside?.unexpected()),
+            None => Ok(arena.copy(id.required("ReferenceId")?)),
+        })?;
         Ok(&*arena.bump().alloc_slice_copy(&ids))
     })?;
     Ok(arena.bump().alloc_slice_copy(&references))
@@ -92,7 +95,15 @@ fn read_content<'a>(content: Element<'_>, arena: &'a Arena) -> xml::Result<Optio
     let (element, None) = (elements.next(), elements.next()) else {
         return Err(content.error("<Content> may hold only one element"));
     };
-    let Some(element) = element else { return Ok(None) };
+    let Some(element) = element else {
+        // Escaped XML is text to a parser, and no selector would find anything in it.
+        let is_blank = content.text()?.trim().is_empty();
+        return if is_blank {
+            Ok(None)
+        } else {
+            Err(content.error("<Content> holds text, but no element"))
+        };
+    };
     let source = element.document().input_text();
     let text = source.get(element.range()).unwrap_or_default();
     let name_end = text.find([' ', '\t', '\n', '\r', '/', '>']).unwrap_or(text.len());
@@ -129,6 +140,13 @@ fn read_attribute<'a>(
 ) -> xml::Result<Result<(), RequestError>> {
     let id = arena.copy(element.required("AttributeId")?);
     let issuer = element.optional("Issuer").map(|issuer| arena.copy(issuer));
+    let mut names = element.node().attributes().map(|it| it.name());
+    if issuer.is_none()
+        && let Some(name) = names.find(|name| resembles(name, "Issuer"))
+    {
+        return Err(element
+            .error(format_args!("the unknown attribute {name} of <Attribute> looks like Issuer")));
+    }
     let include_in_result = element.flag("IncludeInResult")?;
     for value in element.some("AttributeValue", Ok)? {
         let name = value.required("DataType")?;

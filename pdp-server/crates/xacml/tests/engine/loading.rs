@@ -1,4 +1,4 @@
-use pdp_xacml::Policy;
+use pdp_xacml::{Arena, Policy, Request};
 
 use crate::author::*;
 
@@ -108,4 +108,22 @@ fn attributes_and_namespaces_are_bounded() {
     assert!(with("a", 126).is_ok() && with("xmlns:p", 63).is_ok());
     assert!(with("a", 127).unwrap_err().cause.contains("over 128 attributes"));
     assert!(with("xmlns:p", 64).unwrap_err().cause.contains("over 64 namespaces"));
+}
+
+#[test]
+fn an_older_version_of_xacml_is_named() {
+    for (namespace, version) in [
+        ("1.0:policy", "XACML 1.0 or 1.1"),
+        ("1.0:context", "XACML 1.0 or 1.1"),
+        ("2.0:policy:schema:os", "XACML 2.0"),
+        ("2.0:context:schema:cd:04", "XACML 2.0"),
+    ] {
+        let namespace = format!("urn:oasis:names:tc:xacml:{namespace}");
+        let cause = format!("this is {version}, and versions before 3.0 are not read");
+        assert!(refusal(&readers().replace(NS, &namespace)).contains(&cause));
+        let request = format!(r#"<Request xmlns="{namespace}"><Subject/></Request>"#);
+        let error = Request::from_xml(request.as_bytes(), &Arena::default()).unwrap_err();
+        assert!(error.message.contains(&cause), "{error}");
+    }
+    assert!(refusal(&readers().replace("wd-17", "wd-13")).ends_with("schema:wd-13'"));
 }

@@ -153,3 +153,128 @@ fn returned_text_stays_text() {
     assert_eq!(value.text(), Some(awkward));
     assert_eq!(value.parent().unwrap().attribute("AttributeId"), Some(awkward));
 }
+
+/// The JSON pointer of each kind of object in a request.
+const PLACES: [&str; 6] = [
+    "",
+    "/Request",
+    "/Request/Resource",
+    ATTRIBUTE,
+    "/Request/MultiRequests",
+    "/Request/MultiRequests/RequestReference",
+];
+const ATTRIBUTE: &str = "/Request/Resource/Attribute";
+
+/// Reads a request that the fast reader takes, with one more member at `place`.
+fn with_member(place: &str, key: &str, value: &Value) -> Result<String, RequestError> {
+    let mut request = resource(json!({"AttributeId": "a", "Value": "1"}));
+    request["Request"]["MultiRequests"] = json!({"RequestReference": {"ReferenceId": ["r"]}});
+    request.pointer_mut(place).unwrap()[key] = value.clone();
+    let arena = Arena::default();
+    Request::from_json(request.to_string().as_bytes(), &arena).map(|it| format!("{it:?}"))
+}
+
+#[test]
+fn an_unknown_member_that_holds_part_of_a_request_is_refused_wherever_it_stands() {
+    let attribute = json!({"AttributeId": "blocked", "Value": "yes"});
+    let deep = (0..45).fold(attribute.clone(), |inside, _| json!([{"x": inside}]));
+    for (key, value, cause) in [
+        ("Attributes", json!([attribute]), "attributes"),
+        ("attributs", json!({"blocked": "yes"}), "attributes"),
+        ("Subject", json!([{"Attribute": [attribute]}]), "attributes"),
+        ("Subject", json!({"ATTRIBUTES": [{"id": "blocked", "value": "yes"}]}), "attributes"),
+        ("x", json!([[null, 1, {"attribute_id": "blocked"}]]), "attributes"),
+        ("x", deep, "attributes"),
+        ("AtributeId", json!("blocked"), "attributes"),
+        ("MultiRequest", json!({"List": [["r"]]}), "references"),
+        ("Batch", json!({"RequestReference": [{"ReferenceId": "r"}]}), "references"),
+        ("ReferenceIds", json!(["r"]), "references"),
+        ("Resources", json!([{"Content": "<a/>"}]), "Content"),
+    ] {
+        for place in PLACES {
+            let error = with_member(place, key, &value).unwrap_err();
+            assert_eq!(error.kind, RequestErrorKind::Invalid);
+            assert!(error.message.contains(&format!("member '{key}' of")), "{place}: {error}");
+            assert!(error.message.contains(&format!("holds {cause}")), "{place}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_slip_that_would_lose_or_change_an_attribute_is_refused() {
+    for (place, key, value, cause) in [
+        (ATTRIBUTE, "Values", json!(["2"]), "looks like Value"),
+        (ATTRIBUTE, "DataTyp", json!("integer"), "looks like DataType"),
+        (ATTRIBUTE, "data_type", json!(format!("{XS}anyURI")), "looks like DataType"),
+        (ATTRIBUTE, "type", json!("integer"), "looks like DataType"),
+        (ATTRIBUTE, "Isuser", json!("hr"), "looks like Issuer"),
+        ("/Request/Resource", "Contents", json!("PGEvPg=="), "looks like Content"),
+        ("/Request/Resource", "AttributeId", json!("blocked"), "holds attributes"),
+        ("/Request/Resource", "CategoryId", json!("Action"), "another's CategoryId"),
+        ("/Request/MultiRequests", "ReferenceId", json!("r"), "looks like ReferenceId"),
+    ] {
+        let error = with_member(place, key, &value).unwrap_err();
+        assert!(error.message.contains(cause), "{key}: {error}");
+    }
+}
+
+#[test]
+fn a_harmless_unknown_member_changes_nothing() {
+    let plain = with_member("", "x", &Value::Null).unwrap();
+    for (key, value) in [
+        ("Note", json!("AttributeId")),
+        ("Count", json!(7)),
+        ("Context", json!("test")),
+        ("Issued", json!("2020-01-01")),
+        ("Type", json!("string")),
+        ("Type", json!("person")),
+        ("Attributes", json!(null)),
+        ("Attributes", json!([])),
+        ("Attributes", json!([{}])),
+        ("Attributes", json!(3)),
+        ("Subject", json!([{"Id": "s", "Attribute": []}])),
+        ("Tags", json!(["AttributeId", "Value"])),
+        ("Trace", json!({"id": 1, "value": 2, "referenceId": "r", "content": "text"})),
+        ("Span", json!({"attributes": {"colour": "red"}})),
+    ] {
+        for place in PLACES {
+            assert_eq!(with_member(place, key, &value).as_ref(), Ok(&plain), "{place}/{key}");
+        }
+    }
+    for same in ["", "resource", Category::Resource.id()] {
+        assert_eq!(with_member("/Request/Resource", "CategoryId", &json!(same)).unwrap(), plain);
+    }
+}
+
+#[test]
+fn xml_drops_nothing_in_silence_either() {
+    let attribute = format!(r#"<Attribute AttributeId="a">{}</Attribute>"#, literal("string", "1"));
+    let group = |inside: &str| format!(r#"<Attributes Category="c">{inside}</Attributes>"#);
+    let read = |inside: &str| {
+        let body = format!(r#"<Request xmlns="{NS}">{inside}</Request>"#);
+        let arena = Arena::default();
+        Request::from_xml(body.as_bytes(), &arena).map(|it| it.groups[0].attributes.len())
+    };
+    let defaults = "<RequestDefaults><XPathVersion>v</XPathVersion></RequestDefaults>";
+    let harmless = group(&format!("<Description>a</Description><Content> </Content>{attribute}"));
+    assert_eq!(read(&format!("{defaults}{harmless}")), Ok(1));
+    let nested = r#"<MultiRequests><RequestReference><AttributesReference ReferenceId="a">
+        <AttributesReference ReferenceId="b"/></AttributesReference></RequestReference></MultiRequests>"#;
+    for (inside, cause) in [
+        (format!("<Subject>{attribute}</Subject>"), "unexpected <Subject>"),
+        (
+            format!("<RequestDefaults>{}</RequestDefaults>", group(&attribute)),
+            "unexpected <Attributes>",
+        ),
+        (group(&format!("<Description>{attribute}</Description>")), "unexpected <Description>"),
+        (
+            group(&attribute.replace("AttributeId", r#"issuer="hr" AttributeId"#)),
+            "looks like Issuer",
+        ),
+        (group("<Content>&lt;a/></Content>"), "holds text, but no element"),
+        (nested.to_owned(), "unexpected <AttributesReference>"),
+    ] {
+        let error = read(&inside).unwrap_err();
+        assert!(error.message.contains(cause), "{error}");
+    }
+}
