@@ -12,6 +12,7 @@ mod demo;
 mod eval;
 #[cfg(target_os = "linux")]
 mod faults;
+mod forms;
 #[cfg(target_os = "linux")]
 mod half_written;
 mod help;

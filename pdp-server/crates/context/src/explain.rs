@@ -137,10 +137,13 @@ fn name(element: Element<'_>) -> String {
 }
 
 fn mismatch(one: &Match, request: &Individual<'_>) -> String {
+    let literal = one.literal.lexical();
+    let typed =
+        if one.is_mistyped() { format!(" as {}", literal.data_type) } else { String::new() };
     let wanted = format!(
-        "{} {} (line {})",
+        "{} {}{typed} (line {})",
         one.function.name(),
-        Quoted(one.literal.lexical().text),
+        Quoted(literal.text),
         one.position.line
     );
     let Some(designator) = one.designator() else { return format!("a selected node {wanted}") };

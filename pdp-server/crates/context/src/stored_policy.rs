@@ -7,6 +7,7 @@ use pdp_xacml::response::xml::escape;
 use pdp_xacml::{Library, Policy, Position};
 use sha2::{Digest, Sha256};
 
+use crate::directory::inventory::Purpose;
 use crate::flow::Mentions;
 use crate::{LoadError, wire};
 
@@ -28,6 +29,9 @@ pub struct StoredPolicy {
 impl StoredPolicy {
     /// Compiles the file at `path`. For an app's policy, `app` gives the org and the app that
     /// replace its placeholders.
+    ///
+    /// A policy in `policies/root/` or `policies/library/` must be standard XACML. Any other may
+    /// have the forms that Altinn accepts, which are those of [`Policy::parse_lenient`].
     pub fn load(path: &str, bytes: &[u8], app: Option<(&str, &str)>) -> Result<Self, LoadError> {
         let refuse = |at: Position, cause| LoadError {
             path: path.to_owned(),
@@ -39,8 +43,12 @@ impl StoredPolicy {
         if let Some((org, app)) = app {
             text = replace_placeholders(text, org, app);
         }
+        // In a store, the path of an app's policy can look like any other.
+        let is_strict =
+            app.is_none() && matches!(Purpose::of(path), Some(Purpose::Root | Purpose::Library));
+        let parse = if is_strict { Policy::parse } else { Policy::parse_lenient };
         let policy =
-            Policy::parse(&text, Some(wire::directive)).map_err(|e| refuse(e.position, e.cause))?;
+            parse(&text, Some(wire::directive)).map_err(|e| refuse(e.position, e.cause))?;
         let (mentions, digest) = (Mentions::of(&policy), Sha256::digest(bytes).into());
         let has_references = !policy.references().is_empty();
         Ok(Self { path: path.into(), mentions, has_references, digest, policy: Arc::new(policy) })

@@ -1,7 +1,7 @@
 //! The warnings that Altinn's engine would decide a policy differently.
 
 use super::author::*;
-use super::{APP, ROOT, expect};
+use super::{APP, RESOURCE, ROOT, expect};
 
 /// The warning comes for an app's policy and for a loose file, but not for plain XACML.
 #[track_caller]
@@ -89,4 +89,40 @@ fn obligations_beyond_the_policys_own_literals_on_permit() {
     departs(&on_policy(&advice), code, "no advice");
     let computed = obligation("Permit", &designator("task"));
     departs(&on_policy(&computed), "altinn-unsupported", "only literal values");
+}
+
+#[test]
+fn forms_that_only_altinn_accepts_are_warnings_there_and_errors_elsewhere() {
+    let text = permit("userid=1");
+    let designator = text.replace(r#"#string" Must"#, r#"#integer" Must"#);
+    for (text, code, cause, fix) in [
+        (
+            text.replace(r#" Version="1.0""#, ""),
+            "missing-version",
+            "counts as 1.0",
+            "write Version",
+        ),
+        (
+            text.replace("string-equal", "string-is-in"),
+            "match-function",
+            "takes a bag",
+            "write urn:",
+        ),
+        (
+            text.replacen("#string", "#integer", 1),
+            "match-types",
+            "the literal is integer",
+            "to match",
+        ),
+        (designator, "match-types", "the designator's DataType", "write DataType"),
+    ] {
+        let fix = format!("fix: {fix}");
+        for path in [APP, RESOURCE, "policies/delegations/d.xml", "loose.xml"] {
+            assert_eq!(expect(path, &text, &[code]).says(cause).says(&fix).status, 0);
+        }
+        for path in [ROOT, "policies/library/shared.xml"] {
+            expect(path, &text, &["invalid-policy"]).says(&fix).says("only app, resource and");
+        }
+        expect("plain.xml", &text.replace("urn:altinn:", "urn:example:"), &["invalid-policy"]);
+    }
 }

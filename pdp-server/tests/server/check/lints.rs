@@ -96,7 +96,19 @@ fn white_space_counts_around_a_string_that_is_compared_whole() {
 fn a_rule_id_is_repeated_only_within_one_policy() {
     let twice = rule("r", "Deny", "", "").repeat(2);
     expect(ROOT, &policy("", &twice), &["repeated-id"]).says(":3:1: ").says("the rule on line 2");
-    expect(ROOT, &set("s", "", &permit("group=a").repeat(2)), &[]);
+    let one = permit("group=a");
+    expect(ROOT, &set("s", "", &(one.replace(r#""p""#, r#""q""#) + &one)), &[]);
+}
+
+#[test]
+fn policies_of_one_file_repeat_an_id_only_in_one_version() {
+    let (one, code) = (permit("group=a"), &["repeated-id"]);
+    expect(ROOT, &set("s", "", &one.repeat(2)), code)
+        .says("Policy on line 1 is 'p' in version 1.0");
+    expect(ROOT, &set("s", "", &set("t", "", "").repeat(2)), code)
+        .says("PolicySet on line 1 is 't'");
+    expect(ROOT, &set("s", "", &(set("t", "", &one) + &one)), code);
+    expect(ROOT, &set("s", "", &(one.replace(r#""1.0""#, r#""1.1""#) + &one)), &[]);
 }
 
 #[test]

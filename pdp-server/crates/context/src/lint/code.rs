@@ -73,7 +73,7 @@ codes! {
     Placeholder = Warning "placeholder",
     /// White space around a string.
     Whitespace = Warning "whitespace",
-    /// Two rules of a policy, or two files of the library, with one id.
+    /// Two rules of a policy, two policies of a file, or two files of the library, with one id.
     RepeatedId = Warning "repeated-id",
     /// A policy-combining id on a `Policy`.
     CombiningId = Warning "combining-id",
@@ -91,4 +91,10 @@ codes! {
     AltinnCondition = Warning "altinn-condition",
     /// Something that Altinn's engine lacks.
     AltinnUnsupported = Warning "altinn-unsupported",
+    /// A policy without a `Version`.
+    MissingVersion = Warning "missing-version",
+    /// A bag function as a `MatchId`.
+    MatchFunction = Warning "match-function",
+    /// A `Match` whose function, literal and designator disagree on the data type.
+    MatchTypes = Warning "match-types",
 }

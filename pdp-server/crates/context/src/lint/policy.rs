@@ -52,9 +52,19 @@ pub(super) fn check(
     };
     let source = Source { path, written: &written, app };
     let text = source.loaded();
-    match Policy::parse(&text, None) {
+    let is_lenient = match purpose {
+        Some(Purpose::App { .. } | Purpose::Resource(_) | Purpose::Delegation) => true,
+        Some(Purpose::Library | Purpose::Root) => false,
+        None => text.contains("urn:altinn:"),
+    };
+    let parse = if is_lenient { Policy::parse_lenient } else { Policy::parse };
+    match parse(&text, None) {
         Ok(policy) => lint(&policy, &text, purpose, &mut findings),
-        Err(error) => findings.push(Finding::new(Code::InvalidPolicy, error.position, error.cause)),
+        Err(error) => {
+            let fix = if is_lenient { None } else { altinn::forms::strict_fix(&text, &error) };
+            let finding = Finding::new(Code::InvalidPolicy, error.position, error.cause);
+            findings.push(Finding { fix, ..finding });
+        }
     }
     source.locate(findings)
 }
@@ -71,6 +81,7 @@ fn lint(policy: &Policy, text: &str, purpose: Option<Purpose<'_>>, findings: &mu
     if is_for_altinn {
         altinn::check(policy, &elements, findings);
     }
+    altinn::forms::check(policy, findings);
     rules::check(policy, purpose, findings);
     xpath::check(policy, findings);
     values::check(&elements, purpose, findings);

@@ -1,8 +1,10 @@
-//! Rules that never apply, apply to everyone, or share an id.
+//! Rules that never apply or apply to everyone, and rules or policies that share an id.
 
 use hashbrown::HashMap;
-use pdp_xacml::policy::{Algorithm, AllOf, Child, Effect, Match, Rule, Target};
-use pdp_xacml::{Policy, Quoted};
+use pdp_xacml::policy::{
+    Algorithm, AllOf, Child, Effect, Match, PolicyKind, Rule, Target, Version,
+};
+use pdp_xacml::{Policy, Position, Quoted};
 
 use super::conditions::{Conditions, Known};
 use super::diagnostic::Finding;
@@ -11,7 +13,8 @@ use crate::directory::inventory::Purpose;
 
 pub(super) fn check(policy: &Policy, purpose: Option<Purpose<'_>>, findings: &mut Vec<Finding>) {
     // Whoever refers to a policy of the library may pick the subjects, as a role's set does.
-    Walk { purpose, findings }.policy(policy, purpose == Some(Purpose::Library));
+    let mut walk = Walk { purpose, findings, policies: HashMap::new() };
+    walk.policy(policy, purpose == Some(Purpose::Library));
 }
 
 pub(super) fn rules(policy: &Policy) -> impl Iterator<Item = &Rule> {
@@ -24,11 +27,14 @@ pub(super) fn rules(policy: &Policy) -> impl Iterator<Item = &Rule> {
 struct Walk<'a> {
     purpose: Option<Purpose<'a>>,
     findings: &'a mut Vec<Finding>,
+    /// Where each policy and policy set of the file first stood.
+    policies: HashMap<(PolicyKind, &'a str, &'a Version), Position>,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
     /// `is_guarded` says that something outside `policy` keeps some subjects from reaching it.
-    fn policy(&mut self, policy: &Policy, is_guarded: bool) {
+    fn policy(&mut self, policy: &'a Policy, is_guarded: bool) {
+        self.repeated_policy_id(policy);
         let owner = format!("{} {}", policy.kind(), Quoted(policy.id()));
         let may_match = targets::check(policy.target(), &owner, self.purpose, self.findings);
         let is_guarded = is_guarded || !may_match || picks_subjects(policy.target());
@@ -37,7 +43,7 @@ impl Walk<'_> {
                 self.policy(inner, is_guarded);
             }
         }
-        self.repeated_ids(policy);
+        self.repeated_rule_ids(policy);
 
         let conditions = Conditions::new(policy.variables());
         let mut catch_all: Option<&Rule> = None;
@@ -72,7 +78,19 @@ impl Walk<'_> {
         }
     }
 
-    fn repeated_ids(&mut self, policy: &Policy) {
+    fn repeated_policy_id(&mut self, policy: &'a Policy) {
+        let (kind, version, position) = (policy.kind(), policy.version(), policy.position());
+        let earlier = *self.policies.entry((kind, policy.id(), version)).or_insert(position);
+        if earlier != position {
+            let (id, line) = (Quoted(policy.id()), earlier.line);
+            let message = format!("the {kind} on line {line} is {id} in version {version} too");
+            let fix = "give each its own id or version; all of them count here, but a result cannot \
+                       tell them apart, and other PDPs may refuse the file";
+            self.findings.push(Finding::new(Code::RepeatedId, position, message).fix(fix));
+        }
+    }
+
+    fn repeated_rule_ids(&mut self, policy: &Policy) {
         let mut first = HashMap::new();
         for rule in rules(policy) {
             let earlier = *first.entry(&rule.id).or_insert(rule.position);

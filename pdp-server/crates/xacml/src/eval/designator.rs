@@ -1,11 +1,11 @@
 //! Attribute designators (7.3.5) and the current time (10.2.5).
 
-use super::Evaluator;
 use super::expression::Evaluated;
+use super::{Evaluator, Fault};
 use crate::function::{Operand, VALUE_STEPS};
 use crate::policy::Designator;
 use crate::value::{Moment, Value, reading_steps};
-use crate::{Category, DataType, Quoted, Status, StatusCode};
+use crate::{Attribute, AttributeValue, DataType, Quoted, Status, StatusCode};
 
 impl<'a> Evaluator<'a, '_> {
     pub(super) fn designator(&mut self, designator: &'a Designator) -> Evaluated<'a> {
@@ -30,21 +30,59 @@ impl<'a> Evaluator<'a, '_> {
             bag.push(Value::Moment(data_type, now));
         }
         if bag.is_empty() && designator.must_be_present() {
-            let cause =
-                format_args!("the request lacks the {} attribute {id}", designator.data_type());
-            let fault = *self.fault(StatusCode::MissingAttribute, cause);
-            return Err(self.arena.bump().alloc(Status { missing: Some(designator), ..fault }));
+            return Err(self.missing(designator));
         }
         Ok(Operand::Bag(bag.into_bump_slice()))
+    }
+
+    /// The bag of a match whose types disagree: the selected values' texts, read as `data_type`.
+    #[cold]
+    pub(super) fn texts_as(
+        &mut self,
+        designator: &'a Designator,
+        data_type: DataType,
+    ) -> Evaluated<'a> {
+        let attributes = self.request.attributes();
+        self.spend(self.request.weight() / 2)?;
+        let mut bag = self.arena.vec(0);
+        for attribute in attributes.iter().filter(|attribute| designator.selects(attribute)) {
+            let text = attribute.value.text;
+            self.spend(VALUE_STEPS + reading_steps(data_type, text))?;
+            match Value::parse(AttributeValue::new(data_type, text)) {
+                // The text is not trimmed, because the index compares it whole.
+                Ok(Value::Text(..)) => bag.push(Value::Text(data_type, text)),
+                Ok(value) => bag.push(value),
+                // Text that is no integer equals none.
+                Err(_) if data_type == DataType::Integer => {}
+                Err(invalid) => {
+                    let cause = format_args!("attribute {}: {invalid}", Quoted(designator.id()));
+                    return Err(self.abort(StatusCode::SyntaxError, cause));
+                }
+            }
+        }
+        // The designator's own type does not count here, so a value of any type is present.
+        let is_it = |attribute: &Attribute<'_>| {
+            let value = AttributeValue { data_type: designator.data_type(), ..attribute.value };
+            designator.selects(&Attribute { value, ..*attribute })
+        };
+        if designator.must_be_present() && !attributes.iter().any(is_it) {
+            return Err(self.missing(designator));
+        }
+        Ok(Operand::Bag(bag.into_bump_slice()))
+    }
+
+    fn missing(&mut self, designator: &'a Designator) -> Fault<'a> {
+        let (data_type, id) = (designator.data_type(), Quoted(designator.id()));
+        let cause = format_args!("the request lacks the {data_type} attribute {id}");
+        let fault = *self.fault(StatusCode::MissingAttribute, cause);
+        self.arena.bump().alloc(Status { missing: Some(designator), ..fault })
     }
 }
 
 /// Whether it asks for `current-time`, `current-date` or `current-dateTime`, from anyone.
 fn reads_the_clock(designator: &Designator) -> bool {
-    const CURRENT: &str = "urn:oasis:names:tc:xacml:1.0:environment:current-";
     let data_type = designator.data_type();
     matches!(data_type, DataType::Time | DataType::Date | DataType::DateTime)
-        && designator.category() == Category::Environment
         && designator.issuer().is_none()
-        && designator.id().strip_prefix(CURRENT) == Some(data_type.name())
+        && designator.clock_name() == Some(data_type.name())
 }

@@ -65,8 +65,13 @@ impl<'a> Evaluator<'a, '_> {
         if self.any_subject && category(one) == Some(Category::AccessSubject) {
             return Ok(true);
         }
-        let bag = self.expression(&one.bag)?;
-        let literal = Operand::One(one.literal.value(self.arena));
+        let (literal, bag) = match (one.reads_texts_as, one.designator()) {
+            (Some(data_type), Some(designator)) => {
+                (one.literal.value_as(data_type, self.arena), self.texts_as(designator, data_type)?)
+            }
+            _ => (one.literal.value(self.arena), self.expression(&one.bag)?),
+        };
+        let literal = Operand::One(literal);
         let mut call = Call::new(one.function, one.position);
         let results = (bag.values().iter())
             .map(|&value| Ok(self.call(&mut call, &[literal, Operand::One(value)])?.is_true()));

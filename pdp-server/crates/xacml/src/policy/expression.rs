@@ -59,6 +59,12 @@ impl Designator {
         self.must_be_present
     }
 
+    /// The rest of its id, if it asks the environment for `current-time` or the like.
+    pub(crate) fn clock_name(&self) -> Option<&str> {
+        const CURRENT: &str = "urn:oasis:names:tc:xacml:1.0:environment:current-";
+        self.id.strip_prefix(CURRENT).filter(|_| self.category() == Category::Environment)
+    }
+
     /// Whether `attribute` belongs in its bag.
     #[inline]
     pub fn selects(&self, attribute: &Attribute<'_>) -> bool {

@@ -32,6 +32,20 @@ impl Literal {
         Ok(Self { data_type: value.data_type, text: value.text.into(), prepared })
     }
 
+    /// A literal whose text a function reads as the type `expected`. Text that is no integer is
+    /// kept, and equals none.
+    pub(super) fn read_as(
+        value: AttributeValue<'_>,
+        expected: DataType,
+    ) -> Result<Self, InvalidValue<'_>> {
+        let prepared = match Self::new(AttributeValue::new(expected, value.text)) {
+            Ok(literal) => literal.prepared,
+            Err(_) if expected == DataType::Integer => None,
+            Err(invalid) => return Err(invalid),
+        };
+        Ok(Self { data_type: value.data_type, text: value.text.into(), prepared })
+    }
+
     pub(super) fn xpath(text: &str, scope: Arc<str>) -> Self {
         let prepared = Some(Prepared::Scope(scope).into());
         Self { data_type: DataType::XPathExpression, text: text.into(), prepared }
@@ -47,6 +61,14 @@ impl Literal {
         match self.prepared.as_deref() {
             Some(Prepared::Scope(scope)) => AttributeValue::xpath(&self.text, XPathScope(scope)),
             _ => AttributeValue::new(self.data_type, &self.text),
+        }
+    }
+
+    /// The value of a literal that [`Literal::read_as`] made for the type `expected`.
+    pub(crate) fn value_as<'a>(&'a self, expected: DataType, arena: &'a Arena) -> Value<'a> {
+        match self.value(arena) {
+            Value::Text(_, text) => Value::Text(expected, text),
+            prepared => prepared,
         }
     }
 

@@ -1,6 +1,7 @@
 //! Policies and policy sets: type-checked, indexed and open to inspection.
 
 mod algorithm;
+mod deviation;
 mod expression;
 mod index;
 mod literal;
@@ -18,6 +19,7 @@ use crate::response::Directive;
 use crate::xml::XmlError;
 use crate::{Decision, DecodeError, MAX_POLICY_BYTES, Position, decode};
 pub use algorithm::Algorithm;
+pub use deviation::{Deviation, DeviationKind};
 pub use expression::{
     Apply, AssignmentExpression, Designator, DirectiveExpression, DirectiveKind, Expression,
     Variable,
@@ -47,6 +49,7 @@ pub struct Policy {
     /// In the outermost element, what the whole file reads and refers to.
     designators: Box<[Arc<Designator>]>,
     references: Box<[Reference]>,
+    deviations: Box<[Deviation]>,
 }
 
 /// Which of the two elements a [`Policy`] is.
@@ -170,11 +173,34 @@ impl Policy {
     /// Checks and compiles the text of a policy file. With a `serializer`, each constant
     /// obligation and advice is written now, and results carry it as [`Directive::serialized`].
     pub fn parse(text: &str, serializer: Option<Serializer>) -> Result<Self, PolicyError> {
+        Self::compile(text, serializer, false)
+    }
+
+    /// As [`Policy::parse`], but also accepts three forms that the standard does not, and lists
+    /// them in [`Policy::deviations`]:
+    ///
+    /// - A missing `Version` is 1.0.
+    /// - As a `MatchId`, `string-is-in` is `string-equal`, and `integer-one-and-only` is
+    ///   `integer-equal`.
+    /// - A `Match` whose types disagree selects the request's values of the literal's type, and
+    ///   gives their texts and the literal's to its function. That must be `string-regexp-match`,
+    ///   or an equality of strings, URIs, integers, dates or times.
+    ///
+    /// A policy that [`Policy::parse`] accepts decides the same either way.
+    pub fn parse_lenient(text: &str, serializer: Option<Serializer>) -> Result<Self, PolicyError> {
+        Self::compile(text, serializer, true)
+    }
+
+    fn compile(
+        text: &str,
+        serializer: Option<Serializer>,
+        is_lenient: bool,
+    ) -> Result<Self, PolicyError> {
         if text.len() > MAX_POLICY_BYTES {
             let cause = format!("the policy is larger than the limit of {MAX_POLICY_BYTES} bytes");
             return Err(PolicyError { position: Position::START, cause });
         }
-        Ok(read::document(text, serializer)?)
+        Ok(read::document(text, serializer, is_lenient)?)
     }
 
     /// A hint that [`Policy::prefetch`] will be called. It does not wait for memory.
@@ -242,5 +268,10 @@ impl Policy {
     /// Each reference in the file. Empty for a policy nested in another.
     pub fn references(&self) -> &[Reference] {
         &self.references
+    }
+
+    /// What only a lenient load accepts in the file. Empty for a policy nested in another.
+    pub fn deviations(&self) -> &[Deviation] {
+        &self.deviations
     }
 }

@@ -1,7 +1,7 @@
 //! Targets.
 
 use super::{Designator, Expression, Literal};
-use crate::{Function, Position};
+use crate::{DataType, Function, Position};
 
 /// A `Target`: it matches when every `AnyOf` does.
 #[derive(Debug, Default)]
@@ -44,6 +44,8 @@ pub struct Match {
     pub bag: Expression,
     /// Where it is written.
     pub position: Position,
+    /// If its types disagree, the type that the function reads the texts of its arguments as.
+    pub(crate) reads_texts_as: Option<DataType>,
 }
 
 impl Target {
@@ -61,6 +63,12 @@ impl AnyOf {
 }
 
 impl Match {
+    /// Whether its types disagree as written, so that it selects values by the literal's type. Only
+    /// [`Policy::parse_lenient`](super::Policy::parse_lenient) accepts that.
+    pub fn is_mistyped(&self) -> bool {
+        self.reads_texts_as.is_some()
+    }
+
     /// The designator that it reads, if it reads one.
     pub fn designator(&self) -> Option<&Designator> {
         match &self.bag {

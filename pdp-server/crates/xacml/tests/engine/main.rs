@@ -9,6 +9,7 @@ mod functions_regexp;
 mod functions_request;
 mod functions_types;
 mod functions_work;
+mod lenient;
 mod loading;
 mod requests;
 mod xpath;

@@ -1,6 +1,7 @@
 //! Where Altinn's engine departs from the standard, and so would decide a policy differently.
 
 mod constructs;
+pub(super) mod forms;
 mod targets;
 
 use pdp_xacml::Policy;

@@ -37,6 +37,14 @@ impl Reader<'_> {
     }
 
     pub(super) fn designator(&mut self, element: Element<'_>) -> Result<Arc<Designator>> {
+        self.designator_of_type(element, element.data_type()?)
+    }
+
+    pub(super) fn designator_of_type(
+        &mut self,
+        element: Element<'_>,
+        data_type: DataType,
+    ) -> Result<Arc<Designator>> {
         // SubjectCategory is left over from XACML 2.0 in converted policies, and says nothing.
         only(
             element,
@@ -45,7 +53,7 @@ impl Reader<'_> {
         Ok(self.intern(Designator {
             category: OwnedCategory::new(element.required("Category")?),
             id: element.required("AttributeId")?.into(),
-            data_type: element.data_type()?,
+            data_type,
             issuer: element.optional("Issuer").map(Box::from),
             must_be_present: must_be_present(element)?,
         }))

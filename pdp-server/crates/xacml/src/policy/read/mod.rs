@@ -3,6 +3,7 @@
 mod directive;
 mod expression;
 mod leaf;
+mod lenient;
 mod pattern;
 mod target;
 mod variables;
@@ -13,8 +14,8 @@ use hashbrown::HashSet;
 
 use super::version::Pattern;
 use super::{
-    Algorithm, Child, Designator, Effect, Index, Policy, PolicyKind, Reference, Rule, Serializer,
-    Version, VersionConstraints,
+    Algorithm, Child, Designator, Deviation, DeviationKind, Effect, Index, Policy, PolicyKind,
+    Reference, Rule, Serializer, Version, VersionConstraints,
 };
 use crate::text::{Positions, trim};
 use crate::xml::{self, Element, Result};
@@ -22,11 +23,17 @@ use crate::{Position, Quoted};
 use directive::Directives;
 use variables::Variables;
 
-pub(super) fn document(text: &str, serializer: Option<Serializer>) -> Result<Policy> {
+pub(super) fn document(
+    text: &str,
+    serializer: Option<Serializer>,
+    is_lenient: bool,
+) -> Result<Policy> {
     let document = xml::parse(text)?;
     let mut reader = Reader {
         positions: Positions::new(text),
         serializer,
+        is_lenient,
+        deviations: Vec::new(),
         designators: Vec::new(),
         interned: HashSet::new(),
         references: Vec::new(),
@@ -41,12 +48,15 @@ pub(super) fn document(text: &str, serializer: Option<Serializer>) -> Result<Pol
     };
     policy.designators = reader.designators.into();
     policy.references = reader.references.into();
+    policy.deviations = reader.deviations.into();
     Ok(policy)
 }
 
 struct Reader<'a> {
     positions: Positions<'a>,
     serializer: Option<Serializer>,
+    is_lenient: bool,
+    deviations: Vec<Deviation>,
     /// The distinct designators so far, in order and as a set.
     designators: Vec<Arc<Designator>>,
     interned: HashSet<Arc<Designator>>,
@@ -72,7 +82,13 @@ impl<'a> Reader<'a> {
         let algorithm = Algorithm::find(algorithm, kind).ok_or_else(|| {
             element.error(format_args!("a {kind} has no combining algorithm {}", Quoted(algorithm)))
         })?;
-        let version = element.required("Version")?;
+        let version = match element.required("Version") {
+            Ok("") | Err(_) if self.is_lenient => {
+                self.note(element, DeviationKind::MissingVersion);
+                "1.0"
+            }
+            written => written?,
+        };
         let version = Version::parse(version).ok_or_else(|| {
             element.error(format_args!("Version {} is not numbers and dots", Quoted(version)))
         })?;
@@ -117,6 +133,7 @@ impl<'a> Reader<'a> {
             directives: super::pool::directives(directives.finish()),
             designators: Box::default(),
             references: Box::default(),
+            deviations: Box::default(),
         })
     }
 

@@ -19,23 +19,25 @@ impl<'a> Reader<'a> {
     }
 
     fn one_match(&mut self, element: Element<'a>) -> Result<Match> {
-        let function = function(element, "MatchId")?;
+        let function = self.predicate(element, function(element, "MatchId")?);
         let (mut value, mut bag) = (None, None);
         for child in element.children() {
             let child = child?;
             match child.name() {
-                "AttributeValue" => child.once(&mut value, self.literal(child)?)?,
-                "AttributeDesignator" | "AttributeSelector" => {
-                    child.once(&mut bag, self.expression(child, 0)?)?
-                }
+                "AttributeValue" => child.once(&mut value, child)?,
+                "AttributeDesignator" | "AttributeSelector" => child.once(&mut bag, child)?,
                 _ => return Err(child.unexpected()),
             }
         }
-        let (Some(mut literal), Some(bag)) = (value, bag) else {
+        let (Some(value), Some(bag)) = (value, bag) else {
             return Err(element.error(
                 "<Match> needs <AttributeValue> and <AttributeDesignator> or <AttributeSelector>",
             ));
         };
+        if let Some(mistyped) = self.mistyped_match(element, function, value, bag)? {
+            return Ok(mistyped);
+        }
+        let (mut literal, bag) = (self.literal(value)?, self.expression(bag, 0)?);
         let arguments = [Type::One(literal.lexical().data_type), bag.returns.member()];
         let name = function.name();
         match function.check(None, &arguments) {
@@ -47,6 +49,12 @@ impl<'a> Reader<'a> {
             pattern::compile(&mut literal, &mut self.shared.patterns)
                 .map_err(|error| element.error(error))?;
         }
-        Ok(Match { function, literal, bag: bag.expression, position: self.position(element) })
+        Ok(Match {
+            function,
+            literal,
+            bag: bag.expression,
+            position: self.position(element),
+            reads_texts_as: None,
+        })
     }
 }
