@@ -1,6 +1,7 @@
 //! The simulated upstreams, and the server in front of them, over real sockets.
 #![cfg(test)]
 
+mod bad_records;
 mod caching;
 mod canned;
 mod client;
@@ -8,6 +9,9 @@ mod conformance;
 mod credentials;
 mod invalidation;
 mod outages;
+mod placeholders;
+mod properties;
+mod proxy;
 mod question;
 mod rig;
 mod routes;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 /// May a subject read a resource? Attribute ids are below `urn:altinn:`.
 #[derive(Debug, Clone)]
 pub(crate) struct Question {
-    subject: Value,
+    subject: Vec<Value>,
     resource: Vec<Value>,
 }
 
@@ -20,7 +20,12 @@ pub(crate) fn may(user: i64, resource: &str, party: i64) -> Question {
 
 impl Question {
     pub(crate) fn by(id: &str, value: impl ToString) -> Self {
-        Self { subject: attribute(id, value), resource: Vec::new() }
+        Self { subject: vec![attribute(id, value)], resource: Vec::new() }
+    }
+
+    pub(crate) fn and_by(mut self, id: &str, value: impl ToString) -> Self {
+        self.subject.push(attribute(id, value));
+        self
     }
 
     pub(crate) fn about(mut self, id: &str, value: impl ToString) -> Self {
@@ -30,7 +35,7 @@ impl Question {
 
     pub(crate) fn body(&self) -> Value {
         json!({ "Request": {
-            "AccessSubject": [{ "Attribute": [self.subject] }],
+            "AccessSubject": [{ "Attribute": self.subject }],
             "Action": action(),
             "Resource": [{ "Attribute": self.resource }],
         }})
@@ -42,7 +47,7 @@ pub(crate) fn batch(questions: &[Question]) -> Value {
         questions.iter().enumerate().map(|(n, question)| make(n, question)).collect()
     };
     json!({ "Request": {
-        "AccessSubject": each(|n, it| json!({ "Id": format!("s{n}"), "Attribute": [it.subject] })),
+        "AccessSubject": each(|n, it| json!({ "Id": format!("s{n}"), "Attribute": it.subject })),
         "Action": action(),
         "Resource": each(|n, it| json!({ "Id": format!("r{n}"), "Attribute": it.resource })),
         "MultiRequests": {

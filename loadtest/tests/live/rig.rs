@@ -7,6 +7,7 @@ use pdp_server::{Config, Server, Source, UpstreamConfig};
 use serde_json::Value;
 
 use crate::client::Client;
+use crate::proxy::Proxy;
 use crate::question::{self, Question};
 use crate::world::{self, Directory};
 
@@ -15,6 +16,7 @@ pub(crate) const AUTHORIZE: &str = "/authorization/api/v1/authorize";
 pub(crate) struct Rig {
     pub(crate) client: Client,
     pub(crate) server: Server,
+    proxy: Option<Proxy>,
     pub(crate) upstreams: Upstreams,
     /// What the upstreams answer from.
     pub(crate) data: Directory,
@@ -37,6 +39,19 @@ impl Rig {
     }
 
     pub(crate) fn with(adjust: impl FnOnce(&mut Plan)) -> Self {
+        Self::start(adjust, false)
+    }
+
+    /// With a [`Proxy`] between the server and the upstreams.
+    pub(crate) fn proxied(adjust: impl FnOnce(&mut Plan)) -> Self {
+        Self::start(adjust, true)
+    }
+
+    pub(crate) fn proxy(&self) -> &Proxy {
+        self.proxy.as_ref().unwrap()
+    }
+
+    fn start(adjust: impl FnOnce(&mut Plan), has_proxy: bool) -> Self {
         let mut upstream = UpstreamConfig::new("http://127.0.0.1".parse().unwrap());
         // A busy machine must not pass for an outage.
         upstream.timeout = Duration::from_secs(20);
@@ -50,11 +65,13 @@ impl Rig {
         let Plan { mut server, simulator, data, own, mut upstream } = plan;
         let upstreams =
             Upstreams::start(upstreams::Config { data: data.path().into(), ..simulator }).unwrap();
-        upstream.base = upstreams.url().parse().unwrap();
+        let proxy = has_proxy.then(|| Proxy::start(upstreams.url()));
+        upstream.base =
+            proxy.as_ref().map_or(upstreams.url(), |it| it.url.clone()).parse().unwrap();
         server.upstream = Some(upstream);
         let server = Server::start(&server, Source::Directory(own.path().into())).unwrap();
         let client = Client::new(format!("http://{}", server.address()));
-        Self { client, server, upstreams, data, _own: own }
+        Self { client, server, proxy, upstreams, data, _own: own }
     }
 
     pub(crate) fn result(&self, question: &Question) -> Value {

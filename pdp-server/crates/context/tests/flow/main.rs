@@ -3,6 +3,7 @@
 
 mod delegations;
 mod explain;
+mod identity;
 mod messages;
 mod multiple;
 mod rules;
