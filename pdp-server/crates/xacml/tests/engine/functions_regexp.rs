@@ -66,6 +66,31 @@ fn other_syntax_is_refused() {
 }
 
 #[test]
+fn a_group_of_another_dialect_is_refused_by_its_name() {
+    for (group, name) in [
+        ("(?=a)", "a look-ahead"),
+        ("(?!a)", "a look-ahead"),
+        ("(?<=a)", "a look-behind"),
+        ("(?<!a)", "a look-behind"),
+        ("(?<n>a)", "a named group"),
+        ("(?P<n>a)", "a named group"),
+        ("(?P=n)", "a back-reference"),
+        ("(?R)", "a recursive group"),
+        ("(?>a)", "an atomic group"),
+        ("(?#a)", "a comment group"),
+        ("(?(1)a)", "a conditional group"),
+        ("(?i)", "an inline flag"),
+        ("(?-i:a)", "an inline flag"),
+        ("(?", "a '(?' group other than '(?:'"),
+    ] {
+        let cause = format!("has {name}, which is not supported, at character 2");
+        for message in both_ways(&format!("^{group}"), "a") {
+            assert!(message.contains(&cause), "{group}: {message}");
+        }
+    }
+}
+
+#[test]
 fn every_category_is_known() {
     let names = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc \
                  Sk So C Cc Cf Co Cn";

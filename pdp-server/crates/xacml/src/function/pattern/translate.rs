@@ -93,7 +93,9 @@ impl<'s> Translator<'s> {
     fn atom(&mut self, first: char, depth: usize) -> Result<usize> {
         match first {
             '(' => {
-                self.eat("?:");
+                if !self.eat("?:") && self.rest.starts_with('?') {
+                    return Err(self.error(foreign_group(self.rest)));
+                }
                 self.out.push_str("(?:");
                 let places = self.branches(depth + 1)?;
                 if !self.eat(")") {
@@ -213,6 +215,24 @@ impl<'s> Translator<'s> {
         };
         let negation = if letter.is_ascii_uppercase() { "^" } else { "" };
         Ok(Escape::Class(format!("[{negation}{members}]")))
+    }
+}
+
+/// What other dialects call a group whose inside is `inside`, which begins with `?`.
+fn foreign_group(inside: &str) -> &'static str {
+    match inside.as_bytes() {
+        [_, b'=' | b'!', ..] => "a look-ahead, which is not supported,",
+        [_, b'<', b'=' | b'!', ..] => "a look-behind, which is not supported,",
+        [_, b'P', b'=', ..] => "a back-reference, which is not supported,",
+        [_, b'R' | b'&' | b'0'..=b'9', ..] | [_, b'P', b'>', ..] => {
+            "a recursive group, which is not supported,"
+        }
+        [_, b'<' | b'\'', ..] | [_, b'P', b'<', ..] => "a named group, which is not supported,",
+        [_, b'>', ..] => "an atomic group, which is not supported,",
+        [_, b'#', ..] => "a comment group, which is not supported,",
+        [_, b'(', ..] => "a conditional group, which is not supported,",
+        [_, b'a'..=b'z' | b'U' | b'-' | b'^', ..] => "an inline flag, which is not supported,",
+        _ => "a '(?' group other than '(?:', which is not supported,",
     }
 }
 
