@@ -40,7 +40,8 @@ impl<'a> Evaluator<'a, '_> {
         .map_err(|failure| self.failed(call, failure))
     }
 
-    /// Evaluates arguments in order until the result is known. An error on the way is the result.
+    /// Evaluates arguments in order until the result is known. The first error is the result
+    /// only if the other arguments do not decide.
     pub(super) fn logic<'s, T>(
         &mut self,
         call: &Call,
@@ -49,13 +50,25 @@ impl<'a> Evaluator<'a, '_> {
         evaluate: impl Fn(&mut Self, &'s T) -> Evaluated<'a>,
     ) -> Evaluated<'a> {
         let mut tally = Tally::new(logic, arguments.len());
+        let mut first_fault = None;
         for argument in arguments {
             if tally.result().is_some() {
                 break;
             }
-            tally.count(evaluate(self, argument)?).map_err(|failure| self.failed(call, failure))?;
+            match evaluate(self, argument) {
+                Ok(value) => tally.count(value).map_err(|failure| self.failed(call, failure))?,
+                Err(fault) => {
+                    // No argument outweighs a fault that ends the whole decision.
+                    self.spend(0)?;
+                    if !tally.count_indeterminate() {
+                        return Err(fault);
+                    }
+                    first_fault.get_or_insert(fault);
+                }
+            }
         }
-        tally.result().map(Operand::from).ok_or_else(|| self.failed(call, Failure::IllTyped))
+        (tally.result().map(Operand::from))
+            .ok_or_else(|| first_fault.unwrap_or_else(|| self.failed(call, Failure::IllTyped)))
     }
 
     fn nodes(

@@ -29,7 +29,9 @@ impl<'a> Evaluator<'a, '_> {
             Some(variable) => self.expression(&variable.expression),
             None => Err(self.abort(StatusCode::ProcessingError, "a variable is out of scope")),
         };
-        if let Some(slot) = self.values.get_mut(place) {
+        // An explanation goes on after a fatal fault. If that were remembered here, the next rule
+        // would take it for an ordinary error, which `or` can outweigh.
+        if let Some(slot) = self.values.get_mut(place).filter(|_| self.fatal.is_none()) {
             *slot = Some(value);
         }
         value

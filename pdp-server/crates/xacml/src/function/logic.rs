@@ -16,6 +16,8 @@ pub(crate) struct Tally {
     /// How many more must be true. `n-of` learns this from its first argument.
     wanted: Option<usize>,
     unread: usize,
+    /// The arguments that were Indeterminate, each of which might have been true.
+    indeterminate: usize,
 }
 
 impl Tally {
@@ -25,15 +27,23 @@ impl Tally {
             Logic::And => Some(arguments),
             Logic::NOf => None,
         };
-        Self { wanted, unread: arguments }
+        Self { wanted, unread: arguments, indeterminate: 0 }
     }
 
-    /// The result, once no further argument can change it.
+    /// The result, once it is the same whatever the unread and the Indeterminate arguments are.
     pub(crate) fn result(&self) -> Option<bool> {
         match self.wanted? {
             0 => Some(true),
-            wanted => (wanted > self.unread).then_some(false),
+            wanted => (wanted > self.unread + self.indeterminate).then_some(false),
         }
+    }
+
+    /// Takes in an Indeterminate argument, and tells whether later ones can still decide. They
+    /// cannot if it is the count of `n-of`.
+    pub(crate) fn count_indeterminate(&mut self) -> bool {
+        self.unread = self.unread.saturating_sub(1);
+        self.indeterminate += 1;
+        self.wanted.is_some()
     }
 
     /// Takes in the next argument.

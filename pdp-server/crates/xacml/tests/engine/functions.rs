@@ -40,17 +40,54 @@ fn logic_reads_only_the_arguments_that_it_needs() {
         &"(and) => true
           (or) => false
           (or true FAIL) => true
-          (or FAIL true) => SyntaxError: …
           (and false FAIL) => false
           (and true FAIL) => SyntaxError: …
           (n-of 0) => true
           (n-of 0 FAIL) => true
           (n-of 2 true false true FAIL) => true
           (n-of 2 false false FAIL) => false
-          (n-of 2 true FAIL true) => SyntaxError: …
           (n-of 3 true true) => ProcessingError: …3 of 2 arguments cannot be true
           (n-of -1 true) => ProcessingError: …"
             .replace("FAIL", "(boolean-from-string 'x')"),
+    );
+}
+
+#[test]
+fn an_argument_that_decides_counts_after_an_indeterminate_one() {
+    check(
+        &"(or FAIL true) => true
+          (or FAIL false FAIL true) => true
+          (or FAIL false) => SyntaxError: …
+          (or false (n-of 1) FAIL) => ProcessingError: n-of at …
+          (and FAIL false) => false
+          (and FAIL true) => SyntaxError: …
+          (not (and (or FAIL false) (not (or FAIL true)))) => true
+          (n-of 2 true FAIL true) => true
+          (n-of 2 FAIL false false) => false
+          (n-of 2 FAIL false true) => SyntaxError: …
+          (n-of 2 FAIL FAIL false) => SyntaxError: …
+          (n-of 3 FAIL FAIL false) => false
+          (n-of (integer-from-string 'x') true true) => SyntaxError: integer-from-string at …
+          (any-of #n-of (integer-bag 9 1) true) => true
+          (any-of #or FAIL (boolean-bag true)) => SyntaxError: …"
+            .replace("FAIL", "(boolean-from-string 'x')"),
+    );
+}
+
+#[test]
+fn a_value_that_decides_counts_after_one_that_fails() {
+    // `n-of` fails for the count 9. Otherwise it is true for 0, and its argument for 1.
+    check(
+        "(any-of #n-of (integer-bag 9 0) false) => true
+         (all-of #n-of (integer-bag 9 1) false) => false
+         (any-of-any #n-of (integer-bag 9 1) (boolean-bag false true)) => true
+         (any-of-any #n-of (integer-bag 9 1) (boolean-bag false)) => ProcessingError: …
+         (all-of-any #n-of (integer-bag 9 1) (boolean-bag false)) => false
+         (all-of-any #n-of (integer-bag 9 1) (boolean-bag true)) => ProcessingError: …
+         (any-of-all #n-of (integer-bag 9 0) (boolean-bag false true)) => true
+         (any-of-all #n-of (integer-bag 9 1) (boolean-bag false true)) => ProcessingError: …
+         (all-of-all #n-of (integer-bag 9 1) (boolean-bag true false)) => false
+         (all-of-all #n-of (integer-bag 9 1) (boolean-bag true)) => ProcessingError: …",
     );
 }
 

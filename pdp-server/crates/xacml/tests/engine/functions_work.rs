@@ -1,8 +1,9 @@
 //! Functions count their work, and too much of it ends the decision.
 
-use pdp_xacml::DataType;
+use pdp_xacml::{Arena, DataType, Decision, Individual, Library, Policy};
 
-use crate::functions_notation::Setting;
+use crate::author::{policy, rule};
+use crate::functions_notation::{Setting, xml};
 
 const OVER: &str = "aborted ProcessingError: the decision takes more than the limit…";
 
@@ -28,6 +29,37 @@ fn a_cross_product_is_stopped_and_not_run_to_its_end() {
     ));
     with_strings(2000, |n| format!("{n:01000}"))
         .check(&format!("(all-of-any #string-equal string@s string@s) => {OVER}"));
+}
+
+#[test]
+fn no_later_argument_outweighs_a_fault_that_ends_the_decision() {
+    let endless = format!("(any-of-any #and {})", "(boolean-bag false false) ".repeat(200));
+    let attributes = vec![(DataType::Integer, "n", "x".to_owned())];
+    Setting { attributes, ..Setting::default() }.check(&format!(
+        "(or {endless} true) => {OVER}
+         (and (integer-is-in 1 integer@n) false) => aborted SyntaxError: …
+         (n-of 1 (integer-is-in 1 integer@n) true) => aborted SyntaxError: …"
+    ));
+}
+
+#[test]
+fn an_explanation_tells_an_outweighed_error_from_one_that_ends_the_decision() {
+    let too_deep = format!("(string-regexp-match (string-concatenate '{}' '') '')", "(".repeat(40));
+    let rule = |it| rule("Permit", "", &format!("<Condition>{}</Condition>", xml(it)));
+    let inside = [
+        format!(r#"<VariableDefinition VariableId="v">{}</VariableDefinition>"#, xml(&too_deep)),
+        rule("(or $v true)"),
+        rule("(or $v true)"),
+        rule("(or (boolean-from-string 'x') true)"),
+        rule("(and (boolean-from-string 'x') false)"),
+    ];
+    let policy = Policy::load(policy("permit-overrides", "", &inside).as_bytes()).unwrap();
+    let (arena, library) = (Arena::default(), Library::default());
+    let explanation = policy.explain(&Individual::new(&arena), &library);
+    let rules: Vec<_> = explanation.children.iter().map(|it| it.decision).collect();
+    use Decision::{Indeterminate, NotApplicable, Permit};
+    assert_eq!(explanation.decision, Indeterminate);
+    assert_eq!(rules, [Indeterminate, Indeterminate, Permit, NotApplicable]);
 }
 
 #[test]

@@ -85,6 +85,7 @@ fn function(function: Function) -> String {
         Function::BagSize(data_type) => typed(data_type, "bag-size"),
         Function::And => "and".to_owned(),
         Function::Or => "or".to_owned(),
+        Function::NOf => "n-of".to_owned(),
         Function::Not => "not".to_owned(),
     };
     format!("{XACML}:1.0:function:{name}")

@@ -54,6 +54,7 @@ pub(crate) enum Function {
     BagSize(DataType),
     And,
     Or,
+    NOf,
     Not,
 }
 

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::attributes::{any_value, designator, value};
 use crate::tree::Function::*;
-use crate::tree::{DataType, Directive, Effect, Expression, Function};
+use crate::tree::{DataType, Directive, Effect, Expression, Function, Value};
 
 type Expressions = BoxedStrategy<Expression>;
 
@@ -75,11 +75,16 @@ impl Scope {
             1 => apply(Equal(Integer), vec![self.integer(), literal(Integer)]),
             2 => apply(IntegerLessThan, vec![literal(Integer), self.integer()]),
         ];
-        let nested = self.or_variable(FLAG, leaf.boxed()).prop_recursive(2, 6, 2, |inner| {
+        let nested = self.or_variable(FLAG, leaf.boxed()).prop_recursive(2, 6, 2, move |inner| {
+            let small = (0..4).prop_map(|count| Expression::Value(Value::new(Integer, count)));
+            let count = prop_oneof![3 => small, 1 => self.integer()];
             prop_oneof![
                 apply(Not, vec![inner.clone()]),
                 vec(inner.clone(), 0..4).prop_map(|all| Expression::Apply(And, all)),
-                vec(inner, 0..4).prop_map(|any| Expression::Apply(Or, any)),
+                vec(inner.clone(), 0..4).prop_map(|any| Expression::Apply(Or, any)),
+                (count, vec(inner, 1..5)).prop_map(|(count, rest)| {
+                    Expression::Apply(NOf, [vec![count], rest].concat())
+                }),
             ]
         });
         nested.boxed()

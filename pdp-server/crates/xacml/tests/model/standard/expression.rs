@@ -39,28 +39,32 @@ impl Context<'_> {
         }
     }
 
-    /// A.3: an argument that evaluates to Indeterminate makes the function Indeterminate.
+    /// A.3.5: whether `wanted` arguments are true. Errors count only if the answer hangs on them.
+    fn at_least(self, wanted: usize, arguments: &[Expression]) -> Result<bool, Errors> {
+        let results: Vec<_> = arguments.iter().map(|it| self.is_true(it)).collect();
+        let certain = results.iter().filter(|it| **it == Ok(true)).count();
+        let possible = results.iter().filter(|it| **it != Ok(false)).count();
+        if (certain >= wanted) == (possible >= wanted) {
+            Ok(certain >= wanted)
+        } else {
+            Err(results.into_iter().filter_map(Result::err).collect())
+        }
+    }
+
+    /// A.3: apart from `and`, `or` and `n-of`, a function with an Indeterminate argument is
+    /// Indeterminate.
     fn apply(self, function: Function, arguments: &[Expression]) -> Result<Value, Errors> {
         let boolean = |value: bool| Ok(Value::new(DataType::Boolean, value));
         let argument = |place: usize| self.evaluate(&arguments[place]);
         match function {
-            // A.3.5: from first to last, and the rest is left unevaluated.
-            Function::And => {
-                for argument in arguments {
-                    if !self.is_true(argument)? {
-                        return boolean(false);
-                    }
+            Function::And => boolean(self.at_least(arguments.len(), arguments)?),
+            Function::Or => boolean(self.at_least(1, arguments)?),
+            Function::NOf => match argument(0)?[0].text.parse::<usize>() {
+                Ok(wanted) if wanted < arguments.len() => {
+                    boolean(self.at_least(wanted, &arguments[1..])?)
                 }
-                boolean(true)
-            }
-            Function::Or => {
-                for argument in arguments {
-                    if self.is_true(argument)? {
-                        return boolean(true);
-                    }
-                }
-                boolean(false)
-            }
+                _ => Err(Errors::PROCESSING),
+            },
             Function::Not => boolean(!self.is_true(&arguments[0])?),
             // A.3.10.
             Function::OneAndOnly(_) => match argument(0)?.as_slice() {
