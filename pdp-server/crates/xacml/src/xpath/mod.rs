@@ -1,15 +1,28 @@
 //! XPath 1.0 over the `Content` of a request.
+//!
+//! `lexer` and `parser` turn an expression into `syntax`, and `evaluate` runs that on the `node`s
+//! of a `document`, within the decision's `budget`. The rest of the engine uses only this file.
 
+mod axis;
+mod budget;
+mod comparison;
 mod document;
-mod not_equal;
-mod survey;
-
-use sxd_xpath::nodeset::{Node, Nodeset};
-use sxd_xpath::{Context, Factory, Value, XPath};
+mod evaluate;
+mod functions;
+mod lexer;
+mod node;
+mod parser;
+mod syntax;
+mod value;
 
 use crate::{Arena, Individual, MAX_STEPS, MAX_XPATH_BYTES, Quoted, StatusCode, XPathScope};
-use document::Content;
-use survey::Survey;
+use budget::Budget;
+use evaluate::Context;
+use node::{Kind, Node};
+use syntax::{Expression, SyntaxError};
+
+/// How deeply brackets and parentheses may nest.
+const MAX_DEPTH: usize = 16;
 
 /// An expression, with what it is read against.
 #[derive(Debug, Clone, Copy)]
@@ -24,7 +37,7 @@ pub struct Path<'a> {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum XPathError {
-    /// It is not XPath 1.0, or it fails when it runs.
+    /// It is not XPath 1.0, or it has a prefix that is not bound.
     #[error("the XPath expression {} is not valid: {cause}", Quoted(.text))]
     Invalid {
         /// The expression.
@@ -42,12 +55,9 @@ pub enum XPathError {
     #[error("the Content is not usable: {0}")]
     BadContent(String),
     /// It is longer, or more deeply bracketed, than the limit.
-    #[error(
-        "an XPath expression is over {MAX_XPATH_BYTES} bytes or {} brackets deep",
-        survey::MAX_DEPTH
-    )]
+    #[error("an XPath expression is over {MAX_XPATH_BYTES} bytes or {MAX_DEPTH} brackets deep")]
     TooLong,
-    /// It could take more work than the decision has left.
+    /// It takes more work than the decision has left.
     #[error("an XPath expression on this Content could take over {MAX_STEPS} steps")]
     TooMuchWork,
 }
@@ -83,127 +93,114 @@ pub(crate) fn select(
     path: Path<'_>,
     context: Option<Path<'_>>,
 ) -> Result<Vec<String>> {
-    let Some(content) = Content::of(request, path.scope.category())? else { return Ok(Vec::new()) };
-    let arena = request.arena();
-    let start = match context {
-        None => content.root(),
-        Some(context) if context.scope.category() != path.scope.category() => {
-            return Err(XPathError::NotOneContext(0));
-        }
-        Some(context) => match context.nodes(&content, content.root(), arena)? {
-            nodes if nodes.size() == 1 => {
-                nodes.into_iter().next().ok_or(XPathError::NotOneContext(0))?
+    let budget = Budget(request.arena());
+    with_content(request, path, |root| {
+        let start = match context {
+            None => root,
+            Some(context) if context.scope.category() != path.scope.category() => {
+                return Err(XPathError::NotOneContext(0));
             }
-            nodes => return Err(XPathError::NotOneContext(nodes.size())),
-        },
-    };
-    let text_of = |node: Node<'_>| {
-        let text = node.string_value();
-        spend(arena, text.len()).map(|()| text)
-    };
-    path.nodes(&content, start, arena)?.document_order().into_iter().map(text_of).collect()
+            Some(context) => match context.nodes(root, budget)?.as_slice() {
+                [only] => *only,
+                nodes => return Err(XPathError::NotOneContext(nodes.len())),
+            },
+        };
+        let text_of = |node: Node<'_>| {
+            let text = node.string_value(budget)?;
+            budget.spend(text.len()).map(|()| text.into_owned())
+        };
+        path.nodes(start, budget)?.into_iter().map(text_of).collect()
+    })
 }
 
 /// `xpath-node-count`.
 pub(crate) fn count(request: &Individual<'_>, path: Path<'_>) -> Result<usize> {
-    let Some(content) = Content::of(request, path.scope.category())? else { return Ok(0) };
-    Ok(path.nodes(&content, content.root(), request.arena())?.size())
+    with_content(request, path, |root| Ok(path.nodes(root, Budget(request.arena()))?.len()))
 }
 
 /// `xpath-node-equal`: whether the two select one and the same node.
 pub(crate) fn node_equal(request: &Individual<'_>, a: Path<'_>, b: Path<'_>) -> Result<bool> {
-    any_of_second(request, a, b, |first, node| first.contains(node))
+    overlap(request, a, b, |_| 1)
 }
 
 /// `xpath-node-match`: as [`node_equal`], or `b` selects an element or attribute below a node of `a`.
 pub(crate) fn node_match(request: &Individual<'_>, a: Path<'_>, b: Path<'_>) -> Result<bool> {
-    any_of_second(request, a, b, |first, node| {
-        let generations =
-            if matches!(node, Node::Element(_) | Node::Attribute(_)) { usize::MAX } else { 1 };
-        std::iter::successors(Some(node), Node::parent)
-            .take(generations)
-            .any(|up| first.contains(up))
+    overlap(request, a, b, |kind| match kind {
+        Kind::Element | Kind::Attribute => usize::MAX,
+        _ => 1,
     })
 }
 
-fn any_of_second(
+/// Whether `a` selects a node of `b` or an ancestor of one, within so many `generations`, of which
+/// the node itself is the first.
+fn overlap(
     request: &Individual<'_>,
     a: Path<'_>,
     b: Path<'_>,
-    holds: impl for<'d> Fn(&Nodeset<'d>, Node<'d>) -> bool,
+    generations: fn(Kind) -> usize,
 ) -> Result<bool> {
-    let category = a.scope.category();
-    let Some(content) = Content::of(request, category)?.filter(|_| category == b.scope.category())
-    else {
-        return Ok(false);
-    };
-    let first = a.nodes(&content, content.root(), request.arena())?;
-    Ok(b.nodes(&content, content.root(), request.arena())?
-        .into_iter()
-        .any(|node| holds(&first, node)))
+    let budget = Budget(request.arena());
+    with_content(request, a, |root| {
+        if a.scope.category() != b.scope.category() {
+            return Ok(false);
+        }
+        let (first, second) = (a.nodes(root, budget)?, b.nodes(root, budget)?);
+        let lineages = second.iter().map(|it| it.ancestors_or_self().take(generations(it.kind())));
+        for node in lineages.flatten() {
+            budget.spend(first.len().max(2).ilog2() as usize)?;
+            if first.binary_search(&node).is_ok() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    })
 }
 
 /// For each node that `path` selects in `content`, an expression that selects it alone.
 pub(crate) fn split(content: &str, path: Path<'_>, arena: &Arena) -> Result<Vec<String>> {
-    let content = Content::parse(content, arena)?;
-    let nodes = path.nodes(&content, content.root(), arena)?.document_order();
-    let text = path.text;
-    // A bare predicate counts among siblings, which is the same when the last step finds siblings.
-    let are_siblings = !text.contains(['|', '(', ')'])
-        && !text.contains("::")
-        && !text.ends_with('.')
-        && nodes.iter().all(|node| matches!(node, Node::Element(_)))
-        && nodes.windows(2).all(|pair| matches!(pair, [a, b] if a.parent() == b.parent()));
-    spend(arena, nodes.len() * text.len())?;
-    let spell = |n| if are_siblings { format!("{text}[{n}]") } else { format!("({text})[{n}]") };
-    Ok((1..=nodes.len()).map(spell).collect())
+    let (text, budget) = (path.text, Budget(arena));
+    document::with_root(content, budget, |root| {
+        let nodes = path.nodes(root, budget)?;
+        // A bare predicate counts among siblings, which is the same when the last step finds siblings.
+        let are_siblings = !text.contains(['|', '(', ')'])
+            && !text.contains("::")
+            && !text.ends_with('.')
+            && nodes.iter().all(|node| node.kind() == Kind::Element)
+            && nodes.windows(2).all(|pair| matches!(pair, [a, b] if a.parent() == b.parent()));
+        budget.spend(nodes.len() * text.len())?;
+        let spell =
+            |n| if are_siblings { format!("{text}[{n}]") } else { format!("({text})[{n}]") };
+        Ok((1..=nodes.len()).map(spell).collect())
+    })
 }
 
-impl Path<'_> {
-    fn invalid(self, cause: impl ToString) -> XPathError {
-        XPathError::Invalid { text: self.text.into(), cause: cause.to_string() }
+/// Gives `read` the root of the content that `path` is about. Without content, the result is the
+/// default: no nodes, 0 or false.
+fn with_content<T: Default>(
+    request: &Individual<'_>,
+    path: Path<'_>,
+    read: impl FnOnce(Node<'_>) -> Result<T>,
+) -> Result<T> {
+    match document::content(request, path.scope.category())? {
+        Some(content) => document::with_root(content, Budget(request.arena()), read),
+        None => Ok(T::default()),
+    }
+}
+
+impl<'a> Path<'a> {
+    fn compile(self) -> Result<Expression<'a>> {
+        parser::parse(self.text, self.scope).map_err(|error| match error {
+            SyntaxError::OverLimit => XPathError::TooLong,
+            _ => XPathError::Invalid { text: self.text.into(), cause: error.to_string() },
+        })
     }
 
-    fn compile(&self) -> Result<(XPath, Survey<'_>)> {
-        let survey = Survey::of(self.text).ok_or(XPathError::TooLong)?;
-        let is_bound =
-            |prefix| prefix == "xml" || self.scope.namespaces().any(|(p, _)| p == prefix);
-        if let Some(prefix) = survey.prefixes.iter().find(|&&prefix| !is_bound(prefix)) {
-            return Err(self.invalid(format_args!("the prefix {} is not bound", Quoted(prefix))));
-        }
-        let xpath = Factory::new()
-            .build(not_equal::rewrite(self.text).trim_ascii())
-            .map_err(|error| self.invalid(error))?;
-        Ok((xpath, survey))
-    }
-
-    fn nodes<'d>(
-        self,
-        content: &'d Content,
-        start: Node<'d>,
-        arena: &Arena,
-    ) -> Result<Nodeset<'d>> {
-        spend(arena, 512 + self.text.len() * 16 + self.scope.0.len())?;
-        let (xpath, survey) = self.compile()?;
-        spend(arena, survey.steps(content.size))?;
-        let mut context = Context::new();
-        context.set_function(not_equal::NAME, not_equal::NotEqual);
-        // The crate panics on an unbound prefix, and may read `orx:a` as `or x:a`.
-        for prefix in &survey.prefixes {
-            spend(arena, prefix.len() * prefix.len() / 8)?;
-            for tail in prefix.char_indices().filter_map(|(at, _)| prefix.get(at..)) {
-                context.set_namespace(tail, "\0");
-            }
-        }
-        context.set_namespace("xml", roxmltree::NS_XML_URI);
-        self.scope.namespaces().for_each(|(prefix, uri)| context.set_namespace(prefix, uri));
-        match xpath.evaluate(&context, start).map_err(|error| self.invalid(error))? {
-            Value::Nodeset(nodes) => Ok(nodes),
+    /// The nodes that it selects from `node`, in document order.
+    fn nodes(self, node: Node<'a>, budget: Budget<'a>) -> Result<Vec<Node<'a>>> {
+        budget.spend(64 + self.text.len() * 16 + self.scope.0.len())?;
+        match self.compile()? {
+            Expression::Nodes(set) => Context { node, position: 1, size: 1, budget }.nodes(&set),
             _ => Err(XPathError::NotNodes(self.text.into())),
         }
     }
-}
-
-fn spend(arena: &Arena, steps: usize) -> Result<()> {
-    arena.spend(steps).then_some(()).ok_or(XPathError::TooMuchWork)
 }

@@ -36,6 +36,16 @@ fn a_bad_expression_or_content_is_an_error_not_a_panic() {
         ("//q:b", SHELVES, "prefix 'q' is not bound"),
         ("//b[1=2 or-q:b]", SHELVES, "is not bound"),
         ("//b[", SHELVES, "is not valid"),
+        ("//b[1=2 orq:b]", SHELVES, "'orq:b]' is not expected"),
+        ("//b[@k = 1e3]", SHELVES, "is not expected"),
+        ("//b[@k = '1]", SHELVES, "closing quote"),
+        ("//b[$k]", SHELVES, "no variables"),
+        ("//b/.[1]", SHELVES, "'[' is not expected"),
+        ("//b/sibling::b", SHELVES, "no axis 'sibling'"),
+        ("//none[ends-with(., 'x')]", SHELVES, "no function 'ends-with'"),
+        ("//none[not()]", SHELVES, "wrong number of arguments"),
+        ("//none[count(1)]", SHELVES, "count() needs a node set"),
+        ("//b | 'x'", SHELVES, "'|' needs a node set"),
         ("count(//b)", SHELVES, "does not select nodes"),
         ("//b", "<a>", "Content is not usable"),
         ("//b", "<!DOCTYPE a><a/>", "DOCTYPE"),
@@ -44,13 +54,13 @@ fn a_bad_expression_or_content_is_an_error_not_a_panic() {
         let message = select(path, content);
         assert!(message.as_str().is_some_and(|m| m.contains(cause)), "{path}: {message}");
     }
-    assert_eq!(select("//b[1=2 orq:b]", SHELVES), json!([]));
 }
 
 #[test]
-fn an_expression_that_could_take_too_long_does_not_run() {
+fn an_expression_that_takes_too_long_is_stopped() {
     let content = format!("<r>{}</r>", r#"<b k="1"/>"#.repeat(2_000));
     assert_eq!(select("//b[@k = 2]/@k", &content), json!([]));
+    assert_eq!(select("//b[following::b[1]/@k = 2 or string-length(@k) = 2]", &content), json!([]));
     for path in ["//*[//*[//*]]", "//*/following::*", "/r/b/parent::r[b]", "//*[count(../*) = 0]"] {
         assert!(select(path, &content).as_str().unwrap().contains("could take over"), "{path}");
     }
@@ -95,4 +105,85 @@ fn not_equal_asks_for_some_node_that_differs() {
         let expected = if holds { json!(["1"]) } else { json!([]) };
         assert_eq!(select(&format!("/a[{predicate}]/@k"), content), expected, "{predicate}");
     }
+}
+
+/// Checks that each predicate, one a line, holds for the element of `content`.
+fn assert_all_hold(content: &str, predicates: &str) {
+    for predicate in predicates.lines() {
+        let escaped = predicate.trim().replace('<', "&lt;");
+        let found = select(&format!("/*[{escaped}]"), content);
+        assert!(found.as_array().is_some_and(|it| it.len() == 1), "{predicate}: {found}");
+    }
+}
+
+#[test]
+fn an_order_comparison_asks_for_some_node_wherever_it_stands() {
+    for [a, b, c] in [["7", "x", "900"], ["900", "7", "x"], ["x", "900", "7"]] {
+        assert_all_hold(
+            &format!("<r><n>{a}</n><n>{b}</n><n>{c}</n><m>900</m><m>950</m></r>"),
+            "n > 800 and n >= 900 and n < 8 and n <= 7
+             800 < n and '900' <= n and 8 > n and '7' >= n
+             not(n > 900 or n >= 901 or n < 7 or n <= 6)
+             n < m and n >= m and m <= n and not(n > m or m < n)
+             not(none < 1 or none >= 1 or n < none or n > 'x')
+             n > false() and not(n > true()) and none < true()",
+        );
+    }
+}
+
+#[test]
+fn numbers_and_strings_convert_as_the_standard_says() {
+    assert_all_hold(
+        "<r/>",
+        "concat(number('1e3'), number('-'), number('+1'), number('inf')) = 'NaNNaNNaNNaN'
+         number(' -.5 ') = -0.5 and number('2.') = 2
+         string(1 div 3) = '0.3333333333333333' and string(100000 * 100000) = '10000000000'
+         concat(-0, 1 div 0, -1 div 0) = '0Infinity-Infinity'
+         round(2.5) = 3 and round(-2.5) = -2 and round(0.49999999999999994) = 0
+         1 div round(-0.5) < 0 and 1 div sum(none) > 0
+         5 mod -2 = 1 and -5 mod 2 = -1 and 8 div 4 div 2 = 1 and --'2' * 2 + 1 = 5
+         substring('12345', 1.5, 2.6) = '234' and substring('12345', -1 div 0) = '12345'
+         substring('12345', -1 div 0, 1 div 0) = '' and substring('åb', 2) = 'b'
+         translate('--aaa--', 'abca-', 'ABCD') = 'AAA'",
+    );
+}
+
+#[test]
+fn the_document_has_the_nodes_that_the_standard_gives_it() {
+    assert_all_hold(
+        r#"<!--c--><n:r xmlns:n="urn:m" xmlns="urn:d" xml:lang="nb-NO" k="1"><div xmlns="" xml:id="i"
+           xmlns:xml="http://www.w3.org/XML/1998/namespace">6<![CDATA[0]]></div><e><![CDATA[]]></e></n:r>"#,
+        "count(/node()) = 1 and count(//text()) = 1 and not(*[1.5]) and not(e)
+         name() = 'n:r' and local-name() = 'r' and name(@*) = 'xml:lang' and self::p:r
+         count(namespace::*) = 3 and count(div/namespace::*) = 2 and namespace::n = 'urn:m'
+         name(@k/following::*[1]) = 'div' and not(@k/preceding::node() | @k/node())
+         id('x i') = 60 and div[lang('NB')] and namespace::n[lang('nb')] and not(lang('n'))
+         div div div = 1 and * * * = 3600",
+    );
+}
+
+#[test]
+fn the_longest_and_the_deepest_expressions_are_evaluated() {
+    let deepest = format!("/a{}{}", "[0 or 1 and 1=1&lt;2+1*-.|/a".repeat(16), "]".repeat(16));
+    let (sum, signs) = (format!("/a[{}1]", "0+".repeat(250)), format!("/a[{}1]", "-".repeat(500)));
+    for path in [deepest, sum, signs, format!("/a{}", "/.".repeat(255))] {
+        assert_eq!(select(&path, "<a>0</a>"), json!(["0"]), "{path}");
+    }
+}
+
+#[test]
+fn any_jumble_of_tokens_gives_nodes_or_an_error() {
+    let tokens = "/ // . .. @ * b s k p: : :: ( ) [ ] | , - = != &lt; 1 .5 ' 'x' or div é × $ \
+                  text() id( count( substring( namespace:: preceding::";
+    let tokens: Vec<_> = tokens.split(' ').chain([" "]).collect();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut valid = 0;
+    for _ in 0..2_000 {
+        let path: String = (0..rng.usize(1..7)).map(|_| *rng.choice(&tokens).unwrap()).collect();
+        match select(&path, SHELVES) {
+            Value::Array(_) => valid += 1,
+            message => assert!(message.to_string().contains("the XPath expression"), "{path}"),
+        }
+    }
+    assert!(valid > 50, "{valid}");
 }
