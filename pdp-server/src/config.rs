@@ -3,6 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use pdp_context::live::{CacheConfig, UpstreamConfig};
 
@@ -17,6 +18,16 @@ pub enum Source {
     Directory(PathBuf),
     /// No files at all, for a server whose policies are in a store.
     Empty,
+}
+
+/// How a [`Source::Directory`] is read and followed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DataSettings {
+    /// If set, every file is looked at this often, for volumes that do not report changes.
+    pub poll_interval: Option<Duration>,
+    /// Whether the start fails on a directory that has no manifest.
+    pub require_seal: bool,
 }
 
 /// Where `/decision` is served. It takes no token, so only trusted callers should reach it.

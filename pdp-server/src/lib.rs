@@ -11,6 +11,7 @@
 //! # Ok::<(), pdp_server::StartError>(())
 //! ```
 
+mod access_warnings;
 mod auth;
 pub mod cli;
 mod config;
@@ -31,7 +32,7 @@ pub mod transport;
 mod uploads;
 
 pub use auth::{Authentication, KeyError, KeySource, TokenSettings};
-pub use config::{Config, DecisionRoute, Source};
+pub use config::{Config, DataSettings, DecisionRoute, Source};
 pub use decision_log::DecisionLogConfig;
 pub use limits::Limits;
 pub use pdp_context::live::{CacheConfig, FactKind, Maskinporten, Service, UpstreamConfig};

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{iter, mem};
 
@@ -11,11 +12,12 @@ use pdp_context::live::Live;
 use pdp_context::{LoadError, Pdp, Snapshot};
 use tokio::sync::oneshot;
 
+use crate::access_warnings::AccessWarnings;
 use crate::metrics::{LoadMetrics, Metrics};
 use crate::policy_store::{PolicyStore, PolicyStoreConfig, Syncs};
 use crate::state::Loaded;
-use crate::uploads::{Store, Uploads};
-use crate::{Source, StartError, demo, transport};
+use crate::uploads::{Store, UploadError, Uploads};
+use crate::{DataSettings, Source, StartError, demo, transport};
 
 /// How a reload went.
 #[derive(Debug)]
@@ -23,7 +25,21 @@ pub(crate) struct Report {
     pub(crate) changed: bool,
     pub(crate) policies: usize,
     pub(crate) problems: Vec<LoadError>,
+    /// Set if nothing in the directory counts, because it does not match its manifest.
+    pub(crate) mismatch: Option<Mismatch>,
     needs_retry: bool,
+}
+
+/// How a sealed directory differs from its manifest.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("the sealed data directory does not match, so its last good snapshot stays: {0}")]
+pub(crate) struct Mismatch(String);
+
+impl Mismatch {
+    fn of(problems: &[LoadError]) -> Option<Self> {
+        let lines: Vec<_> = problems.iter().map(LoadError::to_string).collect();
+        (!lines.is_empty()).then(|| Self(lines.join("; ")))
+    }
 }
 
 enum Event {
@@ -31,7 +47,7 @@ enum Event {
     /// An operator's reload, which also says that the tables are whole.
     Confirm(oneshot::Sender<Arc<Report>>),
     /// The answer is whether it is in force.
-    Stored(Upload, oneshot::Sender<bool>),
+    Stored(Upload, oneshot::Sender<Result<(), UploadError>>),
     Stop,
 }
 
@@ -66,12 +82,14 @@ impl Drop for Reloader {
 /// Loads `source` on the calling thread, and starts the threads that follow it.
 pub(crate) fn start(
     source: Source,
+    settings: DataSettings,
     live: Option<Arc<Live>>,
     policy_store: Option<&PolicyStoreConfig>,
     metrics: &Metrics,
 ) -> Result<Loaded, StartError> {
     let mut directory = match source {
         Source::Demo => Directory::in_memory(demo::files())?,
+        Source::Directory(path) if settings.require_seal => Directory::open_sealed(path)?,
         Source::Directory(path) => Directory::open(path)?,
         Source::Empty => Directory::in_memory([])?,
     };
@@ -81,6 +99,11 @@ pub(crate) fn start(
         let _ = directory.reload();
     }
     let root = directory.root().map(Path::to_owned);
+    let warnings = (root.as_deref())
+        .map(|root| AccessWarnings::start(root, directory.take_changed_files(), live.is_none()))
+        .transpose()
+        .map_err(StartError::Threads)?;
+    let has_manifest = Arc::new(AtomicBool::new(false));
     let pdp = Arc::new(Pdp::with_live(Snapshot::default(), live));
     let mut follower = Follower {
         directory,
@@ -90,17 +113,22 @@ pub(crate) fn start(
         pdp: Arc::clone(&pdp),
         metrics: metrics.loading.clone(),
         logged: BTreeSet::new(),
+        warnings,
+        has_manifest: Arc::clone(&has_manifest),
     };
     let problems = follower.directory.problems();
     let first = follower.publish(Reload { changed: true, problems });
-    tracing::info!(policies = first.policies, "loaded");
+    tracing::info!(policies = first.policies, sealed = follower.directory.is_sealed(), "loaded");
 
     let (events, inbox) = mpsc::channel();
     let changes = events.clone();
     // The watcher calls once as soon as it is set up, so a change during the load is not missed.
-    let watcher = follower.directory.watch(move |extent| {
-        ask(&changes, extent).blocking_recv().is_ok_and(|report| report.needs_retry)
-    });
+    let on_change =
+        move |extent| ask(&changes, extent).blocking_recv().is_ok_and(|report| report.needs_retry);
+    let watcher = match settings.poll_interval {
+        Some(interval) => follower.directory.watch_and_poll(interval, on_change),
+        None => follower.directory.watch(on_change),
+    };
     transport::thread("pdp-reload")
         .spawn(move || follower.follow(&inbox))
         .map_err(StartError::Threads)?;
@@ -110,9 +138,15 @@ pub(crate) fn start(
         let publish = move || ask(&stored, Extent::NOTHING).blocking_recv().is_ok();
         let on_news = publish.clone();
         let syncs = Arc::clone(&shared).follow(move || _ = on_news())?;
-        (Uploads::new(Store::Shared(shared), Arc::new(move |_| publish())), Some(syncs))
+        let enforce = move |_| publish().then_some(()).ok_or(UploadError::NotInForce);
+        (Uploads::new(Store::Shared(shared), Arc::new(enforce)), Some(syncs))
     } else {
-        let store = root.map_or(Store::Memory, Store::Directory);
+        let asked = events.clone();
+        let find_mismatch = Arc::new(move || {
+            let look = || ask(&asked, Extent::Whole).blocking_recv().ok()?.mismatch.clone();
+            has_manifest.load(Ordering::Relaxed).then(look).flatten()
+        });
+        let store = root.map_or(Store::Memory, |root| Store::Directory(root, find_mismatch));
         (Uploads::new(store, Arc::new(move |upload| enforce(&stored, upload))), None)
     };
     Ok(Loaded { pdp, uploads, reloader: Reloader { events, syncs, _watcher: watcher } })
@@ -125,9 +159,11 @@ fn ask(events: &Sender<Event>, extent: Extent) -> oneshot::Receiver<Arc<Report>>
     report
 }
 
-fn enforce(events: &Sender<Event>, upload: Upload) -> bool {
-    let (reply, is_in_force) = oneshot::channel();
-    events.send(Event::Stored(upload, reply)).is_ok() && is_in_force.blocking_recv() == Ok(true)
+fn enforce(events: &Sender<Event>, upload: Upload) -> Result<(), UploadError> {
+    let (reply, outcome) = oneshot::channel();
+    // If the thread is gone, `reply` is dropped and the receiver says so.
+    let _ = events.send(Event::Stored(upload, reply));
+    outcome.blocking_recv().unwrap_or(Err(UploadError::NotInForce))
 }
 
 struct Follower {
@@ -142,6 +178,9 @@ struct Follower {
     metrics: LoadMetrics,
     /// The problems that stand, so that each is logged once and not on every reload.
     logged: BTreeSet<String>,
+    warnings: Option<AccessWarnings>,
+    /// Tells uploads whether the directory is held to a manifest.
+    has_manifest: Arc<AtomicBool>,
 }
 
 impl Follower {
@@ -174,7 +213,11 @@ impl Follower {
                 let _ = reply.send(Arc::clone(&report));
             }
             for (upload, reply) in uploads {
-                let _ = reply.send(self.directory.is_current(upload.path()));
+                let _ = reply.send(match &report.mismatch {
+                    Some(mismatch) => Err(UploadError::HeldBack(mismatch.clone())),
+                    None if self.directory.is_current(upload.path()) => Ok(()),
+                    None => Err(UploadError::NotInForce),
+                });
             }
         }
     }
@@ -195,6 +238,9 @@ impl Follower {
         let report = self.publish(reload);
         if report.changed {
             tracing::info!(policies = report.policies, "reloaded");
+            if let Some(warnings) = &self.warnings {
+                warnings.check(self.directory.take_changed_files());
+            }
         }
         report
     }
@@ -220,7 +266,10 @@ impl Follower {
         }
         self.log_new(&problems);
         let needs_retry = self.directory.needs_retry();
-        Report { changed, policies: self.policies, problems, needs_retry }
+        let mismatch = Mismatch::of(self.directory.mismatches());
+        let has_manifest = self.directory.is_sealed() || mismatch.is_some();
+        self.has_manifest.store(has_manifest, Ordering::Relaxed);
+        Report { changed, policies: self.policies, problems, mismatch, needs_retry }
     }
 
     fn log_new(&mut self, problems: &[LoadError]) {

@@ -13,7 +13,7 @@ use tokio::sync::oneshot;
 use crate::auth::{Guard, KeyError};
 use crate::listeners::Listeners;
 use crate::state::State;
-use crate::{Config, Limits, Source, TlsFiles, connections, reload, transport};
+use crate::{Config, DataSettings, Limits, Source, TlsFiles, connections, reload, transport};
 
 /// Why a server did not start.
 #[derive(Debug, thiserror::Error)]
@@ -29,7 +29,8 @@ pub enum StartError {
     /// The operating system refused a thread or an event queue.
     #[error("cannot start the server's threads: {0}")]
     Threads(io::Error),
-    /// The data directory is missing, or a table or root policy in it does not load.
+    /// The data directory is missing or does not match its manifest, or a table or root policy in
+    /// it does not load.
     #[error(transparent)]
     Data(#[from] OpenError),
     /// A key, a certificate or a token setting cannot be used.
@@ -130,8 +131,14 @@ impl Server {
     /// Builds the first snapshot on the calling thread, and follows `source` from then on.
     /// With a policy store, this waits until the store can be read.
     pub fn load(&self, source: Source) -> Result<(), StartError> {
+        self.load_with(source, DataSettings::default())
+    }
+
+    /// As [`Self::load`], with other settings for a data directory than the default ones.
+    pub fn load_with(&self, source: Source, settings: DataSettings) -> Result<(), StartError> {
         let loaded = reload::start(
             source,
+            settings,
             self.live.clone(),
             self.policy_store.as_ref(),
             &self.state.metrics,

@@ -9,6 +9,7 @@ use pdp_context::store::StoreError;
 use tokio::sync::Semaphore;
 
 use crate::policy_store::PolicyStore;
+use crate::reload::Mismatch;
 
 /// How many uploads are compiled and synced at a time.
 const TURNS: usize = 4;
@@ -24,9 +25,16 @@ pub(crate) enum UploadError {
     Store(#[from] StoreError),
     #[error("the policy was stored, but could not be read back and is not in force")]
     NotInForce,
+    #[error("the policy was not stored: {0}")]
+    Mismatched(Mismatch),
+    #[error("the policy was stored, but is not in force yet: {0}")]
+    HeldBack(Mismatch),
     #[error("the upload was cut short by a fault in the server")]
     Aborted,
 }
+
+/// Tells whether a sealed directory differs from its manifest just now. It may block.
+type FindMismatch = dyn Fn() -> Option<Mismatch> + Send + Sync;
 
 /// Where uploaded policies are kept.
 #[derive(Clone)]
@@ -34,7 +42,7 @@ pub(crate) enum Store {
     /// Nowhere but in the snapshot.
     Memory,
     /// In the data directory at this path.
-    Directory(PathBuf),
+    Directory(PathBuf, Arc<FindMismatch>),
     /// In the store that the replicas share.
     Shared(Arc<PolicyStore>),
 }
@@ -48,7 +56,11 @@ impl Store {
         let upload = Upload::check(org, app, policy.clone())?;
         match self {
             Self::Memory => {}
-            Self::Directory(root) => {
+            Self::Directory(root, find_mismatch) => {
+                // Stored now, the policy would come into force at some unknown later time.
+                if let Some(mismatch) = find_mismatch() {
+                    return Err(UploadError::Mismatched(mismatch));
+                }
                 let written = upload.write_to(root).inspect_err(|error| log(error));
                 written.map_err(|error| UploadError::NotStored(error.kind()))?;
             }
@@ -64,8 +76,8 @@ impl Store {
     }
 }
 
-/// Puts a stored policy in force, and answers whether it is. It may block.
-type Enforce = dyn Fn(Upload) -> bool + Send + Sync;
+/// Puts a stored policy in force. It may block.
+type Enforce = dyn Fn(Upload) -> Result<(), UploadError> + Send + Sync;
 
 pub(crate) struct Uploads {
     store: Store,
@@ -75,7 +87,7 @@ pub(crate) struct Uploads {
 
 impl Uploads {
     pub(crate) fn new(store: Store, enforce: Arc<Enforce>) -> Self {
-        if let Store::Directory(root) = &store {
+        if let Store::Directory(root, _) = &store {
             remove_drafts(root);
         }
         Self { store, enforce, turns: Arc::new(Semaphore::new(TURNS)) }
@@ -96,7 +108,7 @@ impl Uploads {
             let _turn = turn;
             let upload = store.put(&org, &app, policy)?;
             tracing::info!(org, app, "stored an uploaded policy");
-            enforce(upload).then_some(()).ok_or(UploadError::NotInForce)
+            enforce(upload)
         });
         work.await.map_err(|_| UploadError::Aborted)?
     }

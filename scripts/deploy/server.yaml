@@ -36,6 +36,10 @@ spec:
           args:
             - serve
             - --data=/data
+            # The Job in seal.yaml seals the claim. A copy that is under way then counts nowhere.
+            - --require-seal
+            # A volume that several nodes mount reports no changes.
+            - --poll-interval=5s
             - --listen=0.0.0.0:5050
             - --threads=2
             - --log-format=json

@@ -6,11 +6,13 @@ mod conventions;
 mod eval;
 mod limits;
 mod logging;
+mod seal;
 mod security;
 mod serve;
 mod signals;
 mod stores;
 mod upstream;
+mod variables;
 
 use std::process::ExitCode;
 
@@ -44,6 +46,11 @@ enum Command {
   pdp-server check policy.xml
   pdp-server check --deny-warnings --allow open-to-everyone data")]
     Check(check::Arguments),
+    /// Write DIR/manifest.json, after which a data directory loads only as a whole
+    #[command(after_help = "Examples:
+  pdp-server seal data
+  pdp-server check data && pdp-server seal data")]
+    Seal(seal::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:
   source <(pdp-server completions bash)
@@ -66,6 +73,7 @@ pub fn run_with(started: impl FnOnce(&crate::Server)) -> ExitCode {
     match command {
         Command::Serve(arguments) => exit_status(serve::run(*arguments, started)),
         Command::Check(arguments) => check::run(&arguments).unwrap_or_else(unusable),
+        Command::Seal(arguments) => exit_status(seal::run(&arguments)),
         Command::Eval(arguments) => exit_status(eval::run(&arguments)),
         Command::Completions(completions) => exit_status(completions.print::<Command>()),
     }

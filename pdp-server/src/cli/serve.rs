@@ -5,13 +5,17 @@ use std::net::SocketAddr;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::thread;
+use std::time::Duration;
 
+use clap::Args;
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
 use tokio::task::{JoinError, spawn_blocking};
 
 use super::security::{self, SecurityArguments};
 use super::signals::StopSignals;
-use crate::{Authentication, Config, Limits, Server, Source, StartError, demo, transport};
+use crate::{
+    Authentication, Config, DataSettings, Limits, Server, Source, StartError, demo, transport,
+};
 
 /// Tokio panics when it cannot have its threads, so a slip of the keyboard is caught here.
 const MAX_THREADS: u64 = 1024;
@@ -25,6 +29,15 @@ pub(super) struct Arguments {
     /// Serve the policies and facts of this directory, and follow its changes
     #[arg(long, env = "PDP_DATA", value_name = "DIR")]
     data: Option<PathBuf>,
+
+    /// Also look at every file of --data this often. A network volume reports no changes
+    #[arg(long, env = "PDP_POLL_INTERVAL", value_name = "TIME")]
+    #[arg(value_parser = super::upstream::positive_duration)]
+    poll_interval: Option<Duration>,
+
+    /// Do not start unless --data has been sealed
+    #[arg(long, env = "PDP_REQUIRE_SEAL", value_parser = BoolishValueParser::new())]
+    require_seal: bool,
 
     /// The IP address and port to listen on. Port 0 takes a free one
     #[arg(long, env = "PDP_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:5050")]
@@ -74,6 +87,8 @@ pub(super) enum Error {
     NotOneSource,
     #[error("--decision-log-requests needs --decision-log FILE")]
     NoDecisionLog,
+    #[error("--require-seal needs --data DIR")]
+    NothingToSeal,
     #[error(transparent)]
     Security(#[from] security::Error),
     #[error(transparent)]
@@ -100,6 +115,13 @@ impl Arguments {
             (false, None) if self.stores.has_policy_store() => Ok(Source::Empty),
             (true, Some(_)) | (false, None) => Err(Error::NotOneSource),
         }
+    }
+
+    fn data_settings(&self) -> Result<DataSettings, Error> {
+        if self.require_seal && self.data.is_none() {
+            return Err(Error::NothingToSeal);
+        }
+        Ok(DataSettings { poll_interval: self.poll_interval, require_seal: self.require_seal })
     }
 
     fn config(&self) -> Result<Config, Error> {
@@ -131,12 +153,14 @@ impl Arguments {
 
 pub(super) fn run(arguments: Arguments, on_start: impl FnOnce(&Server)) -> Result<(), Error> {
     super::signals::outlive_file_size_limit().map_err(Error::Signals)?;
-    let source = arguments.source()?;
+    super::variables::warn_of_unknown(&Arguments::augment_args(clap::Command::new("serve")));
+    let (source, settings) = (arguments.source()?, arguments.data_settings()?);
     let config = arguments.config()?;
     super::limits::raise_descriptor_limit();
     // This runtime only waits for signals. The server has its own.
     let runtime = transport::runtime(NonZeroUsize::MIN).map_err(Error::Signals)?;
-    let outcome = runtime.block_on(serve(config, arguments.limits.limits(), source, on_start));
+    let limits = arguments.limits.limits();
+    let outcome = runtime.block_on(serve(config, limits, source, settings, on_start));
     // A load or a drain that a signal cut short is not waited for.
     runtime.shutdown_background();
     outcome
@@ -146,6 +170,7 @@ async fn serve(
     config: Config,
     limits: Limits,
     source: Source,
+    settings: DataSettings,
     on_start: impl FnOnce(&Server),
 ) -> Result<(), Error> {
     let mut signals = StopSignals::install().map_err(Error::Signals)?;
@@ -154,7 +179,7 @@ async fn serve(
     let with_example = source == Source::Demo && is_open;
     let start = move || {
         let server = Server::listen_within(&config, limits)?;
-        server.load(source).map(|()| server)
+        server.load_with(source, settings).map(|()| server)
     };
     let server = tokio::select! {
         started = spawn_blocking(start) => started??,

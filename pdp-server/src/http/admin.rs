@@ -8,8 +8,12 @@ use super::reply::{self, Reply};
 use crate::reload::Reloader;
 
 /// Answers 200 also when some files do not load, for the changes to the others are in force.
+/// In a sealed directory that does not match, no change is.
 pub(super) async fn reload(reloader: &Reloader) -> Result<Reply, Problem> {
     let report = reloader.reload().await.ok_or(Problem::Aborted("reload"))?;
+    if let Some(mismatch) = &report.mismatch {
+        return Err(mismatch.clone().into());
+    }
     let body = json!({
         "changed": report.changed,
         "policies": report.policies,

@@ -12,6 +12,7 @@ use super::reply::{self, Reply};
 use super::route::Methods;
 use crate::auth::Refusal;
 use crate::quota::Quota;
+use crate::reload::Mismatch;
 use crate::uploads::UploadError;
 
 #[derive(Debug, thiserror::Error)]
@@ -26,6 +27,8 @@ pub(super) enum Problem {
     BadRequest(String),
     #[error(transparent)]
     Upload(#[from] UploadError),
+    #[error(transparent)]
+    Mismatch(#[from] Mismatch),
     /// The route exists, but what it was asked for does not.
     #[error("{0}")]
     Missing(String),
@@ -78,6 +81,7 @@ impl Problem {
             Self::Unreadable(_) | Self::BrokenBody(_) => StatusCode::BAD_REQUEST,
             Self::BadRequest(_) | Self::Upload(UploadError::Bad(_)) => StatusCode::BAD_REQUEST,
             Self::NotFound(_) | Self::Missing(_) => StatusCode::NOT_FOUND,
+            Self::Mismatch(_) | Self::Upload(UploadError::Mismatched(_)) => StatusCode::CONFLICT,
             Self::Upload(_) | Self::Lookup(_) | Self::RefusedPolicy => {
                 StatusCode::INTERNAL_SERVER_ERROR
             }

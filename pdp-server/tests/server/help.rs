@@ -11,7 +11,7 @@ fn printed(arguments: &[&str]) -> String {
 #[test]
 fn every_subcommand_has_an_example() {
     assert!(printed(&["--help"]).contains("\nExample"));
-    for name in "serve eval check completions".split(' ') {
+    for name in "serve eval check seal completions".split(' ') {
         let help = printed(&[name, "--help"]);
         let (_, examples) = help.split_once("\nExample").expect(name);
         assert!(examples.contains(&format!("pdp-server {name}")), "{help}");

@@ -12,6 +12,7 @@ mod demo;
 mod eval;
 #[cfg(target_os = "linux")]
 mod faults;
+mod following;
 #[cfg(target_os = "linux")]
 mod half_written;
 mod help;
@@ -24,9 +25,11 @@ mod queries;
 mod reload;
 mod rest_profile;
 mod routes;
+mod seal;
 mod shared;
 mod startup;
 mod stays_text;
 mod stores;
 mod telemetry;
 mod upload;
+mod warnings;

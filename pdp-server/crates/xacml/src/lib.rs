@@ -55,7 +55,7 @@ pub use category::Category;
 pub use data_type::DataType;
 pub use eval::{evaluate_roots, explain};
 pub use function::Function;
-pub use library::{Library, Unresolved};
+pub use library::{Library, RefusedPolicy, Unresolved};
 pub use limits::*;
 pub use policy::{Policy, PolicyError};
 pub use request::{

@@ -5,14 +5,48 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use crate::Policy;
-use crate::policy::Reference;
+use crate::policy::{PolicyKind, Reference, Version};
+
+/// How many versions a message names.
+const VERSIONS_SHOWN: usize = 8;
 
 /// The policies and policy sets that references can name.
 #[derive(Debug, Default, Clone)]
 pub struct Library {
     /// For each id, the latest version first.
     by_id: HashMap<Box<str>, Vec<Arc<Policy>>>,
-    has_refused: bool,
+    refused: Vec<RefusedPolicy>,
+}
+
+/// What is known of a file of the library that did not load. The default knows nothing, so that
+/// file may hold any policy.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct RefusedPolicy {
+    name: Option<(PolicyKind, Box<str>)>,
+    version: Option<Version>,
+}
+
+impl RefusedPolicy {
+    /// A file that names its policy. A `version` that is absent or malformed may be any.
+    pub fn named(kind: PolicyKind, id: &str, version: Option<&str>) -> Self {
+        Self { name: Some((kind, id.into())), version: version.and_then(Version::parse) }
+    }
+
+    /// Whether the file names exactly `policy`, in the same version.
+    pub fn names(&self, policy: &Policy) -> bool {
+        self.name.as_ref().is_some_and(|(kind, id)| (*kind, &**id) == (policy.kind(), policy.id()))
+            && self.version.as_ref() == Some(policy.version())
+    }
+
+    /// Whether `reference` might have taken this, had it loaded, and not the `latest` that did.
+    fn may_displace(&self, latest: Option<&Version>, reference: &Reference) -> bool {
+        let is_other = |(kind, id): &(_, _)| (*kind, id) != (reference.kind, &reference.id);
+        match &self.version {
+            _ if self.name.as_ref().is_some_and(is_other) => false,
+            Some(version) => reference.versions.accept(version) && Some(version) >= latest,
+            None => !latest.is_some_and(|latest| reference.versions.end_at(latest)),
+        }
+    }
 }
 
 /// Why a reference names no policy.
@@ -21,8 +55,8 @@ pub enum Unresolved {
     /// No policy has the id and an accepted version.
     #[error("the library has no such policy")]
     Missing,
-    /// As `Missing`, while a file that may hold the policy did not load.
-    #[error("the library has no such policy, and one of its files did not load")]
+    /// A file that may hold the latest accepted version did not load.
+    #[error("a file of the library that may hold its latest version did not load")]
     MaybeRefused,
     /// Two policies have the id and the latest accepted version.
     #[error("the library has it twice in the same version")]
@@ -30,8 +64,17 @@ pub enum Unresolved {
 }
 
 impl Library {
-    /// A library of `policies`. `has_refused` says that some other file did not load.
+    /// A library of `policies`. `has_refused` says that some other file did not load, of which
+    /// nothing is known.
     pub fn new(policies: impl IntoIterator<Item = Arc<Policy>>, has_refused: bool) -> Self {
+        Self::with_refused(policies, has_refused.then(RefusedPolicy::default))
+    }
+
+    /// A library of `policies`, in which no older version stands in for one of the `refused`.
+    pub fn with_refused(
+        policies: impl IntoIterator<Item = Arc<Policy>>,
+        refused: impl IntoIterator<Item = RefusedPolicy>,
+    ) -> Self {
         let mut by_id: HashMap<Box<str>, Vec<Arc<Policy>>> = HashMap::new();
         for policy in policies {
             by_id.entry(policy.id().into()).or_default().push(policy);
@@ -39,19 +82,37 @@ impl Library {
         for versions in by_id.values_mut() {
             versions.sort_by(|a, b| b.version().cmp(a.version()));
         }
-        Self { by_id, has_refused }
+        Self { by_id, refused: refused.into_iter().collect() }
     }
 
     /// The latest version that `reference` accepts.
     pub fn resolve(&self, reference: &Reference) -> Result<&Policy, Unresolved> {
         let mut accepted = (self.by_id.get(&reference.id).into_iter().flatten())
             .filter(|p| p.kind() == reference.kind && reference.versions.accept(p.version()));
-        match (accepted.next(), accepted.next()) {
+        let latest = accepted.next();
+        let version = latest.map(|policy| policy.version());
+        if self.refused.iter().any(|file| file.may_displace(version, reference)) {
+            return Err(Unresolved::MaybeRefused);
+        }
+        match (latest, accepted.next()) {
             (Some(a), Some(b)) if a.version() == b.version() => Err(Unresolved::Ambiguous),
             (Some(latest), _) => Ok(latest),
-            (None, _) if self.has_refused => Err(Unresolved::MaybeRefused),
             (None, _) => Err(Unresolved::Missing),
         }
+    }
+
+    /// Says `why` `reference` does not resolve, and what the library has under its id.
+    pub fn explain(&self, reference: &Reference, why: Unresolved) -> String {
+        let named = self.by_id.get(&reference.id).filter(|_| why == Unresolved::Missing);
+        let Some(named @ [any, ..]) = named.map(Vec::as_slice) else { return why.to_string() };
+        let mut same_kind = named.iter().filter(|policy| policy.kind() == reference.kind);
+        let shown = same_kind.by_ref().take(VERSIONS_SHOWN);
+        let versions: Vec<_> = shown.map(|policy| policy.version().to_string()).collect();
+        if versions.is_empty() {
+            return format!("the library has that id only as a {}", any.kind());
+        }
+        let more = if same_kind.next().is_some() { " and earlier ones" } else { "" };
+        format!("it accepts no version that the library has: {}{more}", versions.join(", "))
     }
 
     /// `policy` and every policy that it can reach by references, once each.

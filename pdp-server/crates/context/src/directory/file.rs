@@ -3,17 +3,19 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read, Seek};
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pdp_xacml::MAX_POLICY_BYTES;
+use pdp_xacml::{MAX_POLICY_BYTES, RefusedPolicy};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
-use super::layout::{self, TABLES};
+use super::heading;
+use super::layout::{self, Kind, TABLES};
 use super::rows::TABLE_NAMES;
+use super::seal::{Digest, Digesting};
 use super::stamp::{Identity, Stamp};
 use super::tables::{Kept, Table, Tables};
 use super::trust::Trust;
@@ -21,6 +23,9 @@ use crate::{LoadError, StoredPolicy};
 
 /// How long a table must stay unchanged, or a file stay away, before that is believed.
 pub(super) const SETTLE: Duration = Duration::from_millis(100);
+
+/// How long a table may be passed over for being written before that counts as a problem.
+const USUAL_WRITE: Duration = Duration::from_secs(5);
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -78,6 +83,12 @@ pub(super) struct Tracked {
     pub(super) good: Option<Good>,
     /// Why the present version is not the good one.
     pub(super) problem: Option<Arc<LoadError>>,
+    /// What a library file that does not load says that it holds.
+    pub(super) heading: Option<Arc<RefusedPolicy>>,
+    /// The digest of the version last read, if the directory is sealed.
+    pub(super) sealed_as: Option<Digest>,
+    /// Since when a table has been found being written.
+    busy_since: Option<Instant>,
     /// The file that a table was last read from.
     identity: Option<Arc<Identity>>,
 }
@@ -86,6 +97,7 @@ impl Tracked {
     /// Whether requests get the same from both.
     pub(super) fn acts_like(&self, other: &Self) -> bool {
         match (&self.good, &other.good) {
+            _ if self.heading != other.heading => false,
             (Some(ours), Some(theirs)) => ours.digest == theirs.digest && ours.kept == theirs.kept,
             (None, None) => self.problem == other.problem,
             _ => false,
@@ -104,18 +116,53 @@ impl Tracked {
         self.good.as_ref()?.kept.as_deref()
     }
 
+    /// The policy that a library file should hold but does not. A last good version stands in for
+    /// the file, unless the file now names another policy or another version.
+    pub(super) fn refused_policy(&self) -> Option<RefusedPolicy> {
+        match (self.policy(), self.heading.as_deref()) {
+            (None, heading) => Some(heading.cloned().unwrap_or_default()),
+            (Some(good), heading) => heading.filter(|it| !it.names(good.policy())).cloned(),
+        }
+    }
+
+    pub(super) fn restamped(&self, stamp: Option<Stamp>) -> Self {
+        Self { stamp, ..self.clone() }
+    }
+
     fn refused(&self, problem: LoadError) -> Self {
-        Self { stamp: None, problem: Some(Arc::new(problem)), ..self.clone() }
+        // Beside a last good version, the heading is all that tells of a newer one.
+        let heading = self.heading.clone().filter(|_| self.good.is_some());
+        Self { stamp: None, problem: Some(Arc::new(problem)), heading, ..self.clone() }
     }
 
     pub(super) fn unreadable(&self, path: &str, cause: impl Display) -> Self {
-        self.refused(whole_file(path, format!("cannot be read: {cause}")))
+        self.refused(unreadable(path, cause))
+    }
+
+    /// The state of a table that is passed over because it is being written.
+    pub(super) fn busy(&self, path: &str) -> Self {
+        let since = self.busy_since.unwrap_or_else(Instant::now);
+        let is_usual = since.elapsed() < USUAL_WRITE;
+        let state = if is_usual { self.clone() } else { self.unreadable(path, being_written()) };
+        Self { stamp: None, busy_since: Some(since), ..state }
     }
 
     pub(super) fn misnamed(path: &str) -> Self {
-        let names = TABLE_NAMES.join(".jsonl, ");
-        let cause = format!("no table has this name; the tables are {names}.jsonl");
-        Self::default().refused(whole_file(path, cause))
+        Self::default().refused(misnamed(path))
+    }
+
+    /// Loads `input` in one reading, with no earlier version to fall back on. The digest is that of
+    /// the very bytes that were parsed.
+    pub(super) fn digested(path: &str, input: impl Read) -> io::Result<(Digest, Self)> {
+        let (new, mut input) = (Self::default(), Digesting::new(input));
+        let (loaded, digest) = if layout::is_within(path, TABLES) {
+            let table = read_table(path, BufReader::with_capacity(BUFFER_BYTES, &mut input));
+            let digest = input.finish()?;
+            (new.with_version(digest.short(), || table), digest)
+        } else {
+            (new.load_policy(path, &mut input)?, input.finish()?)
+        };
+        Ok((digest, Self { sealed_as: Some(digest), ..loaded }))
     }
 
     pub(super) fn from_bytes(path: &str, bytes: &[u8]) -> Self {
@@ -136,6 +183,8 @@ impl Tracked {
         let age = if self.good.is_some() { Duration::ZERO } else { opened.stamp.age() };
         std::thread::sleep(SETTLE.saturating_sub(age.max(opened.since.elapsed())));
         trust.admit(&identity)?;
+        // Parsing a large table in vain would keep the other files waiting.
+        opened.require_unwritten()?;
         let may_be_half = self.identity.as_ref().is_some_and(|it| trust.may_be_half(&identity, it));
         let mut loaded = self.reread(path, opened)?;
         if let (Some(good), Some(earlier), None) = (&mut loaded.good, &self.good, &loaded.problem)
@@ -148,35 +197,37 @@ impl Tracked {
 
     /// The state after reading `opened`. An error says nothing of the file's content.
     pub(super) fn reread(&self, path: &str, opened: Opened) -> io::Result<Self> {
-        let Opened { file, stamp, .. } = opened;
-        let is_conclusive = stamp.is_conclusive();
-        let loaded = self.load(path, &file)?;
-        if Stamp::of(&file.metadata()?).was_written_since(&stamp) {
-            return Err(io::Error::other("it is being written"));
-        }
-        Ok(Self { stamp: is_conclusive.then_some(stamp), ..loaded })
+        let stamp = Some(opened.stamp).filter(Stamp::is_conclusive);
+        let loaded = self.load(path, &opened.file)?;
+        opened.require_unwritten()?;
+        Ok(Self { stamp, busy_since: None, ..loaded })
     }
 
-    fn load(&self, path: &str, mut input: impl Read + Seek) -> io::Result<Self> {
+    fn load(&self, path: &str, input: impl Read + Seek) -> io::Result<Self> {
         if layout::is_within(path, TABLES) {
             let mut hasher = Xxh3Default::new();
             let mut input = BufReader::with_capacity(BUFFER_BYTES, input);
             io::copy(&mut input, &mut hasher)?;
             input.rewind()?;
-            return Ok(self.with_version(hasher.digest128(), || {
-                let table = Table::read(path, input);
-                table.unwrap_or_else(|| Err(whole_file(path, "not a table"))).map(Content::Table)
-            }));
+            return Ok(self.with_version(hasher.digest128(), || read_table(path, input)));
         }
+        self.load_policy(path, input)
+    }
+
+    fn load_policy(&self, path: &str, input: impl Read) -> io::Result<Self> {
         let mut bytes = Vec::with_capacity(BUFFER_BYTES);
-        input.by_ref().take(MAX_POLICY_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        Ok(self.with_version(xxh3_128(&bytes), || {
+        input.take(MAX_POLICY_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        let mut loaded = self.with_version(xxh3_128(&bytes), || {
             if bytes.len() > MAX_POLICY_BYTES {
                 return Err(whole_file(path, format!("larger than {MAX_POLICY_BYTES} bytes")));
             }
             let policy = StoredPolicy::load(path, &bytes, layout::app(path))?;
             Ok(Content::Policy(Arc::new(policy)))
-        }))
+        });
+        if loaded.problem.is_some() && Kind::of(path) == Some(Kind::Library) {
+            loaded.heading = heading::read(&bytes).map(Arc::new).or(loaded.heading);
+        }
+        Ok(loaded)
     }
 
     fn with_version(
@@ -208,6 +259,29 @@ impl Opened {
         let stamp = Stamp::of(&file.metadata()?);
         Ok(Self { location: location.into(), file, stamp, since: Instant::now() })
     }
+
+    fn require_unwritten(&self) -> io::Result<()> {
+        let was_written = Stamp::of(&self.file.metadata()?).was_written_since(&self.stamp);
+        if was_written { Err(being_written()) } else { Ok(()) }
+    }
+}
+
+fn being_written() -> io::Error {
+    io::Error::new(ErrorKind::ResourceBusy, "it is being written")
+}
+
+fn read_table(path: &str, input: impl BufRead) -> Result<Content, LoadError> {
+    let table = Table::read(path, input);
+    table.unwrap_or_else(|| Err(whole_file(path, "not a table"))).map(Content::Table)
+}
+
+pub(super) fn unreadable(path: &str, cause: impl Display) -> LoadError {
+    whole_file(path, format!("cannot be read: {cause}"))
+}
+
+pub(super) fn misnamed(path: &str) -> LoadError {
+    let names = TABLE_NAMES.join(".jsonl, ");
+    whole_file(path, format!("no table has this name; the tables are {names}.jsonl"))
 }
 
 pub(super) fn whole_file(path: &str, cause: impl Into<String>) -> LoadError {

@@ -4,10 +4,11 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::file::{Content, Files};
+use pdp_xacml::RefusedPolicy;
+
+use super::file::{Content, Tracked};
 use super::layout::{self, Kind, Place, TABLES};
-use super::pass;
-use super::trust::Trust;
+use super::{pass, seal};
 use crate::{LoadError, StoredPolicy};
 
 /// What its path makes a policy for.
@@ -34,35 +35,64 @@ impl<'a> Purpose<'a> {
 }
 
 /// What became of a file.
+#[derive(Debug)]
 pub(crate) enum Entry {
     Table,
     Policy(Arc<StoredPolicy>),
-    Refused(Arc<LoadError>),
+    /// With what it would have held, were it a file of the library.
+    Refused(Arc<LoadError>, RefusedPolicy),
     /// An XML file where no request would look for it.
     Stray,
+}
+
+impl Entry {
+    pub(super) fn of(file: &Tracked) -> Option<Self> {
+        match (&file.problem, file.good.as_ref().map(|good| &good.content)) {
+            (Some(problem), _) => {
+                let heading = file.heading.as_deref().cloned().unwrap_or_default();
+                Some(Self::Refused(Arc::clone(problem), heading))
+            }
+            (None, Some(Content::Policy(policy))) => Some(Self::Policy(Arc::clone(policy))),
+            (None, Some(Content::Table(_))) => Some(Self::Table),
+            (None, None) => None,
+        }
+    }
+}
+
+/// The files that loads have changed or dropped, for an [`AccessReview`](crate::lint::AccessReview).
+#[derive(Debug)]
+pub struct ChangedFiles(pub(crate) Vec<(Box<str>, Option<Entry>)>);
+
+impl ChangedFiles {
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
 }
 
 /// The files by their relative paths.
 pub(crate) type Inventory = std::collections::BTreeMap<Box<str>, Entry>;
 
 pub(crate) fn take(root: &Path) -> io::Result<Inventory> {
-    let changes = pass::changes(root, &Files::new(), &Trust::default())?;
-    let read = changes.updated.into_iter().filter_map(|(path, file)| {
-        let entry = match (file.problem, file.good.map(|good| good.content)) {
-            (Some(problem), _) => Entry::Refused(problem),
-            (None, Some(Content::Policy(policy))) => Entry::Policy(policy),
-            (None, Some(Content::Table(_))) => Entry::Table,
-            (None, None) => return None,
-        };
-        Some((path, entry))
-    });
+    let changes = pass::regardless_of_seal(root)?;
+    let read = changes.updated.into_iter().filter_map(|(path, it)| Some((path, Entry::of(&it)?)));
     Ok(read.chain(changes.strays.into_iter().map(|path| (path, Entry::Stray))).collect())
+}
+
+/// How the directory differs from its manifest, if it has one.
+pub(crate) fn seal_mismatches(root: &Path) -> io::Result<Vec<LoadError>> {
+    if seal::has_manifest(root) { seal::mismatches(root) } else { Ok(Vec::new()) }
 }
 
 /// Whether `folder` has any of the folders that a data directory is made of.
 pub(crate) fn is_data_directory(folder: &Path) -> bool {
     let kinds = [Kind::App, Kind::Resource, Kind::Delegation, Kind::Library, Kind::Root];
     kinds.map(Kind::folder).into_iter().chain([TABLES]).any(|name| folder.join(name).is_dir())
+}
+
+/// Whether `path` is a file or a folder of the library.
+pub(crate) fn is_in_library(path: &str) -> bool {
+    Kind::of(path) == Some(Kind::Library)
 }
 
 /// The path of the policy that a delegation row names.

@@ -4,6 +4,7 @@ use super::rows::TABLE_NAMES;
 
 pub(super) const TABLES: &str = "pip";
 pub(super) const POLICIES: &str = "policies";
+pub(super) const MANIFEST: &str = "manifest.json";
 
 /// What editors, patch tools and downloads add to the name of a file that is not the real one.
 const TEMPORARY: &[&str] = &["bak", "new", "old", "orig", "part", "rej", "swp", "temp", "tmp"];
@@ -46,6 +47,7 @@ pub(super) enum Place {
     Policy,
     /// An XML file in `policies/`, where no request would look for it.
     Stray,
+    Manifest,
     Ignored,
 }
 
@@ -53,6 +55,9 @@ impl Place {
     pub(super) fn of(path: &str) -> Self {
         if path.split('/').any(is_hidden) {
             return Self::Ignored;
+        }
+        if path == MANIFEST {
+            return Self::Manifest;
         }
         if let Some(name) = below(path, TABLES) {
             return Self::in_tables(name);

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::file::{Files, Tracked, starting_with, whole_file};
+use super::inventory::{ChangedFiles, Entry};
 use super::layout::{self, Kind, Place, TABLES};
-use super::pass::{self, Changes};
+use super::pass::{self, Changes, Outcome};
 use super::scan::Pins;
 use super::trust::Trust;
 use super::writers::Writers;
@@ -25,7 +27,7 @@ pub enum OpenError {
         /// What the system said.
         cause: io::Error,
     },
-    /// Tables or root policies do not load.
+    /// Tables or root policies do not load, or files do not match the manifest.
     #[error("{}", .0.iter().map(LoadError::to_string).collect::<Vec<_>>().join("\n"))]
     Files(Vec<LoadError>),
 }
@@ -57,6 +59,11 @@ pub struct Directory {
     root_problem: Option<LoadError>,
     is_partial: bool,
     writers: Writers,
+    /// Once set it stays, since a copy that has deleted the manifest looks like an unsealing.
+    is_sealed: bool,
+    mismatches: Vec<LoadError>,
+    /// The paths that have changed since they were last taken, once somebody has asked.
+    changed: Option<BTreeSet<Box<str>>>,
 }
 
 impl Directory {
@@ -64,18 +71,35 @@ impl Directory {
     ///
     /// # Errors
     ///
-    /// If `root` is not a directory, or a table or a root policy does not load. Any other policy
-    /// that does not load is refused alone, and listed by [`problems`](Self::problems).
+    /// If `root` is not a directory, a table or a root policy does not load, or the directory has a
+    /// manifest and does not match it. Any other policy that does not load is refused alone, and
+    /// listed by [`problems`](Self::problems).
     pub fn open(root: impl Into<PathBuf>) -> Result<Self, OpenError> {
-        let root = root.into();
-        match pass::changes(&root, &Files::new(), &Trust::default()) {
-            Ok(changes) => Self::first(Some(root), changes),
+        Self::open_at(root.into(), false)
+    }
+
+    /// As [`open`](Self::open), for a directory that must be sealed.
+    ///
+    /// # Errors
+    ///
+    /// Also if it has no manifest.
+    pub fn open_sealed(root: impl Into<PathBuf>) -> Result<Self, OpenError> {
+        Self::open_at(root.into(), true)
+    }
+
+    fn open_at(root: PathBuf, must_be_sealed: bool) -> Result<Self, OpenError> {
+        match pass::changes(&root, &Files::new(), &Trust::default(), must_be_sealed) {
+            Ok(Outcome::Unsealed(changes)) => Self::first(Some(root), changes),
+            Ok(Outcome::Sealed(changes)) => {
+                Ok(Self { is_sealed: true, ..Self::first(Some(root), changes)? })
+            }
+            Ok(Outcome::Mismatched(problems)) => Err(OpenError::Files(problems)),
             Err(cause) => Err(OpenError::Root { root, cause }),
         }
     }
 
     /// Loads a directory from the relative paths and contents of its files. Only [`hold`](Self::hold)
-    /// changes it.
+    /// changes it, and a manifest among them is ignored.
     ///
     /// # Errors
     ///
@@ -90,7 +114,7 @@ impl Directory {
                 Place::Table | Place::Policy => _ = jobs.insert(path, bytes),
                 Place::Misnamed => changes.updated.push(((*path).into(), Tracked::misnamed(&path))),
                 Place::Stray => _ = changes.strays.insert(path.into()),
-                Place::Ignored => {}
+                Place::Manifest | Place::Ignored => {}
             }
         }
         changes.updated.extend(parallel::map(jobs.into_iter().collect(), |(path, bytes)| {
@@ -119,11 +143,39 @@ impl Directory {
         Snapshot { policies: self.policies.clone(), tables: self.tables.clone() }
     }
 
-    /// Every file whose present version does not load, sorted by path.
+    /// Every file whose present version does not load or does not match the manifest, sorted by path.
     pub fn problems(&self) -> Vec<LoadError> {
         let files =
             self.troubled.iter().filter_map(|path| self.files.get(path)?.problem.as_deref());
+        let mut files: Vec<_> = self.mismatches.iter().chain(files).collect();
+        files.sort_by_key(|problem| &problem.path);
+        files.dedup_by_key(|problem| &problem.path);
         self.root_problem.iter().chain(files).cloned().collect()
+    }
+
+    /// Whether the directory has matched a manifest. From then on it loads only when it matches
+    /// one, so a directory whose manifest was removed must be opened anew.
+    pub fn is_sealed(&self) -> bool {
+        self.is_sealed
+    }
+
+    /// Why the last load took nothing from a directory that has, or must have, a manifest.
+    pub fn mismatches(&self) -> &[LoadError] {
+        match &self.root_problem {
+            Some(problem) if self.is_sealed => std::slice::from_ref(problem),
+            _ => &self.mismatches,
+        }
+    }
+
+    /// The files that have changed since the last call. The first call gives them all.
+    pub fn take_changed_files(&mut self) -> ChangedFiles {
+        let paths = self.changed.replace(BTreeSet::new());
+        let paths = paths.unwrap_or_else(|| self.files.keys().cloned().collect());
+        let with_entry = |path| {
+            let entry = self.files.get(&path).and_then(Entry::of);
+            (path, entry)
+        };
+        ChangedFiles(paths.into_iter().map(with_entry).collect())
     }
 
     /// The number of policies in force.
@@ -143,6 +195,9 @@ impl Directory {
     /// A table that was written in place may lack its end. Its rows count, and so do the
     /// restrictions of those that have vanished, until [`reload_confirmed`](Self::reload_confirmed).
     ///
+    /// A sealed directory needs none of this. It takes effect exactly as its manifest says, or else
+    /// not at all.
+    ///
     /// This blocks, and may wait a tenth of a second for a table or a deletion to settle.
     pub fn reload(&mut self) -> Reload {
         self.load(&Trust { writers: self.writers.clone(), is_confirmed: false })
@@ -154,17 +209,34 @@ impl Directory {
         self.load(&Trust { writers: self.writers.clone(), is_confirmed: true })
     }
 
-    /// As the function [`watch`](super::watch()), and lets reloads know which tables are being
-    /// written. `None` for a directory held in memory.
+    /// As the function [`watch`](super::watch()), but reloads know which tables are being written
+    /// and pass over them, so no writer holds a call back. `None` for a directory held in memory.
     pub fn watch(&self, on_change: impl Fn(Extent) -> bool + Send + 'static) -> Option<Watcher> {
-        Some(Watcher::start(self.root()?, self.writers.clone(), on_change))
+        Some(Watcher::start(self.root()?, Some(self.writers.clone()), None, on_change))
+    }
+
+    /// As [`watch`](Self::watch), and also looks at every file after each `interval`. A network
+    /// file system does not report what other machines change.
+    pub fn watch_and_poll(
+        &self,
+        interval: Duration,
+        on_change: impl Fn(Extent) -> bool + Send + 'static,
+    ) -> Option<Watcher> {
+        Some(Watcher::start(self.root()?, Some(self.writers.clone()), Some(interval), on_change))
     }
 
     fn load(&mut self, trust: &Trust) -> Reload {
         let mut changed = false;
         if let Some(root) = &self.root {
-            match pass::changes(root, &self.files, trust) {
-                Ok(changes) => changed = self.apply(changes),
+            match pass::changes(root, &self.files, trust, self.is_sealed) {
+                Ok(Outcome::Unsealed(changes)) => changed = self.apply(changes),
+                Ok(Outcome::Sealed(changes)) => {
+                    self.is_sealed = true;
+                    changed = self.apply(changes);
+                }
+                Ok(Outcome::Mismatched(problems)) => {
+                    (self.mismatches, self.is_partial, self.root_problem) = (problems, true, None);
+                }
                 Err(error) => {
                     let cause = format!("cannot be read: {error}");
                     self.root_problem = Some(whole_file(&root.to_string_lossy(), cause));
@@ -176,10 +248,14 @@ impl Directory {
     }
 
     /// As [`reload`](Self::reload), but looks at no file outside `extent`, unless one within it is
-    /// gone or unreadable, or the directory has been swapped.
+    /// gone or unreadable, or the directory is sealed or has been swapped.
     pub fn reload_within(&mut self, extent: &Extent) -> Reload {
         let states = match (&self.root, extent) {
-            (Some(root), Extent::Policies(paths)) if self.root_problem.is_none() => {
+            _ if self.root_problem.is_some() => None,
+            _ if self.is_sealed || !self.mismatches.is_empty() => {
+                (*extent == Extent::NOTHING).then(Vec::new)
+            }
+            (Some(root), Extent::Policies(paths)) => {
                 pass::policies(root, &self.files, &self.pins, paths)
             }
             _ => None,
@@ -200,6 +276,7 @@ impl Directory {
         let is_good = |file: &Tracked| file.policy().is_some() && file.problem.is_none();
         self.files.get(path).is_some_and(is_good)
             && self.root_problem.is_none()
+            && self.mismatches.is_empty()
             && !self.troubled.iter().any(|folder| layout::is_within(path, folder))
     }
 
@@ -211,6 +288,7 @@ impl Directory {
         }
         (self.strays, self.is_partial, self.root_problem) = (strays, is_partial, None);
         self.pins = pins;
+        self.mismatches.clear();
         self.update(updated, deleted)
     }
 
@@ -221,6 +299,7 @@ impl Directory {
         for (path, new) in updated.chain(deleted.into_iter().map(|path| (path, None))) {
             let old = self.remove(&path);
             if !old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| old.acts_like(new)) {
+                self.changed.iter_mut().for_each(|changed| _ = changed.insert(path.clone()));
                 let policy = new.as_ref().and_then(Tracked::policy);
                 if policy.is_some_and(|policy| self.policies.put(&path, Ok(Arc::clone(policy)))) {
                     has_new_policies = true;

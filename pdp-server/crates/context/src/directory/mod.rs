@@ -1,7 +1,7 @@
 //! The data directory: policies below `policies/`, and facts in the tables of `pip/`.
 //!
 //! [`Directory`] loads it into a [`Snapshot`](crate::Snapshot) and reloads what has changed, and
-//! [`watch`] says when to.
+//! [`watch`] says when to. After [`seal()`], it loads only as a whole.
 //!
 //! ```
 //! use pdp_context::directory::Directory;
@@ -13,8 +13,10 @@
 //! # Ok::<(), pdp_context::directory::OpenError>(())
 //! ```
 
+mod durable;
 mod extent;
 mod file;
+mod heading;
 pub(crate) mod inventory;
 mod layout;
 mod loader;
@@ -22,8 +24,10 @@ mod parallel;
 mod pass;
 mod policies;
 mod policy_map;
+mod route;
 pub mod rows;
 mod scan;
+mod seal;
 mod stamp;
 mod tables;
 mod trust;
@@ -32,9 +36,11 @@ mod watch;
 mod writers;
 
 pub use extent::Extent;
+pub use inventory::ChangedFiles;
 pub use loader::{Directory, OpenError, Reload};
 pub use policies::Policies;
 pub use rows::{AttributeRow, When};
+pub use seal::{SealError, Sealed, seal};
 pub use tables::{ServiceOwner, Tables};
 pub use upload::{BadUpload, NameFlaw, Upload, remove_drafts};
 pub use watch::{Watcher, watch};

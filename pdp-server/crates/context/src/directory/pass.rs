@@ -10,10 +10,11 @@ use hashbrown::HashSet;
 
 use super::file::{Files, Opened, SETTLE, Tracked, starting_with};
 use super::layout::{self, Place, TABLES};
-use super::parallel;
 use super::scan::{Found, Pins, scan};
 use super::stamp::has_other_names;
 use super::trust::Trust;
+use super::{parallel, seal};
+use crate::LoadError;
 
 /// How often a pass starts over because the directory was swapped under it.
 const ATTEMPTS: usize = 3;
@@ -29,21 +30,49 @@ pub(super) struct Changes {
     pub(super) pins: Pins,
 }
 
+pub(super) enum Outcome {
+    Unsealed(Changes),
+    Sealed(Changes),
+    /// The directory does not match its manifest, so nothing in it counts.
+    Mismatched(Vec<LoadError>),
+}
+
 /// The changes that lead from `known` to one version of the directory.
-pub(super) fn changes(root: &Path, known: &Files, trust: &Trust) -> io::Result<Changes> {
-    for _ in 0..ATTEMPTS {
-        let mut pass = Pass::new(known, trust);
-        let pins = scan(root, |path: &str, found: Found<'_>| {
-            pass.visit(path, found);
-            true
-        })?;
-        pass.load();
-        pass.find_deleted(root)?;
-        if pins.hold() {
-            return Ok(Changes { pins, ..pass.changes });
+pub(super) fn changes(
+    root: &Path,
+    known: &Files,
+    trust: &Trust,
+    must_be_sealed: bool,
+) -> io::Result<Outcome> {
+    attempts(|| {
+        if must_be_sealed || seal::has_manifest(root) {
+            return seal::changes(root, known);
         }
-    }
-    Err(io::Error::other("it keeps being swapped"))
+        let changes = unsealed(root, known, trust)?;
+        Ok(changes.filter(|_| !seal::has_manifest(root)).map(Outcome::Unsealed))
+    })
+}
+
+/// Every file as it is, whatever a manifest says.
+pub(super) fn regardless_of_seal(root: &Path) -> io::Result<Changes> {
+    attempts(|| unsealed(root, &Files::new(), &Trust::default()))
+}
+
+fn attempts<T>(attempt: impl Fn() -> io::Result<Option<T>>) -> io::Result<T> {
+    let outcome = (0..ATTEMPTS).find_map(|_| attempt().transpose());
+    outcome.unwrap_or_else(|| Err(io::Error::other("it keeps being swapped")))
+}
+
+/// `None` if the directory was swapped meanwhile.
+fn unsealed(root: &Path, known: &Files, trust: &Trust) -> io::Result<Option<Changes>> {
+    let mut pass = Pass::new(known, trust);
+    let pins = scan(root, |path: &str, found: Found<'_>| {
+        pass.visit(path, found);
+        true
+    })?;
+    pass.load();
+    pass.find_deleted(root)?;
+    Ok(pins.hold().then_some(Changes { pins, ..pass.changes }))
 }
 
 /// The present state of some policy files, in the version of the directory that `pins` holds.
@@ -61,7 +90,7 @@ pub(super) fn policies(
         let state = known.get(path).unwrap_or(&new).reread(path, Opened::at(&location).ok()?);
         Some((path.into(), state.ok()?))
     });
-    pins.hold().then(|| states.into_iter().collect())?
+    (pins.hold() && !seal::has_manifest(root)).then(|| states.into_iter().collect())?
 }
 
 enum Job {
@@ -87,6 +116,7 @@ impl<'a> Pass<'a> {
 
     fn visit(&mut self, path: &str, found: Found<'_>) {
         match (found, Place::of(path)) {
+            (_, Place::Manifest) => {}
             (Found::File { location, stamp }, place @ (Place::Table | Place::Policy)) => {
                 let unchanged = self.meet(path).filter(|known| known.stamp == Some(stamp));
                 if unchanged.is_some_and(|it| !self.trust.is_confirmed || it.kept().is_none()) {
@@ -146,6 +176,11 @@ impl<'a> Pass<'a> {
         for (path, state) in results {
             match state {
                 Ok(state) => self.changes.updated.push((path, state)),
+                Err(error) if Place::of(&path) == Place::Table && trust.can_wait_out(&error) => {
+                    let state = known.get(&path).unwrap_or(&new).busy(&path);
+                    self.changes.updated.push((path, state));
+                    self.changes.is_partial = true;
+                }
                 Err(error) => self.unreadable(&path, &error),
             }
         }
@@ -166,6 +201,7 @@ impl<'a> Pass<'a> {
         }
         std::thread::sleep(SETTLE);
         let count = missing.len();
+        missing.retain(|path| !self.trust.doubts_deletion(path));
         scan(root, |path: &str, found: Found<'_>| {
             match found {
                 Found::Folder { .. } => {

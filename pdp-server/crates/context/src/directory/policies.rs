@@ -114,7 +114,7 @@ impl Policies {
             Kind::Resource => self.resources = PolicyMap::default(),
             Kind::Delegation => self.delegations = PolicyMap::default(),
             Kind::Root => return self.roots = policies.map(|(_, file)| file).collect(),
-            Kind::Library => return self.library = Arc::new(library(policies)),
+            Kind::Library => return self.library = Arc::new(library(files)),
         }
         for (path, file) in policies {
             self.put(path, file);
@@ -122,10 +122,10 @@ impl Policies {
     }
 }
 
-fn library<'a>(policies: impl Iterator<Item = (&'a str, PolicyFile)>) -> Library {
-    let files: Vec<_> = policies.map(|(_, file)| file).collect();
-    let loaded = files.iter().flatten().map(|stored| Arc::clone(stored.policy()));
-    Library::new(loaded, files.iter().any(Result::is_err))
+fn library(files: &Files) -> Library {
+    let own = || in_force(Kind::Library, files);
+    let loaded = own().filter_map(|(_, file)| Some(Arc::clone(file.ok()?.policy())));
+    Library::with_refused(loaded, own().filter_map(|(path, _)| files.get(path)?.refused_policy()))
 }
 
 /// The last good version of each policy, or else its error. A folder that cannot be read counts as

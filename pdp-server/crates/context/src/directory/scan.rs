@@ -4,7 +4,7 @@ use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::layout::{self, Kind, POLICIES, TABLES};
+use super::layout::{self, Kind, MANIFEST, POLICIES, TABLES};
 use super::stamp::Stamp;
 
 /// The link that Kubernetes points at the current version of a mounted volume.
@@ -82,13 +82,14 @@ fn identify(name: &Path) -> io::Result<(PathBuf, u64)> {
     Ok((location, inode))
 }
 
-/// Visits `pip/` and then `policies/`, the delegations last. Fails only if `root` cannot be listed.
+/// Visits the manifest and `pip/`, and then `policies/`, the delegations last. Fails only if `root`
+/// cannot be listed.
 pub(super) fn scan(root: &Path, visit: impl Visitor) -> io::Result<Pins> {
     let mut pins = Pins::default();
     let root = pins.pin(root)?;
     let mut walk = Walk { pins, ancestors: vec![root.clone()], visit };
     let mut entries = walk.list(&root)?;
-    entries.retain(|entry| [TABLES, POLICIES].contains(&entry.name.as_str()));
+    entries.retain(|entry| [MANIFEST, TABLES, POLICIES].contains(&entry.name.as_str()));
     entries.sort_by_key(|entry| entry.name == POLICIES);
     for Entry { name, location, node } in entries {
         walk.entry(&name, location, node);
@@ -105,7 +106,10 @@ struct Walk<V> {
 impl<V: Visitor> Walk<V> {
     fn entry(&mut self, path: &str, location: PathBuf, node: io::Result<Node>) {
         let outcome = node.and_then(|node| match node {
-            Node::File(_) if !path.contains('/') => Err(ErrorKind::NotADirectory.into()),
+            Node::Folder if path == MANIFEST => Err(ErrorKind::IsADirectory.into()),
+            Node::File(_) if [TABLES, POLICIES].contains(&path) => {
+                Err(ErrorKind::NotADirectory.into())
+            }
             Node::File(stamp) => {
                 (self.visit)(path, Found::File { location: &location, stamp });
                 Ok(())

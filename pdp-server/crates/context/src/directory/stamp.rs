@@ -65,6 +65,11 @@ impl Identity {
     pub(super) fn is_same_file(&self, other: &Self) -> bool {
         (self.inode, self.born) == (other.inode, other.born)
     }
+
+    /// As [`Self::is_same_file`], but not where a reused inode would look the same.
+    pub(super) fn is_surely(&self, other: &Self) -> bool {
+        self.born.is_some() && self.is_same_file(other)
+    }
 }
 
 /// Whether a write to the file changes it under another name too.

@@ -1,8 +1,9 @@
 //! Whether a table may be read now, and whether it can be taken for whole.
 
-use std::io;
+use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
+use super::layout;
 use super::stamp::Identity;
 use super::writers::{PATIENCE, Writers};
 
@@ -24,11 +25,22 @@ impl Trust {
         let began = Instant::now();
         while self.writers.silence(file).is_some_and(|it| self.is_confirmed || it < PATIENCE) {
             if !self.is_confirmed || began.elapsed() > NEWS_LAG {
-                return Err(io::Error::other("it is open for writing"));
+                return Err(io::Error::new(ErrorKind::ResourceBusy, "it is open for writing"));
             }
             std::thread::sleep(Duration::from_millis(5));
         }
         Ok(())
+    }
+
+    /// Whether `error` only says that a table is being written, and a watcher will tell when to
+    /// look again.
+    pub(super) fn can_wait_out(&self, error: &io::Error) -> bool {
+        error.kind() == ErrorKind::ResourceBusy && !self.is_confirmed && self.writers.is_watched()
+    }
+
+    /// Whether a file that is missing may be on its way back.
+    pub(super) fn doubts_deletion(&self, path: &str) -> bool {
+        !self.is_confirmed && layout::may_restrict(path) && self.writers.awaits(path)
     }
 
     /// Whether a writer that stopped early could have left `file` where `earlier` was.

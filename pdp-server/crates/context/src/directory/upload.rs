@@ -1,18 +1,18 @@
 //! An app's policy on its way in: checked first, then written so that no crash can tear it.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use pdp_xacml::Quoted;
 
+use super::durable::DRAFT_PREFIX;
 use super::file::Tracked;
 use super::layout::{self, Kind};
+use super::seal;
 use crate::LoadError;
 
 const MAX_NAME_BYTES: usize = 128;
-/// Hidden, so that neither the loader nor the watcher sees a draft.
-const DRAFT_PREFIX: &str = ".pdp-upload-";
 
 /// Why a policy is not taken.
 #[derive(Debug, thiserror::Error)]
@@ -87,29 +87,9 @@ impl Upload {
     }
 
     /// Replaces the app's file in the data directory at `root` in one step. Once this has
-    /// returned, the file outlasts a loss of power.
+    /// returned, the file outlasts a loss of power. A sealed directory stays sealed throughout.
     pub fn write_to(&self, root: &Path) -> io::Result<()> {
-        let location = root.join(&self.path);
-        let depth = self.path.matches('/').count();
-        // From the app's folder up to, but without, the root, which must exist.
-        let folders: Vec<_> = location.ancestors().skip(1).take(depth).collect();
-        for folder in folders.iter().rev() {
-            match fs::create_dir(folder) {
-                Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
-                _ => {}
-            }
-        }
-        let mut draft = tempfile::Builder::new()
-            .prefix(DRAFT_PREFIX)
-            .make_in(location.parent().unwrap_or(root), |path| File::create_new(path))?;
-        // Tells `remove_drafts` in another server that this one is alive. Not every file system
-        // has locks, and there the worst that can follow is a failed upload.
-        _ = draft.as_file().try_lock();
-        draft.as_file_mut().write_all(&self.bytes)?;
-        draft.as_file().sync_all()?;
-        draft.persist(&location)?;
-        // Every one, since whoever made a folder may not have synced its parent yet.
-        folders.into_iter().chain([root]).try_for_each(sync_folder)
+        seal::replace_policy(root, &self.path, &self.bytes)
     }
 }
 
@@ -128,11 +108,6 @@ fn flaw(name: &str) -> Option<NameFlaw> {
     is_skipped.then_some(NameFlaw::Skipped)
 }
 
-/// Only Unix can open a folder for this.
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
-}
-
 /// Removes the drafts that killed servers have left in the data directory at `root`.
 pub fn remove_drafts(root: &Path) {
     let is_draft = |path: &PathBuf| {
@@ -140,7 +115,7 @@ pub fn remove_drafts(root: &Path) {
         name.is_some_and(|name| name.starts_with(DRAFT_PREFIX)) && path.is_file()
     };
     let files = entries(root.join(Kind::App.folder())).flat_map(entries).flat_map(entries);
-    for draft in files.filter(is_draft) {
+    for draft in files.chain(entries(root.into())).filter(is_draft) {
         let lock = File::open(&draft).map(|file| file.try_lock());
         if !matches!(lock, Ok(Err(fs::TryLockError::WouldBlock)))
             && let Err(error) = fs::remove_file(&draft)

@@ -1,10 +1,12 @@
 //! What the watcher has seen of programs that write files in place.
 
+use std::iter::successors;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind};
 
@@ -16,9 +18,18 @@ pub(super) const SEES_CLOSE: bool = cfg!(target_os = "linux");
 /// How long a silent writer, or a directory that is being rebuilt, may put a load off.
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 
-/// The files that were written under their present names, by location. Clones share them.
+/// Clones share what they know.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Writers(Arc<Mutex<HashMap<PathBuf, Written>>>);
+pub(super) struct Writers(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    /// The files that were written under their present names, by location.
+    files: Mutex<HashMap<PathBuf, Written>>,
+    /// The relative paths of the files and folders that were deleted, and may be on their way back.
+    awaited: Mutex<HashSet<String>>,
+    is_watched: AtomicBool,
+}
 
 #[derive(Debug, Clone, Copy)]
 struct Written {
@@ -69,11 +80,30 @@ impl Writers {
         Some(self.get(file)?.open?.elapsed())
     }
 
+    pub(super) fn set_watched(&self, is_watched: bool) {
+        self.0.is_watched.store(is_watched, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_watched(&self) -> bool {
+        self.0.is_watched.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn set_awaited(&self, paths: HashSet<String>) {
+        *self.0.awaited.lock().unwrap_or_else(PoisonError::into_inner) = paths;
+    }
+
+    /// Whether the file at `path`, or a folder of it, was deleted by a copy that is still at work.
+    pub(super) fn awaits(&self, path: &str) -> bool {
+        let awaited = self.0.awaited.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut names = successors(Some(path), |path| Some(path.rsplit_once('/')?.0));
+        names.any(|name| awaited.contains(name))
+    }
+
     fn get(&self, file: &Identity) -> Option<Written> {
         self.files().get(&file.location).copied().filter(|written| written.inode == file.inode)
     }
 
     fn files(&self) -> MutexGuard<'_, HashMap<PathBuf, Written>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -63,6 +63,8 @@ codes! {
     ReferenceCycle = Error "reference-cycle",
     /// A delegation row names a policy file that is not there.
     MissingDelegationPolicy = Error "missing-delegation-policy",
+    /// A sealed directory does not match its manifest.
+    SealMismatch = Error "seal-mismatch",
     /// A rule, or an alternative of one, that no request meets.
     NeverMatches = Warning "never-matches",
     /// A rule behind one that always decides.

@@ -14,7 +14,9 @@ use super::diagnostic::Finding;
 use super::source::Source;
 use super::{Code, Diagnostic, policy};
 use crate::LoadError;
-use crate::directory::inventory::{Entry, Inventory, Purpose, delegation_path};
+use crate::directory::inventory::{
+    Entry, Inventory, Purpose, delegation_path, is_in_library, seal_mismatches,
+};
 use crate::directory::rows::{DelegationRow, ResourceRow, Row, RowReader};
 
 pub(super) fn check(root: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
@@ -22,36 +24,67 @@ pub(super) fn check(root: &Path, inventory: &Inventory) -> Vec<Diagnostic> {
     let mut library_files = HashMap::new();
     let mut diagnostics = Vec::new();
     for (relative, entry) in inventory {
-        let (path, purpose) = (root.join(&**relative), Purpose::of(relative));
-        diagnostics.extend(match entry {
-            Entry::Policy(stored) => {
-                let it = &**stored.policy();
-                let faults = it.references().iter().filter_map(|r| reference(r, it, &library));
-                let mut findings = Vec::from_iter(faults);
-                if purpose == Some(Purpose::Library) {
-                    let key = (it.kind(), it.id(), it.version());
-                    let first = *library_files.entry(key).or_insert(relative);
-                    findings.extend((first != relative).then(|| repeated_id(it, first)));
-                }
-                policy::check(&path, purpose, findings)
-            }
-            Entry::Table if **relative == *DelegationRow::PATH => delegations(&path, inventory),
-            Entry::Table if **relative == *ResourceRow::PATH => resources(&path, inventory),
-            Entry::Table => continue,
-            Entry::Refused(problem) => refused(&path, purpose, problem),
-            Entry::Stray => vec![stray(&path)],
-        });
+        let mut findings = Vec::new();
+        if let (Entry::Policy(stored), Some(Purpose::Library)) = (entry, Purpose::of(relative)) {
+            let it = &**stored.policy();
+            let first =
+                *library_files.entry((it.kind(), it.id(), it.version())).or_insert(relative);
+            findings.extend((first != relative).then(|| repeated_id(it, first)));
+        }
+        diagnostics.extend(check_file(root, relative, inventory, &library, findings));
     }
     diagnostics
 }
 
-fn library(inventory: &Inventory) -> Library {
-    let own = || inventory.iter().filter(|(path, _)| Purpose::of(path) == Some(Purpose::Library));
+/// Checks one file of `inventory`. A policy also gets the `findings` that the caller has made.
+pub(super) fn check_file(
+    root: &Path,
+    relative: &str,
+    inventory: &Inventory,
+    library: &Library,
+    mut findings: Vec<Finding>,
+) -> Vec<Diagnostic> {
+    let (path, purpose) = (root.join(relative), Purpose::of(relative));
+    match inventory.get(relative) {
+        Some(Entry::Policy(stored)) => {
+            let it = &**stored.policy();
+            findings.extend(it.references().iter().filter_map(|r| reference(r, it, library)));
+            policy::check(&path, purpose, findings)
+        }
+        Some(Entry::Table) if relative == DelegationRow::PATH => delegations(&path, inventory),
+        Some(Entry::Table) if relative == ResourceRow::PATH => resources(&path, inventory),
+        Some(Entry::Table) | None => Vec::new(),
+        Some(Entry::Refused(problem, _)) => refused(&path, purpose, problem),
+        Some(Entry::Stray) => vec![stray(&path)],
+    }
+}
+
+pub(super) fn check_seal(root: &Path) -> Vec<Diagnostic> {
+    let fix = "restore what was sealed or, if every file is whole, run `pdp-server seal`";
+    let mismatch = |it: LoadError| Diagnostic {
+        fix: Some(fix.to_owned()),
+        ..Diagnostic::whole_file(&root.join(it.path), Code::SealMismatch, it.cause)
+    };
+    match seal_mismatches(root) {
+        Ok(problems) => problems.into_iter().map(mismatch).collect(),
+        Err(error) => {
+            let cause = format!("cannot be read: {error}");
+            vec![Diagnostic::whole_file(root, Code::SealMismatch, cause)]
+        }
+    }
+}
+
+pub(super) fn library(inventory: &Inventory) -> Library {
+    let own = || inventory.iter().filter(|(path, _)| is_in_library(path));
     let loaded = own().filter_map(|(_, entry)| match entry {
         Entry::Policy(stored) => Some(Arc::clone(stored.policy())),
         _ => None,
     });
-    Library::new(loaded, own().any(|(_, entry)| matches!(entry, Entry::Refused(_))))
+    let refused = own().filter_map(|(_, entry)| match entry {
+        Entry::Refused(_, policy) => Some(policy.clone()),
+        _ => None,
+    });
+    Library::with_refused(loaded, refused)
 }
 
 fn reference(reference: &Reference, owner: &Policy, library: &Library) -> Option<Finding> {
@@ -61,10 +94,14 @@ fn reference(reference: &Reference, owner: &Policy, library: &Library) -> Option
         Ok(target) => (library.reachable(target).into_iter().any(|it| ptr::eq(it, owner)))
             .then(|| at(Code::ReferenceCycle, "leads back to this file".to_owned())),
         Err(cause) => {
-            let finding = at(Code::UnresolvedReference, format!("does not resolve: {cause}"));
+            let why = library.explain(reference, cause);
+            let finding = at(Code::UnresolvedReference, format!("does not resolve: {why}"));
             Some(finding.fix(match cause {
                 Unresolved::Ambiguous => "give one of the two another id or version",
-                _ => "put it in policies/library/ as a file of its own, in an accepted version",
+                Unresolved::MaybeRefused => "mend or remove the file that does not load",
+                Unresolved::Missing => {
+                    "put it in policies/library/ as a file of its own, in an accepted version"
+                }
             }))
         }
     }

@@ -8,6 +8,7 @@
 //! # Ok::<(), pdp_context::lint::PathError>(())
 //! ```
 
+mod access;
 mod altinn;
 mod code;
 mod conditions;
@@ -25,6 +26,7 @@ mod xpath;
 use std::io;
 use std::path::PathBuf;
 
+pub use access::AccessReview;
 pub use code::{Code, Severity};
 pub use diagnostic::Diagnostic;
 use paths::Subject;
@@ -77,6 +79,7 @@ pub fn check(paths: &[PathBuf]) -> Result<Report, PathError> {
             }
             Subject::Data(root, inventory) => {
                 report.files += inventory.len();
+                report.diagnostics.extend(data::check_seal(&root));
                 report.diagnostics.extend(data::check(&root, &inventory));
             }
         }

@@ -5,10 +5,13 @@
 mod extent;
 mod facts;
 mod half_written;
+mod library;
 mod parties;
+mod placeholders;
 mod policies;
 mod reload;
 mod rows;
+mod seal;
 mod site;
 #[cfg(unix)]
 mod symlinks;

@@ -107,7 +107,8 @@ impl<'a> Evaluator<'a, '_> {
         self.spend(1 + self.followed.len())?;
         let (kind, id) = (reference.kind, Quoted(&reference.id));
         let policy = self.library.resolve(reference).map_err(|why| {
-            let cause = format_args!("cannot follow the reference to {kind} {id}: {why}");
+            let explained = self.library.explain(reference, why);
+            let cause = format_args!("cannot follow the reference to {kind} {id}: {explained}");
             match why {
                 Unresolved::Missing => *self.unresolved.insert(self.fault(ProcessingError, cause)),
                 Unresolved::MaybeRefused | Unresolved::Ambiguous => {

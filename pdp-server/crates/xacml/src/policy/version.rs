@@ -66,6 +66,11 @@ impl Pattern {
         numbers.next().is_none()
     }
 
+    /// Whether this is `version` itself, with no wildcard.
+    fn is_exactly(&self, version: &Version) -> bool {
+        self.0.iter().copied().eq(version.0.iter().copied().map(Part::Number))
+    }
+
     /// How `version` compares with this pattern when each wildcard stands for `wildcard`.
     fn compare(&self, version: &Version, wildcard: u64) -> Ordering {
         version.0.iter().copied().cmp(self.0.iter().map(|part| match part {
@@ -89,5 +94,10 @@ impl VersionConstraints {
         self.exact.as_ref().is_none_or(|pattern| pattern.matches(version))
             && self.earliest.as_ref().is_none_or(|pattern| pattern.compare(version, 0).is_ge())
             && self.latest.as_ref().is_none_or(|pattern| pattern.compare(version, u64::MAX).is_le())
+    }
+
+    /// Whether the constraints rule out every later version than `version`.
+    pub(crate) fn end_at(&self, version: &Version) -> bool {
+        self.exact.iter().chain(&self.latest).any(|pattern| pattern.is_exactly(version))
     }
 }

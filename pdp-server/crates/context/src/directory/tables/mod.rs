@@ -7,6 +7,7 @@ mod index;
 mod instances;
 mod kept;
 mod parties;
+mod placeholders;
 mod plain;
 mod reach;
 mod registry;

@@ -114,10 +114,7 @@ impl FromRows for Parties {
     type Row = PartyRow;
 
     fn add(&mut self, row: PartyRow) -> Result<(), RowError> {
-        // Exports write "" for no number, and an empty value in a request must find nobody.
-        let number = |text: Option<Box<str>>| {
-            text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(CompactString::new)
-        };
+        let number = |text: Option<Box<str>>| text.as_deref().map(CompactString::new);
         let offset = |names: &str| u32::try_from(names.len()).map_err(|_| RowError::Full);
         let name_start = offset(&self.names)?;
         self.names.push_str(row.name.as_deref().unwrap_or_default());

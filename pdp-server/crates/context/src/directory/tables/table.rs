@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::BufRead;
 use std::sync::Arc;
 
+use super::placeholders::WithoutPlaceholders;
 use super::{Tables, access_lists, delegations, instances, parties, plain, registry, roles, users};
 use crate::LoadError;
 use crate::directory::rows::{Row, RowReader};
@@ -25,7 +26,7 @@ impl RowError {
 
 /// A table that grows row by row. One that has refused a row is thrown away.
 pub(super) trait FromRows: Default {
-    type Row: Row;
+    type Row: Row + WithoutPlaceholders;
 
     fn add(&mut self, row: Self::Row) -> Result<(), RowError>;
 
@@ -38,8 +39,23 @@ pub(super) trait FromRows: Default {
 fn build<T: FromRows>(input: impl BufRead) -> Result<Arc<T>, LoadError> {
     let mut table = T::default();
     let mut rows = RowReader::<T::Row, _>::new(input);
+    let (mut left_out, mut first) = (0_usize, None);
     while let Some(row) = rows.next() {
-        table.add(row?).map_err(|cause| rows.error(cause))?;
+        match row?.without_placeholders() {
+            Some(row) => table.add(row).map_err(|cause| rows.error(cause))?,
+            None => {
+                left_out += 1;
+                first = first.or_else(|| rows.error("").line);
+            }
+        }
+    }
+    if let Some(first_line) = first {
+        tracing::warn!(
+            path = T::Row::PATH,
+            rows = left_out,
+            first_line,
+            "rows are left out, because an id that they need is 0, empty or the nil uuid"
+        );
     }
     table.finish().map_err(|cause| rows.error(cause))?;
     Ok(Arc::new(table))

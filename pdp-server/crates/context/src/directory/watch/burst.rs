@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use crate::directory::writers::PATIENCE;
+use super::rebuild::Rebuild;
+use crate::directory::writers::{PATIENCE, SEES_CLOSE};
 
 /// The pause that ends a burst.
-const QUIET: Duration = Duration::from_millis(150);
+pub(super) const QUIET: Duration = Duration::from_millis(150);
 /// How long changes that are safe to load may put the load off.
 const MAX_DELAY: Duration = Duration::from_millis(400);
 
@@ -17,62 +18,89 @@ pub(super) enum Change {
     Replaced(String),
     /// Something that may be one step of many.
     Plain,
+    /// A reason to look that tells nothing of what a writer is doing, such as a poll.
+    Hint,
     /// Something went away whose absence could grant access.
     Lost(String),
+    /// This table is new. One that was made as a link is whole at once, and is never closed.
+    Created { path: String, is_open: bool },
     /// This table was written in place, and is still open.
     Writing(String),
     /// This table was closed by its writer.
     Closed(String),
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Burst {
+    /// Whether the loader knows nothing of writers, so that it must not run while one is at work.
+    waits_for_writers: bool,
     span: Option<Span>,
     /// The open tables, each with the time of its last write.
     open: HashMap<String, Instant>,
+    rebuild: Option<Rebuild>,
 }
 
 #[derive(Debug)]
 struct Span {
     first: Instant,
     last: Instant,
-    /// The last change other than a replacement.
-    last_step: Instant,
-    /// Whether loading between two steps could grant access.
-    is_delicate: bool,
     has_had_last_renewal: bool,
 }
 
 impl Burst {
+    pub(super) fn new(waits_for_writers: bool) -> Self {
+        Self { waits_for_writers, span: None, open: HashMap::new(), rebuild: None }
+    }
+
     pub(super) fn note(&mut self, change: Change, now: Instant) {
-        let span = self.span.get_or_insert(Span {
-            first: now,
-            last: now,
-            last_step: now,
-            is_delicate: false,
-            has_had_last_renewal: false,
-        });
-        span.last = now;
-        if !matches!(change, Change::Replaced(_)) {
-            span.last_step = now;
+        let span = Span { first: now, last: now, has_had_last_renewal: false };
+        self.span.get_or_insert(span).last = now;
+        // A file that is deleted over and over begins a rebuild of its own each time.
+        if let Change::Lost(path) = &change
+            && self.rebuild.as_ref().is_none_or(|it| it.end() <= now && it.lost().contains(path))
+        {
+            self.rebuild = Some(Rebuild::new(now));
         }
-        span.is_delicate |= !matches!(change, Change::Replaced(_) | Change::Plain);
+        if let Some(rebuild) = &mut self.rebuild {
+            rebuild.note(&change, now);
+        }
         match change {
-            Change::Writing(path) => _ = self.open.insert(path, now),
+            Change::Writing(path) | Change::Created { path, is_open: true } if SEES_CLOSE => {
+                self.open.insert(path, now);
+            }
             Change::Closed(path) | Change::Replaced(path) => _ = self.open.remove(&path),
             Change::Lost(path) => self.open.retain(|table, _| !table.starts_with(&path)),
-            Change::Plain => {}
+            _ => {}
         }
     }
 
     /// When to load, unless more happens before then.
     pub(super) fn due(&self) -> Option<Instant> {
         let span = self.span.as_ref()?;
-        let mut due = (span.last + QUIET).min(span.first + MAX_DELAY);
-        if span.is_delicate {
-            due = due.max((span.last_step + QUIET).min(span.first + PATIENCE));
+        let due = (span.last + QUIET).min(span.first + MAX_DELAY);
+        if self.waits_for_writers {
+            return Some(self.expiries().fold(due, Instant::max));
         }
-        Some(self.open.values().map(|written| *written + PATIENCE).fold(due, Instant::max))
+        let held = self.rebuild.as_ref().and_then(Rebuild::holds_everything_until);
+        Some(held.map_or(due, |until| until.max(due)))
+    }
+
+    /// The files and folders that may be on their way back.
+    pub(super) fn awaited(&self) -> HashSet<String> {
+        self.rebuild.as_ref().map(Rebuild::lost).cloned().unwrap_or_default()
+    }
+
+    fn rebuild_end(&self) -> Option<Instant> {
+        self.rebuild.as_ref().map(Rebuild::end)
+    }
+
+    /// When something that the last load passed over is to be waited for no longer.
+    pub(super) fn next_expiry(&self) -> Option<Instant> {
+        self.expiries().min()
+    }
+
+    fn expiries(&self) -> impl Iterator<Item = Instant> {
+        self.open.values().map(|written| *written + PATIENCE).chain(self.rebuild_end())
     }
 
     /// Whether the watches may be renewed before the load. Folders that keep appearing must not
@@ -86,17 +114,22 @@ impl Burst {
         if has_grown {
             self.note(Change::Plain, now);
         }
+        let holds = |it: &Rebuild| self.waits_for_writers || it.holds_everything_until().is_some();
+        let limit = if self.rebuild.as_ref().is_some_and(holds) { PATIENCE } else { MAX_DELAY };
         if let Some(span) = &mut self.span {
-            let limit = if span.is_delicate { PATIENCE } else { MAX_DELAY };
             span.has_had_last_renewal = now >= span.first + limit;
         }
     }
 
-    pub(super) fn finish(&mut self) {
+    /// Ends the burst. Answers whether a wait has expired, so that the load must see everything.
+    pub(super) fn finish(&mut self, now: Instant) -> bool {
         self.span = None;
-        for (path, _) in self.open.drain() {
+        let mut has_expired = self.rebuild.take_if(|rebuild| rebuild.end() <= now).is_some();
+        for (path, _) in self.open.extract_if(|_, written| *written + PATIENCE <= now) {
             tracing::warn!(path, "loading a table that its writer was not seen to close");
+            has_expired = true;
         }
+        has_expired
     }
 }
 
@@ -105,35 +138,72 @@ mod tests {
     use super::*;
 
     const TABLE: &str = "pip/resources.jsonl";
+    const OTHER: &str = "pip/users.jsonl";
+    const STEP: Duration = Duration::from_millis(100);
 
-    /// Notes `opening`, then `repeated` ten times a second, and answers when the load is due.
-    fn delay(opening: Change, repeated: &Change) -> Duration {
+    /// Notes `opening`, then `repeated` ten times a second, until the time that `event` tells.
+    fn time_until(
+        event: fn(&Burst) -> Option<Instant>,
+        mut burst: Burst,
+        opening: Change,
+        repeated: &[Change],
+    ) -> Duration {
         let start = Instant::now();
-        let mut burst = Burst::default();
         burst.note(opening, start);
-        let mut now = start + Duration::from_millis(100);
-        while burst.due().unwrap() > now {
-            burst.note(repeated.clone(), now);
-            now += Duration::from_millis(100);
+        let mut now = start + STEP;
+        while event(&burst).unwrap() > now {
+            repeated.iter().for_each(|change| burst.note(change.clone(), now));
+            now += STEP;
         }
-        burst.due().unwrap() - start
+        event(&burst).unwrap() - start
+    }
+
+    fn delay(opening: Change, repeated: &[Change]) -> Duration {
+        time_until(Burst::due, Burst::new(false), opening, repeated)
+    }
+
+    fn append() -> [Change; 2] {
+        [Change::Writing(OTHER.into()), Change::Closed(OTHER.into())]
+    }
+
+    fn rewrite() -> Vec<Change> {
+        let created = Change::Created { path: OTHER.into(), is_open: true };
+        [[Change::Lost(OTHER.into()), created], append()].concat()
     }
 
     #[test]
     fn a_stream_of_safe_changes_does_not_starve_the_load() {
-        let replaced = Change::Replaced("policies/apps/a/b/policy.xml".into());
-        assert_eq!(delay(Change::Plain, &Change::Plain), MAX_DELAY);
+        let replaced = [Change::Replaced("policies/apps/a/b/policy.xml".into())];
+        assert_eq!(delay(Change::Plain, &[Change::Plain]), MAX_DELAY);
         assert_eq!(delay(Change::Lost(TABLE.into()), &replaced), MAX_DELAY);
         assert_eq!(delay(Change::Closed(TABLE.into()), &replaced), MAX_DELAY);
     }
 
     #[test]
-    fn a_directory_being_rebuilt_is_waited_for_but_not_for_ever() {
-        assert_eq!(delay(Change::Lost("pip".into()), &Change::Plain), PATIENCE);
+    fn no_way_of_writing_a_table_puts_off_the_load_or_a_deletion() {
+        for writes in [&append()[..], &append()[..1], &rewrite()] {
+            assert_eq!(delay(Change::Replaced(TABLE.into()), writes), MAX_DELAY);
+            assert_eq!(delay(Change::Lost(TABLE.into()), writes), MAX_DELAY);
+            let (mut burst, start) = (Burst::new(false), Instant::now());
+            burst.note(Change::Lost(TABLE.into()), start);
+            for step in 1..=4 {
+                writes.iter().for_each(|change| burst.note(change.clone(), start + STEP * step));
+            }
+            burst.finish(start + MAX_DELAY);
+            assert!(!burst.awaited().contains(TABLE), "{writes:?}");
+        }
     }
 
     #[test]
+    fn a_directory_being_rebuilt_is_waited_for_but_not_for_ever() {
+        assert_eq!(delay(Change::Lost("pip".into()), &[Change::Plain]), PATIENCE);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
     fn a_silent_writer_is_waited_for_but_not_for_ever() {
-        assert_eq!(delay(Change::Writing(TABLE.into()), &Change::Plain), PATIENCE);
+        let writing = || Change::Writing(TABLE.into());
+        assert_eq!(time_until(Burst::due, Burst::new(true), writing(), &[Change::Plain]), PATIENCE);
+        assert_eq!(time_until(Burst::next_expiry, Burst::new(false), writing(), &[]), PATIENCE);
     }
 }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::Message;
+use crate::directory::stamp::Identity;
 use crate::directory::writers::Writers;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,9 +42,12 @@ pub(super) struct Group {
     notices: Sender<Message>,
     writers: Option<Writers>,
     watcher: Option<RecommendedWatcher>,
-    watched: HashSet<PathBuf>,
+    /// Each with the folder that its name led to.
+    watched: HashMap<PathBuf, Option<Identity>>,
     /// While renewing, the watches that have not been asked for again.
-    unclaimed: HashSet<PathBuf>,
+    unclaimed: HashMap<PathBuf, Option<Identity>>,
+    /// While renewing, whether a folder that is the same as before keeps its watch.
+    keeps_watches: bool,
 }
 
 impl Group {
@@ -53,20 +57,30 @@ impl Group {
             notices,
             writers,
             watcher: None,
-            watched: HashSet::new(),
-            unclaimed: HashSet::new(),
+            watched: HashMap::new(),
+            unclaimed: HashMap::new(),
+            keeps_watches: false,
         }
     }
 
-    /// Sets the watch even if there was one, since the folder may be another by the same name.
+    /// Sets the watch even if there was one, unless the renewal keeps watches and the folder is
+    /// not another by the same name.
     pub(super) fn watch(&mut self, folder: &Path, renewal: &mut Renewal) {
-        if self.watched.contains(folder) {
+        if self.contains(folder) {
             return;
         }
-        match self.watcher().and_then(|it| it.watch(folder, RecursiveMode::NonRecursive)) {
+        let identity = folder.metadata().ok().map(|it| Identity::of(folder.into(), &it));
+        let earlier = self.unclaimed.get(folder).and_then(Option::as_ref);
+        let is_same = earlier.zip(identity.as_ref()).is_some_and(|(old, new)| old.is_surely(new));
+        let outcome = if self.keeps_watches && is_same {
+            Ok(())
+        } else {
+            self.watcher().and_then(|it| it.watch(folder, RecursiveMode::NonRecursive))
+        };
+        match outcome {
             Ok(()) => {
-                renewal.has_grown |= !self.unclaimed.remove(folder);
-                self.watched.insert(folder.into());
+                renewal.has_grown |= self.unclaimed.remove(folder).is_none();
+                self.watched.insert(folder.into(), identity);
             }
             Err(error) => renewal.gap = Some(error.into()),
         }
@@ -102,7 +116,7 @@ impl Group {
     }
 
     pub(super) fn contains(&self, folder: &Path) -> bool {
-        self.watched.contains(folder)
+        self.watched.contains_key(folder)
     }
 
     /// Notes that a folder is gone, so that a new one by its name counts as growth.
@@ -110,12 +124,13 @@ impl Group {
         self.watched.remove(folder);
     }
 
-    pub(super) fn begin_renewal(&mut self) {
+    pub(super) fn begin_renewal(&mut self, keeps_watches: bool) {
+        self.keeps_watches = keeps_watches;
         self.unclaimed = std::mem::take(&mut self.watched);
     }
 
     pub(super) fn end_renewal(&mut self) {
-        for folder in self.unclaimed.drain() {
+        for (folder, _) in self.unclaimed.drain() {
             // This fails for a deleted folder, whose watch went with it.
             _ = self.watcher.as_mut().map(|watcher| watcher.unwatch(&folder));
         }

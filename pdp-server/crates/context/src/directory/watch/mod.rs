@@ -3,7 +3,7 @@
 mod burst;
 mod group;
 mod poll;
-mod route;
+mod rebuild;
 mod watches;
 
 use std::path::{Path, PathBuf};
@@ -20,6 +20,8 @@ use super::writers::Writers;
 
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 const LONGEST_RETRY: Duration = Duration::from_secs(30);
+/// How long waiting messages may come before a step that is due. A fast writer never runs out.
+const MAX_BACKLOG: Duration = Duration::from_millis(100);
 
 /// Watches a data directory until it is dropped. Dropping waits for a call in progress.
 #[derive(Debug)]
@@ -39,19 +41,22 @@ enum Message {
 /// about half a second.
 ///
 /// The first call comes as soon as the watches are set, which covers whatever changed between
-/// opening the directory and then. No call is made while a table is known to be open for writing.
+/// opening the directory and then. No call is made while a table is known to be open for writing,
+/// since the caller's reload would read it. [`Directory::watch`](super::Directory::watch) has no such wait.
 ///
 /// The call is repeated, after a growing pause, for as long as it answers `true`. Answer
 /// [`Directory::needs_retry`](super::Directory::needs_retry), and a change that came while the
 /// process had no file descriptors to spare is not lost.
 pub fn watch(root: &Path, on_change: impl Fn(Extent) -> bool + Send + 'static) -> Watcher {
-    Watcher::start(root, Writers::default(), on_change)
+    Watcher::start(root, None, None, on_change)
 }
 
 impl Watcher {
+    /// `writers` is what the loader knows of writers, if it is to be told.
     pub(super) fn start(
         root: &Path,
-        writers: Writers,
+        writers: Option<Writers>,
+        poll_interval: Option<Duration>,
         on_change: impl Fn(Extent) -> bool + Send + 'static,
     ) -> Self {
         let root = std::path::absolute(root).unwrap_or_else(|_| root.into());
@@ -60,7 +65,7 @@ impl Watcher {
         let thread = thread::Builder::new()
             .name("pdp-watch".into())
             .stack_size(super::parallel::STACK_BYTES)
-            .spawn(move || State::new(root, notices, writers).run(&inbox, on_change))
+            .spawn(move || State::new(root, notices, writers, poll_interval).run(&inbox, on_change))
             .inspect_err(|error| tracing::error!(%error, "cannot watch the data directory"))
             .ok();
         Self { messages, thread }
@@ -81,24 +86,38 @@ struct State {
     root: PathBuf,
     watches: Watches,
     burst: Burst,
-    /// Present while some folder has no watch.
+    writers: Writers,
+    poll_interval: Option<Duration>,
+    /// Present while some folder has no watch, and always if there is an interval.
     poll: Option<Poll>,
     /// When to call again, and the pause that led there.
     retry: Option<(Instant, Duration)>,
 }
 
 impl State {
-    fn new(root: PathBuf, notices: Sender<Message>, writers: Writers) -> Self {
-        let watches = Watches::new(notices, writers);
-        Self { root, watches, burst: Burst::default(), poll: None, retry: None }
+    fn new(
+        root: PathBuf,
+        notices: Sender<Message>,
+        writers: Option<Writers>,
+        poll_interval: Option<Duration>,
+    ) -> Self {
+        let burst = Burst::new(writers.is_none());
+        let writers = writers.unwrap_or_default();
+        let watches = Watches::new(notices, writers.clone());
+        Self { root, watches, burst, writers, poll_interval, poll: None, retry: None }
     }
 
     fn run(mut self, inbox: &Receiver<Message>, on_change: impl Fn(Extent) -> bool) {
+        self.writers.set_watched(true);
         self.renew_watches();
         self.burst.note(Change::Plain, Instant::now());
+        let mut last_step = Instant::now();
         loop {
-            // Waiting messages come first, so that a table just opened holds the call back.
+            // Waiting messages come first, so that a table just opened or lost is known of.
             let message = match self.next_deadline() {
+                Some(at) if at.max(last_step).elapsed() > MAX_BACKLOG => {
+                    Err(RecvTimeoutError::Timeout)
+                }
                 Some(at) => inbox.recv_timeout(at.saturating_duration_since(Instant::now())),
                 None => inbox.recv().map_err(RecvTimeoutError::from),
             };
@@ -108,18 +127,22 @@ impl State {
                         self.burst.note(change, Instant::now());
                     }
                 }
-                Err(RecvTimeoutError::Timeout) => self.act(&on_change),
-                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return,
+                Err(RecvTimeoutError::Timeout) => {
+                    self.act(&on_change);
+                    last_step = Instant::now();
+                }
+                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => break,
             }
         }
+        self.writers.set_watched(false);
+        self.writers.set_awaited(Default::default());
     }
 
     fn next_deadline(&self) -> Option<Instant> {
-        let retry = self.retry.map(|(at, _)| at);
-        // These two get their turn at the end of a burst in progress.
-        self.burst
-            .due()
-            .or_else(|| self.poll.as_ref().map(Poll::due).into_iter().chain(retry).min())
+        let (poll, retry) = (self.poll.as_ref().map(Poll::due), self.retry.map(|(at, _)| at));
+        // These get their turn at the end of a burst in progress.
+        let others = || [poll, retry, self.burst.next_expiry()].into_iter().flatten().min();
+        self.burst.due().or_else(others)
     }
 
     /// Takes one step, so that messages are read again between a slow step and the call.
@@ -133,14 +156,21 @@ impl State {
         if may_look && (must_retry || poll.is_some()) {
             if must_retry || poll.is_some_and(|poll| poll.sees_change(&self.root, &self.watches)) {
                 self.watches.mark_stale();
-                self.burst.note(Change::Plain, Instant::now());
+                return self.burst.note(Change::Hint, Instant::now());
             }
-        } else if self.watches.is_stale() && self.burst.allows_renewal() {
+            // With a short interval a poll is always due, so it must not take the turn of a burst.
+            if self.burst.due().is_none() {
+                return;
+            }
+        }
+        if self.watches.is_stale() && self.burst.allows_renewal() {
             let has_grown = self.renew_watches();
             self.burst.renewed(has_grown, Instant::now());
         } else {
-            self.burst.finish();
+            let has_expired = self.burst.finish(now);
+            self.writers.set_awaited(self.burst.awaited());
             let extent = self.watches.take_extent();
+            let extent = if has_expired { Extent::Whole } else { extent };
             // A look at a few policies is no new attempt at what could not be read.
             let kept = self.retry.filter(|_| extent != Extent::Whole);
             let pause = self.retry.map_or(FIRST_RETRY, |(_, last)| (last * 2).min(LONGEST_RETRY));
@@ -155,10 +185,14 @@ impl State {
     fn renew_watches(&mut self) -> bool {
         let renewal = self.watches.renew(&self.root);
         match renewal.gap {
+            _ if self.poll_interval.is_some() => {
+                let start = || Poll::start(&self.root, &self.watches, self.poll_interval);
+                self.poll = Some(self.poll.take().unwrap_or_else(start));
+            }
             None => self.poll = None,
             Some(cause) if self.poll.is_none() => {
                 tracing::info!(%cause, "polling the data directory, which cannot all be watched");
-                self.poll = Some(Poll::start(&self.root, &self.watches));
+                self.poll = Some(Poll::start(&self.root, &self.watches, None));
             }
             Some(_) => {}
         }

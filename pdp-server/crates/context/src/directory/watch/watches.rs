@@ -13,9 +13,9 @@ use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use super::Message;
 use super::burst::Change;
 use super::group::{Gap, Group, Notice, Renewal, Scope};
-use super::route::route;
 use crate::directory::Extent;
-use crate::directory::layout::{self, Kind, POLICIES, Place, TABLES};
+use crate::directory::layout::{self, Kind, MANIFEST, POLICIES, Place, TABLES};
+use crate::directory::route::route;
 use crate::directory::scan::{Found, VERSION_LINK, scan};
 use crate::directory::writers::{SEES_CLOSE, Writers};
 
@@ -36,6 +36,8 @@ pub(super) struct Watches {
     /// What has changed since it was last taken.
     extent: Extent,
     is_stale: bool,
+    /// Whether an event has told of a change to folders or links since the last renewal.
+    has_moved: bool,
 }
 
 impl Watches {
@@ -48,6 +50,7 @@ impl Watches {
             shared: HashSet::new(),
             extent: Extent::Whole,
             is_stale: true,
+            has_moved: false,
         }
     }
 
@@ -83,13 +86,16 @@ impl Watches {
         self.shared.clear();
         self.paths.clear();
         self.steps.clear();
-        self.contents.begin_renewal();
-        self.names.begin_renewal();
+        // Setting a watch waits until the system's events have been read, and a table that is
+        // written without pause never lets them run out.
+        self.contents.begin_renewal(!std::mem::take(&mut self.has_moved));
+        self.names.begin_renewal(false);
         // The tables stand for the whole directory, whose loss is theirs too.
         self.follow(TABLES, root, &mut renewal);
         self.follow(TABLES, &root.join(VERSION_LINK), &mut renewal);
         self.follow(TABLES, &root.join(TABLES), &mut renewal);
         self.follow(POLICIES, &root.join(POLICIES), &mut renewal);
+        self.follow(MANIFEST, &root.join(MANIFEST), &mut renewal);
         let scanned = scan(root, |path: &str, found: Found<'_>| match found {
             Found::Folder { location } => self.watch_folder(path, location, &mut renewal),
             Found::Link { location } => {
@@ -149,7 +155,7 @@ impl Watches {
     pub(super) fn interpret(&mut self, Notice(scope, event): Notice) -> Vec<Change> {
         let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
             self.is_stale = true;
-            return vec![Change::Plain];
+            return vec![Change::Hint];
         };
         // Each half of a rename has an event of its own too.
         if event.kind == EventKind::Modify(ModifyKind::Name(RenameMode::Both)) {
@@ -164,7 +170,7 @@ impl Watches {
                     None if self.names.contains(location) => POLICIES.into(),
                     None => return None,
                 };
-                self.is_stale = true;
+                (self.is_stale, self.has_moved) = (true, true);
                 Some(if is_removal(event.kind) { loss(path) } else { Change::Plain })
             }
         };
@@ -178,13 +184,17 @@ impl Watches {
             None if layout::is_hidden(&name) && name != VERSION_LINK => return None,
             None => format!("{}/{name}", self.paths.get(location.parent()?)?),
         };
-        let metadata = location.symlink_metadata().ok();
+        // Only a file is written to, and sparing the look keeps up with a fast writer.
+        let is_write =
+            matches!(kind, EventKind::Modify(ModifyKind::Data(_)) | EventKind::Access(_));
+        let metadata = if is_write { None } else { location.symlink_metadata().ok() };
         let was_folder = self.contents.contains(location);
         let is_structure = was_folder || metadata.as_ref().is_some_and(|it| !it.is_file());
         if was_folder && is_removal(kind) {
             self.contents.forget(location);
         }
         self.is_stale |= is_structure;
+        self.has_moved |= is_structure;
 
         let place = Place::of(&path);
         if place == Place::Ignored && !is_structure {
@@ -195,18 +205,19 @@ impl Watches {
         let is_one_policy = place == Place::Policy && !has_other_paths && !is_removal(kind);
         self.extent.widen(if is_one_policy { Extent::policy(&path) } else { Extent::Whole });
 
-        let is_table = place == Place::Table && SEES_CLOSE;
+        let is_table = place == Place::Table;
         Some(match kind {
             _ if is_removal(kind) => loss(path),
             EventKind::Modify(ModifyKind::Name(_)) => Change::Replaced(path),
             EventKind::Modify(ModifyKind::Data(_)) if is_table => Change::Writing(path),
-            // A table made as a link is whole at once, and is never closed.
-            EventKind::Create(_) if is_table && metadata.is_some_and(|it| it.len() == 0) => {
-                Change::Writing(path)
+            EventKind::Create(_) if is_table => {
+                let is_open = SEES_CLOSE && metadata.is_some_and(|it| it.len() == 0);
+                Change::Created { path, is_open }
             }
             EventKind::Access(AccessKind::Close(AccessMode::Write)) if is_table => {
                 Change::Closed(path)
             }
+            _ if is_table => Change::Hint,
             _ => Change::Plain,
         })
     }

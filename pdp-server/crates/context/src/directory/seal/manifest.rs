@@ -1,0 +1,121 @@
+//! `manifest.json`: its format, and where it lies.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Digest;
+use crate::directory::durable;
+use crate::directory::layout::MANIFEST;
+use crate::directory::scan::VERSION_LINK;
+
+const VERSION: u64 = 1;
+/// Room for about two million files.
+const MAX_BYTES: u64 = 256 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ManifestError {
+    #[error("cannot be read: {0}")]
+    Io(#[from] io::Error),
+    #[error("is not a whole manifest, as `pdp-server seal` writes one: {0}")]
+    Malformed(#[from] serde_json::Error),
+    #[error("has format version {0}, and this program reads version {VERSION}")]
+    Version(u64),
+}
+
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Manifest {
+    version: u64,
+    files: BTreeMap<Box<str>, Digest>,
+    /// What an upload is about to write. Such a file matches both before and after the write.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pending: BTreeMap<Box<str>, Digest>,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Self { version: VERSION, files: BTreeMap::new(), pending: BTreeMap::new() }
+    }
+}
+
+impl Manifest {
+    pub(super) fn read(location: &Path) -> Result<Self, ManifestError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u64,
+        }
+
+        // Opening a pipe would block.
+        if !location.metadata()?.is_file() {
+            return Err(io::Error::other("not a regular file").into());
+        }
+        let mut bytes = Vec::new();
+        File::open(location)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+        match serde_json::from_slice::<Versioned>(&bytes)?.version {
+            VERSION => Ok(serde_json::from_slice(&bytes)?),
+            other => Err(ManifestError::Version(other)),
+        }
+    }
+
+    pub(super) fn write(&self, location: &Path) -> io::Result<()> {
+        let mut bytes = serde_json::to_vec_pretty(self)?;
+        bytes.push(b'\n');
+        durable::replace(location, &bytes)
+    }
+
+    pub(super) fn insert(&mut self, path: &str, digest: Digest) {
+        self.files.insert(path.into(), digest);
+    }
+
+    /// The files that must be there.
+    pub(super) fn required(&self) -> impl Iterator<Item = &str> {
+        self.files.keys().map(|path| &**path)
+    }
+
+    pub(super) fn names(&self, path: &str) -> bool {
+        self.files.contains_key(path) || self.pending.contains_key(path)
+    }
+
+    pub(super) fn accepts(&self, path: &str, digest: Digest) -> bool {
+        [&self.files, &self.pending].iter().any(|digests| digests.get(path) == Some(&digest))
+    }
+
+    pub(super) fn announce(&mut self, path: &str, digest: Digest) {
+        self.pending.insert(path.into(), digest);
+    }
+
+    /// Adopts the pending files that were written in the directory at `root`, and forgets the rest.
+    pub(super) fn settle(&mut self, root: &Path) -> io::Result<()> {
+        for (path, digest) in std::mem::take(&mut self.pending) {
+            let location = root.join(&*path);
+            if location.is_file() && Digest::of(File::open(location)?)? == digest {
+                self.files.insert(path, digest);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether the directory has anything by the manifest's name. In doubt, it has.
+pub(in crate::directory) fn is_present(root: &Path) -> bool {
+    let is_absent = |name: &PathBuf| {
+        name.symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound)
+    };
+    !names(root).iter().all(is_absent)
+}
+
+/// Where to write the manifest. Links are followed, since a file in the place of a link would hide
+/// the manifest of every later version.
+pub(super) fn location(root: &Path) -> PathBuf {
+    let existing = names(root).iter().find_map(|name| name.canonicalize().ok());
+    existing.unwrap_or_else(|| root.join(MANIFEST))
+}
+
+/// Kubernetes makes the link beside `..data` only after the swap.
+fn names(root: &Path) -> [PathBuf; 2] {
+    [root.join(MANIFEST), root.join(VERSION_LINK).join(MANIFEST)]
+}
