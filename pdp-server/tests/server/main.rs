@@ -12,6 +12,7 @@ mod demo;
 mod eval;
 #[cfg(target_os = "linux")]
 mod faults;
+mod following;
 mod forms;
 #[cfg(target_os = "linux")]
 mod half_written;
@@ -25,9 +26,11 @@ mod queries;
 mod reload;
 mod rest_profile;
 mod routes;
+mod seal;
 mod shared;
 mod startup;
 mod stays_text;
 mod stores;
 mod telemetry;
 mod upload;
+mod warnings;
