@@ -139,7 +139,7 @@ fn a_sealed_table_that_is_cut_permits_nothing_new() {
             fs::write(&table, &text[..cut]).unwrap();
 
             let snapshot = if rng.bool() {
-                running.reload_confirmed();
+                let _ = running.reload_confirmed();
                 Some(running.snapshot())
             } else {
                 Directory::open(data.path()).ok().map(|restarted| restarted.snapshot())

@@ -11,7 +11,6 @@ mod subject;
 mod system;
 
 use std::fmt::Display;
-use std::str::FromStr;
 
 use pdp_xacml::{
     Attribute, AttributeValue, Category, Decision, Individual, Outcome, Policy, Quoted, Status,
@@ -21,9 +20,7 @@ use uuid::Uuid;
 
 use crate::attribute_ids as id;
 use crate::pip::{LookupError, PartyKey, Pip, UserKey};
-use crate::{
-    Decided, IdError, Observer, Origin, PartyId, PolicyFile, Route, Snapshot, StoredPolicy,
-};
+use crate::{Decided, Observer, Origin, PartyId, PolicyFile, Route, Snapshot, StoredPolicy};
 pub(crate) use mentions::Mentions;
 use resource::Resource;
 pub(crate) use resource::names_altinn_resource;
@@ -213,10 +210,11 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         Ok(party.and_then(|party| party.id.unless_placeholder()))
     }
 
-    /// Reads a user id or a party id. One that is no number fails, since a policy could not tell
-    /// that `60.0` means party 60.
-    fn parse_id<T: FromStr<Err = IdError>>(&self, attribute: &str, text: &str) -> Step<'a, T> {
-        text.parse().map_err(|e| self.fail(format_args!("{attribute} {}: {e}", Quoted(text))))
+    /// A party id that is no number is rejected, since a policy could not tell that `60.0` is 60.
+    fn party_id(&self, text: Option<&str>) -> Step<'a, Option<PartyId>> {
+        let Some(text) = text.filter(|text| !text.is_empty()) else { return Ok(None) };
+        let malformed = |e| self.reject(format_args!("{} {}: {e}", id::PARTY_ID, Quoted(text)));
+        text.parse().map(Some).map_err(malformed)
     }
 
     fn push(&mut self, origin: Origin, attribute: Attribute<'a>) {

@@ -104,7 +104,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let registry_id = given.resource.filter(|_| named_app.is_none());
         let instance = self.app_instance(&given)?;
         let instance = self.instance_of_data(&given, instance)?;
-        let mut party = given.party.map(|text| self.parse_id(id::PARTY_ID, text)).transpose()?;
+        let mut party = self.party_id(given.party)?;
         self.add_other_names(&given, instance);
 
         if let Some(instance) = instance {

@@ -79,10 +79,12 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         self.check_identities(&given, org_number.is_some())?;
         let system_user = self.uuid(id::SYSTEM_USER, given.system_user)?;
         let party_uuid = self.uuid(id::PARTY_UUID, given.party_uuid)?;
-        let user = given.user.map(|text| self.parse_id::<UserId>(id::USER_ID, text));
-        let mut user = user.transpose()?;
-        let party = given.party.filter(|text| !text.is_empty());
-        let mut party = party.map(|text| self.parse_id(id::PARTY_ID, text)).transpose()?;
+        let parse_user = |text: &str| {
+            text.parse()
+                .map_err(|e| self.fail(format_args!("{} {}: {e}", id::USER_ID, Quoted(text))))
+        };
+        let mut user = given.user.map(parse_user).transpose()?;
+        let mut party = self.party_id(given.party)?;
 
         if let Some(number) = given.legacy_org_number {
             self.add_new(Origin::Request, Category::AccessSubject, id::ORG_NUMBER, number);

@@ -18,6 +18,7 @@ const BEARS_ON_ACCESS: &[Code] = &[
     Code::NeverMatches,
     Code::UnreachableRule,
     Code::OpenToEveryone,
+    Code::MatchTypes,
     Code::Placeholder,
     Code::Whitespace,
     Code::InvalidXPath,

@@ -198,3 +198,13 @@ fn each_version_of_a_kubernetes_volume_is_held_to_its_own_manifest() {
     seal(site.root()).unwrap();
     assert!(site.at(MANIFEST).is_symlink());
 }
+
+#[test]
+fn another_programs_manifest_seals_nothing_and_is_not_replaced() {
+    for foreign in [r#"{"name": "policies", "version": 1, "files": ["a"]}"#, r#"["a"]"#] {
+        let site = Site::new(&[(USERS, ""), (MANIFEST, foreign)]);
+        assert!(!site.open().is_sealed());
+        assert!(seal(site.root()).unwrap_err().to_string().contains("another program"));
+        assert_eq!(fs::read_to_string(site.at(MANIFEST)).unwrap(), foreign);
+    }
+}

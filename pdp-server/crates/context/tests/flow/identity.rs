@@ -44,7 +44,7 @@ fn a_number_in_any_spelling_or_type_meets_the_deny_and_is_returned_as_it_came() 
             (2, 1)
         );
         let result = ask_with(&world, category, 0, json!({ "Value": format!("{number}.0") }));
-        assert_eq!(summary(&result), FAILED);
+        assert_eq!(result["decision"], "Indeterminate");
     }
 }
 

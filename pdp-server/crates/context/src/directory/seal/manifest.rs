@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
 use super::Digest;
 use crate::directory::durable;
@@ -49,12 +50,7 @@ impl Manifest {
             version: u64,
         }
 
-        // Opening a pipe would block.
-        if !location.metadata()?.is_file() {
-            return Err(io::Error::other("not a regular file").into());
-        }
-        let mut bytes = Vec::new();
-        File::open(location)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+        let bytes = read_bytes(location)?;
         match serde_json::from_slice::<Versioned>(&bytes)?.version {
             VERSION => Ok(serde_json::from_slice(&bytes)?),
             other => Err(ManifestError::Version(other)),
@@ -62,6 +58,9 @@ impl Manifest {
     }
 
     pub(super) fn write(&self, location: &Path) -> io::Result<()> {
+        if is_foreign(location) {
+            return Err(io::Error::other("another program's file has that name; move it first"));
+        }
         let mut bytes = serde_json::to_vec_pretty(self)?;
         bytes.push(b'\n');
         durable::replace(location, &bytes)
@@ -100,10 +99,38 @@ impl Manifest {
     }
 }
 
-/// Whether the directory has anything by the manifest's name. In doubt, it has.
+fn read_bytes(location: &Path) -> io::Result<Vec<u8>> {
+    // Opening a pipe would block.
+    if !location.metadata()?.is_file() {
+        return Err(io::Error::other("not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(location)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Whether this is some other program's `manifest.json`, which an unsealed directory may hold. It
+/// must be whole JSON of another shape, which no cut or damaged manifest of ours is.
+fn is_foreign(location: &Path) -> bool {
+    let Ok(bytes) = read_bytes(location) else { return false };
+    let Ok(text) = pdp_xacml::decode(&bytes) else { return false };
+    match serde_json::from_str::<BTreeMap<String, &RawValue>>(&text) {
+        Ok(members) => {
+            let has_digests = members.get("files").is_some_and(|files| {
+                serde_json::from_str::<BTreeMap<String, Digest>>(files.get()).is_ok()
+            });
+            let is_ours = |name: &String| ["version", "files", "pending"].contains(&&**name);
+            !has_digests && !members.keys().all(is_ours)
+        }
+        Err(_) => serde_json::from_str::<Vec<&RawValue>>(&text).is_ok_and(|list| !list.is_empty()),
+    }
+}
+
+/// Whether the directory has a manifest, be it whole or not. In doubt, it has.
 pub(in crate::directory) fn is_present(root: &Path) -> bool {
     let is_absent = |name: &PathBuf| {
         name.symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::NotFound)
+            || is_foreign(name)
     };
     !names(root).iter().all(is_absent)
 }
