@@ -75,7 +75,7 @@ fn a_service_that_is_down_is_backed_off_from_and_comes_back_despite_broken_recor
 #[test]
 fn a_party_that_register_fails_on_costs_only_its_own_result() {
     let parties: Vec<_> = (1000..1200).collect();
-    for (status, body) in [(400, "{}"), (500, "{}"), (200, r#"[{"partyId": null}]"#)] {
+    for (status, body) in [(400, "{}"), (403, ""), (500, "{}"), (200, r#"[{"partyId": null}]"#)] {
         let rig = Rig::proxied(|plan| {
             plan.data.table("roles", parties.iter().map(|&party| world::manager(1, party)));
         });
@@ -88,6 +88,15 @@ fn a_party_that_register_fails_on_costs_only_its_own_result() {
         assert_eq!(rig.ask_all(&questions), parties.iter().map(right).collect::<Vec<_>>());
         assert!(rig.upstreams.count(Call::PartyList) < 50, "{:?}", rig.upstreams.counts());
     }
+}
+
+#[test]
+fn a_register_that_refuses_every_list_is_not_asked_for_each_party() {
+    let rig = Rig::proxied(|_| {});
+    rig.proxy().answer("partylist", 400, "{}");
+    let questions: Vec<_> = (1000..1200).map(|party| may(1, "reports", party)).collect();
+    assert_eq!(rig.ask_all(&questions), ["Indeterminate"; 200]);
+    assert_eq!(rig.upstreams.count(Call::PartyList), 63);
 }
 
 #[test]

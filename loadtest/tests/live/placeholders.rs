@@ -99,3 +99,12 @@ fn a_user_that_profile_misses_passes_no_deny_and_is_soon_asked_for_again() {
     rig.proxy().pass_all();
     eventually("the user is found", || rig.ask(&may(1, "reports", 51)) == "Permit");
 }
+
+#[test]
+fn a_party_that_register_misses_passes_no_deny() {
+    let rig = Rig::proxied(|_| {});
+    rig.proxy().answer("partylist", 200, "[]");
+    let by_uuid = Question::by("party:uuid", world::uuid(51)).about("resource", "not-for-banks");
+    assert_eq!(rig.ask_all(&[may(1, "not-for-managers", 51), by_uuid]), ["Indeterminate"; 2]);
+    assert_eq!(rig.ask(&may(1, "reports", 51)), "NotApplicable");
+}

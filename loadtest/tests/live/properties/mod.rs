@@ -128,6 +128,9 @@ fn a_sealed_table_that_is_cut_permits_nothing_new() {
         seal(data.path()).unwrap();
         let mut running = Directory::open(data.path()).unwrap();
         let whole = Pdp::new(running.snapshot());
+        let ask = |pdp: &Pdp, body: &str| decide(pdp, Route::Authorize, Format::Json, body);
+        let bodies = (0..60).map(|_| Request::generate(rng).json().to_string());
+        let known: Vec<_> = bodies.map(|body| (body.clone(), ask(&whole, &body))).collect();
         for _ in 0..cases {
             let table =
                 data.path().join(format!("pip/{}.jsonl", rng.choice(world::TABLES).unwrap()));
@@ -144,10 +147,13 @@ fn a_sealed_table_that_is_cut_permits_nothing_new() {
             } else {
                 Directory::open(data.path()).ok().map(|restarted| restarted.snapshot())
             };
-            let body = Request::generate(rng).json().to_string();
-            let ask = |pdp: &Pdp| decide(pdp, Route::Authorize, Format::Json, &body);
-            let after = snapshot.map_or("no start".into(), |snapshot| ask(&Pdp::new(snapshot)));
-            tally.record(&ask(&whole), &after, || format!("{table:?} cut at {cut}: {body}"));
+            // A cut matters to few requests, so each one is tried against many.
+            let gained = snapshot.map(Pdp::new).and_then(|pdp| {
+                known.iter().find(|(body, right)| right != "Permit" && ask(&pdp, body) == "Permit")
+            });
+            let (body, right) = gained.or(rng.choice(&known)).unwrap();
+            let after = if gained.is_some() { "Permit" } else { right };
+            tally.record(right, after, || format!("{table:?} cut at {cut}: {body}"));
             tally.disturbed += 1;
             fs::write(&table, text).unwrap();
         }
@@ -161,6 +167,7 @@ fn spoil(call: &str, body: &str, rng: &mut Rng) -> (u16, String) {
     match rng.u8(..10) {
         // Profile says this when its own call to Register fails.
         0..5 if call.contains("/profile/") => (404, String::new()),
+        0..2 if call.contains("/register/") => (404, String::new()),
         0..5 if call.contains("/register/") && nil_uuids != body => (200, nil_uuids),
         5 => (200, "<html>Back soon</html>".into()),
         6 => (200, rng.choice(["{}", "null", ""]).unwrap().into()),

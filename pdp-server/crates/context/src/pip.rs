@@ -37,9 +37,9 @@ pub trait Pip {
     /// A user, by any of its identifiers.
     fn user(&self, key: UserKey<'_>) -> Lookup<Option<User>>;
 
-    /// Whether a user that [`Pip::user`] does not find may exist all the same. Profile answers
-    /// "not found" also when its own call to Register fails.
-    fn may_miss_users(&self) -> bool {
+    /// Whether a user or a party that is not found may exist all the same. Profile answers "not
+    /// found" also when its own call to Register fails, and so does any service at a wrong URL.
+    fn may_miss_records(&self) -> bool {
         false
     }
 

@@ -93,23 +93,40 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
 
     /// Whether the subject has a user that the source did not find, and may have missed.
     fn is_missed(&self, subject: &Subject<'a>) -> Step<'a, bool> {
-        Ok(self.pip.may_miss_users() && subject.user.is_some() && self.profile(subject)?.is_none())
+        Ok(self.pip.may_miss_records()
+            && subject.user.is_some()
+            && self.profile(subject)?.is_none())
     }
 
-    /// A missed user seems to hold nothing, so a Deny on what it holds would be passed.
-    pub(super) fn require_known_user(&self, enriched: &Enriched<'a>) -> Step<'a, ()> {
-        let Enriched { subject, mentions, .. } = enriched;
+    /// Whoever a service has missed seems to hold nothing, so a Deny on what is held would be passed.
+    pub(super) fn require_known(&self, enriched: &Enriched<'a>) -> Step<'a, ()> {
+        let Enriched { resource, subject, mentions, .. } = enriched;
         let library = self.snapshot.policies.library();
         let delegation = self.deciding.filter(|it| !std::ptr::eq(*it, enriched.policy));
         let mentions = delegation.map_or(*mentions, |it| it.mentions(library).or(*mentions));
-        if mentions.restricts_by_any()
-            && self.is_missed(subject)?
-            && (mentions.restricts_by(id::ESTATE_ROLE) || self.subject_party(subject)?.is_none())
-        {
-            let cause = "profile did not find the user, whose roles or party could be refused";
-            return Err(LookupError::Failed(cause.into()).into());
+        if !mentions.restricts_by_any() {
+            return Ok(());
         }
-        Ok(())
+        let lacks_party = self.subject_party(subject)?.is_none();
+        let lacks_resource_party = match resource.party {
+            Some(party) => self.pip.party(PartyKey::Id(party))?.is_none(),
+            None => resource.names_party_uuid,
+        };
+        let missing = if self.is_missed(subject)?
+            && (lacks_party || mentions.restricts_by(id::ESTATE_ROLE))
+        {
+            "profile did not find the user"
+        } else if lacks_party && subject.party_uuid.is_some_and(|uuid| !uuid.is_nil()) {
+            "register did not find the subject's party"
+        } else if lacks_resource_party {
+            "register did not find the resource party"
+        } else {
+            return Ok(());
+        };
+        Err(LookupError::Failed(
+            format!("{missing}, and the policy could refuse by its facts").into(),
+        )
+        .into())
     }
 
     /// Rule 17.

@@ -7,7 +7,7 @@
 use std::mem;
 
 use pdp_xacml::policy::Designator;
-use pdp_xacml::{Arena, Attribute, AttributeValue, Category, DataType, Individual};
+use pdp_xacml::{Arena, Attribute, AttributeValue, DataType, Individual};
 use uuid::Uuid;
 
 use crate::PartyId;
@@ -73,7 +73,13 @@ impl Form {
         match self {
             Self::Number if text.is_empty() => Some(text),
             Self::Number => text.parse::<i64>().ok().map(|number| arena.display(number)),
-            Self::Digits => Some(text.strip_prefix('+').unwrap_or(text)),
+            Self::Digits => Some(match text.strip_prefix('+').unwrap_or(text) {
+                // A JSON writer may give a number a fraction or an exponent.
+                text if text.contains(['.', 'e', 'E']) => {
+                    text.parse::<f64>().map_or(text, |number| arena.display(number))
+                }
+                digits => digits,
+            }),
             Self::Uuid => parse_uuid(text).map(|uuid| arena.display(uuid)),
             Self::Instance => instance("", text),
             Self::ResourceInstance => {
@@ -91,7 +97,9 @@ fn is_plain_number(text: &str) -> bool {
 
 fn is_plain_uuid(text: &str) -> bool {
     let is_plain = |byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f' | b'-');
-    text.len() == 36 && text.bytes().fold(true, |all, byte| all & is_plain(byte))
+    text.len() == 36
+        && text.bytes().fold(true, |all, byte| all & is_plain(byte))
+        && [8, 13, 18, 23].iter().all(|&place| text.as_bytes().get(place) == Some(&b'-'))
 }
 
 fn is_plain_instance(text: &str) -> bool {
@@ -166,13 +174,14 @@ pub(super) fn with_copies<'a>(
         {
             continue;
         }
-        let source = source_of(request, category, id);
-        if (source, data_type) == (id, DataType::String) {
-            continue;
-        }
-        for given in
-            request.attributes().iter().filter(|a| (a.category, a.id) == (category, source))
-        {
+        let of =
+            |id| request.attributes().iter().filter(move |a| (a.category, a.id) == (category, id));
+        let retyped = of(id).filter(|_| data_type != DataType::String);
+        // An organization number has two attribute ids, and the older one need not be sent.
+        let sent = request.values(category, id).next();
+        let renamed = of(id::ORG_NUMBER)
+            .filter(|a| id == id::LEGACY_ORG_NUMBER && Some(a.value.text) != sent);
+        for given in retyped.chain(renamed) {
             let mut attribute = *given;
             attribute.id = id;
             attribute.value = AttributeValue::new(data_type, given.value.text);
@@ -182,10 +191,4 @@ pub(super) fn with_copies<'a>(
         }
     }
     copy
-}
-
-/// An organization number has two attribute ids, and the older one need not be sent.
-fn source_of<'a>(request: &Individual<'_>, category: Category<'_>, id: &'a str) -> &'a str {
-    let is_unsent = || request.values(category, id).all(str::is_empty);
-    if id == id::LEGACY_ORG_NUMBER && is_unsent() { id::ORG_NUMBER } else { id }
 }

@@ -6,7 +6,7 @@ use pdp_xacml::Category::AccessSubject;
 use pdp_xacml::Policy;
 use pdp_xacml::policy::{Child, Designator, Effect, Expression, Target};
 
-use super::identity;
+use super::{identity, literals};
 use crate::attribute_ids as id;
 
 /// The subject attributes that come from look-ups.
@@ -20,6 +20,7 @@ pub(crate) struct Mentions {
     /// The facts that can count against a subject: those read outside the targets of Permit rules.
     restricting: u8,
     needs_copies: bool,
+    has_respelt_id: bool,
 }
 
 impl Mentions {
@@ -28,6 +29,7 @@ impl Mentions {
             read: union(policy.designators().map(bit_of)),
             restricting: restricting(policy),
             needs_copies: policy.designators().any(identity::needs_copy),
+            has_respelt_id: literals::has_respelt_id(policy),
         }
     }
 
@@ -36,6 +38,7 @@ impl Mentions {
             read: self.read | other.read,
             restricting: self.restricting | other.restricting,
             needs_copies: self.needs_copies || other.needs_copies,
+            has_respelt_id: self.has_respelt_id || other.has_respelt_id,
         }
     }
 
@@ -56,6 +59,11 @@ impl Mentions {
     /// Whether the policy reads an id by another type or name than the flow gives it.
     pub(super) fn needs_copies(self) -> bool {
         self.needs_copies
+    }
+
+    /// Whether the policy spells an id in another way than the flow does.
+    pub(super) fn has_respelt_id(self) -> bool {
+        self.has_respelt_id
     }
 }
 

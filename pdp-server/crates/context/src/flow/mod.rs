@@ -4,6 +4,7 @@ mod access_list;
 mod delegations;
 mod facts;
 pub(crate) mod identity;
+mod literals;
 mod mentions;
 mod resource;
 mod staff;
@@ -101,8 +102,8 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
             if !self.passes_access_list(&enriched.resource)? {
                 return Ok(None);
             }
-            if self.pip.may_miss_users() {
-                self.require_known_user(&enriched)?;
+            if self.pip.may_miss_records() {
+                self.require_known(&enriched)?;
             }
         }
         Ok(Some(outcome))
@@ -192,7 +193,21 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         let copy = self.copy_for(policy, mentions);
         let request = copy.as_ref().unwrap_or(self.request);
         self.observer.evaluating(policy.path(), policy.policy(), request, library);
-        policy.policy().evaluate(request, library)
+        let outcome = policy.policy().evaluate(request, library);
+        if mentions.has_respelt_id()
+            && matches!(outcome.decision, Decision::Permit | Decision::NotApplicable)
+        {
+            let mut respelt = request.clone();
+            for reached in library.reachable(policy.policy()) {
+                literals::add_spellings(&mut respelt, reached);
+            }
+            self.observer.evaluating(policy.path(), policy.policy(), &respelt, library);
+            let second = policy.policy().evaluate(&respelt, library);
+            if second.decision != Decision::Permit {
+                return second;
+            }
+        }
+        outcome
     }
 
     /// The request with its ids as `policy` reads them, unless it has them so already.

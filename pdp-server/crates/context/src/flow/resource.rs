@@ -118,7 +118,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             let has_state =
                 given.task.or(given.end_event).is_some() || given.app_resource == Some("events");
             let is_complete =
-                given.party.is_some() && (registry_id.is_some() || (has_app && has_state));
+                given.party.is_some() && if has_app { has_state } else { registry_id.is_some() };
             // The caller cannot vouch for the app of a data element.
             if !is_complete || given.data.is_some() {
                 self.add_instance(instance, named_app, &mut given)?;
@@ -318,13 +318,10 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     ) -> Option<(&'a str, &'a str)> {
         match (given.org, given.app, named_app) {
             (Some(org), Some(app), _) => {
-                if given.resource.is_none() {
-                    self.add(
-                        Origin::Request,
-                        Category::Resource,
-                        id::RESOURCE,
-                        self.app_resource_id(org, app),
-                    );
+                // Also beside a registry id, since it is the app that selects the policy.
+                if named_app.is_none() {
+                    let name = self.app_resource_id(org, app);
+                    self.add(Origin::Request, Category::Resource, id::RESOURCE, name);
                 }
                 Some((org, app))
             }

@@ -112,8 +112,10 @@ fn id_spelling(element: &Element<'_>, value: &str) -> Option<Finding> {
     let mut forms = beside.filter_map(|node| Form::of(node.attribute("AttributeId")?));
     let arena = Arena::default();
     let fix = format!("write {}", Quoted(forms.find_map(|form| form.respelt(value, &arena))?));
-    let message =
-        format!("a request's ids are put in one spelling, which is never {}", Quoted(value));
+    let message = format!(
+        "a request's ids are put in one spelling, so {} can never permit one",
+        Quoted(value)
+    );
     Some(Finding::new(Code::NeverMatches, element.position, message).fix(fix))
 }
 

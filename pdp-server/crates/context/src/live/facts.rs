@@ -223,7 +223,7 @@ impl Pip for Facts<'_> {
         Ok(if let Fact::User(user, _) = fact { Some(*user) } else { None })
     }
 
-    fn may_miss_users(&self) -> bool {
+    fn may_miss_records(&self) -> bool {
         self.tables.is_none()
     }
 

@@ -58,7 +58,7 @@ impl Failure {
     pub(super) fn status(status: StatusCode) -> Self {
         let blame = match status.as_u16() {
             400 | 404 | 413 | 414 | 422 => Blame::Question,
-            401 | 403 | 429 => Blame::Service,
+            429 => Blame::Service,
             _ => Blame::RecordOrService,
         };
         Self::new(format_args!("answered {status}"), "", blame)

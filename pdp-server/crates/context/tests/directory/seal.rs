@@ -39,7 +39,7 @@ fn the_manifest_has_the_sha256_of_what_the_loader_reads_and_nothing_else() {
 #[test]
 fn any_difference_fails_the_start_and_keeps_the_whole_snapshot() {
     type Change = fn(&Site);
-    let changes: [(&str, Change); 10] = [
+    let changes: [(&str, Change); 12] = [
         (RESOURCES, |site| site.replace(RESOURCES, OTHER)),
         (RESOURCES, |site| fs::remove_file(site.at(RESOURCES)).unwrap()),
         (APP, |site| site.write(APP, policy("b"))),
@@ -48,6 +48,10 @@ fn any_difference_fails_the_start_and_keeps_the_whole_snapshot() {
         ("pip/role.jsonl", |site| site.write("pip/role.jsonl", "")),
         ("policies/root/r.xml", |site| site.write("policies/root/r.xml", policy("r"))),
         (MANIFEST, |site| site.write(MANIFEST, "{}")),
+        (MANIFEST, |site| {
+            site.write(MANIFEST, r#"{"version": 2, "hash": "x", "files": {"a": 1}}"#)
+        }),
+        (MANIFEST, |site| site.write(MANIFEST, r#"{"Files": {"pip/users.jsonl": "sha256:0"}}"#)),
         (MANIFEST, |site| site.write(MANIFEST, r#"{"version": 2, "files": {}}"#)),
         (MANIFEST, |site| {
             fs::remove_file(site.at(MANIFEST)).unwrap();

@@ -79,6 +79,9 @@ fn an_id_under_its_other_name_meets_the_deny() {
     for (denied, sent) in [
         (new, format!("resource=guarded {old}")),
         (old, format!("resource=guarded {new}")),
+        (old, format!("resource=guarded {new} organizationnumber=1")),
+        ("resource=app_tax_form", "resource=APP_tax_form org=tax app=form partyid=50".into()),
+        ("task=fill", format!("resource=other org=tax app=form partyid=50 {instance}")),
         (&instance, format!("instance-id=0{}", FILLING.to_uppercase())),
         (&instance, format!("resource:instance-id=urn:altinn:instance-id:+{FILLING}")),
         ("org=tax app=form", "resource=app_tax_form org=tax partyid=50".into()),
@@ -130,4 +133,19 @@ fn placeholders_hold_nothing() {
             assert_eq!(world.ask(subject, action, &resource), "NotApplicable", "{subject}");
         }
     }
+}
+
+#[test]
+fn a_literal_in_another_spelling_can_refuse_but_not_permit() {
+    let resource = format!("resource=guarded partyid=50 party:uuid={}", uuid(50));
+    let capitals = format!("party:uuid={}", uuid(50).to_uppercase());
+    for world in [world_that_denies("userid=01", ""), world_that_denies("", &capitals)] {
+        for subject in ["userid=1", "userid=01"] {
+            assert_eq!(world.ask(subject, "read", &resource), "Deny");
+        }
+    }
+    assert_eq!(world_that_denies("userid=02", "").ask("userid=1", "read", &resource), "Permit");
+    let permitting = policy(&[rule("userid=02", "read", "")]);
+    let world = World::new().file("policies/resources/guarded/policy.xml", &permitting);
+    assert_eq!(world.ask("userid=02", "read", &resource), "NotApplicable");
 }

@@ -135,7 +135,10 @@ fn read_group<'a>(
         |key, value| check_unknown(key, value, name, "Content")
     );
     let content = content.map(|content| content.string("Content")).transpose()?;
-    let category_id = category_id.map(|id| id.string("CategoryId")).transpose()?;
+    let category_id = category_id.map(|id| id.string("CategoryId")).transpose()?.map(str::trim);
+    if category_id.is_some_and(|id| id.eq_ignore_ascii_case("Subject")) {
+        return Err(Invalid.because("the CategoryId Subject is not known; write AccessSubject"));
+    }
     let named = |id| Category::from_short_name(id).unwrap_or_else(|| Category::from_id(id));
     let category = match (shorthand, category_id) {
         (Some(category), Some(id)) if !id.is_empty() && named(id) != category => {

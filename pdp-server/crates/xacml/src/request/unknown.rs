@@ -18,7 +18,13 @@ pub(super) fn check(key: &str, value: Json<'_, '_>, parent: &str) -> Result<(), 
     let mut found = Found::default();
     found.member(key, value);
     let is_list_of = |name| resembles(key, name) && is_container(value) && !is_empty(value);
-    if found.attribute || found.attribute_list && found.value || is_list_of("Attribute") {
+    // Attributes also come as pairs of id and value, or with their ids as names.
+    let is_subject = resembles(key, "Subject") && (found.value || found.urn);
+    if found.attribute
+        || found.attribute_list && found.value
+        || is_list_of("Attribute")
+        || is_subject
+    {
         Err(refusal(key, parent, "holds attributes"))
     } else if found.reference || is_list_of("MultiRequests") {
         Err(refusal(key, parent, "holds references"))
@@ -56,6 +62,7 @@ struct Found {
     /// This name and the next are common elsewhere, so they count only together.
     attribute_list: bool,
     value: bool,
+    urn: bool,
     reference: bool,
     content: bool,
 }
@@ -71,6 +78,7 @@ impl Found {
             Node::Object { .. } | Node::Static(_) => {}
         }
         self.attribute |= resembles(key, "AttributeId");
+        self.urn |= key.starts_with("urn:");
         self.value |= resembles(key, "Value");
         if is_container(value) {
             self.attribute_list |= resembles(key, "Attribute");

@@ -185,6 +185,8 @@ fn an_unknown_member_that_holds_part_of_a_request_is_refused_wherever_it_stands(
         ("Subject", json!({"ATTRIBUTES": [{"id": "blocked", "value": "yes"}]}), "attributes"),
         ("x", json!([[null, 1, {"attribute_id": "blocked"}]]), "attributes"),
         ("x", deep, "attributes"),
+        ("Subject", json!([{"Id": "urn:example:blocked", "Value": "yes"}]), "attributes"),
+        ("Subject", json!({"urn:example:blocked": "yes"}), "attributes"),
         ("AtributeId", json!("blocked"), "attributes"),
         ("MultiRequest", json!({"List": [["r"]]}), "references"),
         ("Batch", json!({"RequestReference": [{"ReferenceId": "r"}]}), "references"),

@@ -116,11 +116,15 @@ fn is_foreign(location: &Path) -> bool {
     let Ok(text) = pdp_xacml::decode(&bytes) else { return false };
     match serde_json::from_str::<BTreeMap<String, &RawValue>>(&text) {
         Ok(members) => {
-            let has_digests = members.get("files").is_some_and(|files| {
-                serde_json::from_str::<BTreeMap<String, Digest>>(files.get()).is_ok()
-            });
+            let starts = |name: &str, with: fn(char) -> bool| {
+                members.get(name).is_some_and(|it| it.get().starts_with(with))
+            };
+            let has_our_shape =
+                starts("version", |c| c.is_ascii_digit()) && starts("files", |c| c == '{');
+            let has_our_files = text.contains("sha256:")
+                && (text.contains("\"pip/") || text.contains("\"policies/"));
             let is_ours = |name: &String| ["version", "files", "pending"].contains(&&**name);
-            !has_digests && !members.keys().all(is_ours)
+            !has_our_shape && !has_our_files && !members.keys().all(is_ours)
         }
         Err(_) => serde_json::from_str::<Vec<&RawValue>>(&text).is_ok_and(|list| !list.is_empty()),
     }

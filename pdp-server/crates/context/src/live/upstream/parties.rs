@@ -1,6 +1,8 @@
 //! Register and Profile: parties and users.
 
-use futures_util::future::join;
+use std::collections::BTreeMap;
+
+use futures_util::future::join_all;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -14,6 +16,8 @@ use crate::live::key::{Key, Need};
 use crate::pip::{Lookup, Party, PartyKind, User};
 use crate::{PartyId, UserId};
 
+/// When Register has refused a list in this many parts and taken none, the parties are not the cause.
+const MAX_REFUSED_PARTS: usize = 32;
 const NO_SUBUNITS: [(&str, &str); 1] = [("fetchSubUnits", "false")];
 
 pub(super) const REGISTER_PROBE: Probe = Probe {
@@ -89,24 +93,35 @@ impl Upstream {
 
     /// One bad party can make Register refuse a whole list, so a refused list is asked for in halves.
     pub(super) async fn party_list(&self, needs: &[&Need]) -> Vec<Lookup<Fact>> {
-        let answer = match self.platform_token() {
-            Ok(token) => self.whole_list(needs, token).await,
+        let token = match self.platform_token() {
+            Ok(token) => token,
             Err(error) => return needs.iter().map(|_| Err(error.clone())).collect(),
         };
-        match (answer, needs.split_at(needs.len() / 2)) {
-            (Ok(facts), _) => facts,
-            (Err(failure), (first @ [_, ..], second)) if failure.blame != Blame::Service => {
-                let halves =
-                    join(Box::pin(self.party_list(first)), Box::pin(self.party_list(second)));
-                let (mut facts, rest) = halves.await;
-                facts.extend(rest);
-                facts
-            }
-            (Err(failure), _) => {
-                let error = self.register.error(failure);
-                needs.iter().map(|_| Err(error.clone())).collect()
+        // Each part has the place of its first need.
+        let (mut waiting, mut done) = (vec![(0, needs)], BTreeMap::new());
+        let mut has_answered = false;
+        while !waiting.is_empty() {
+            let calls = waiting.iter().map(|(_, part)| self.whole_list(part, token.clone()));
+            let answers = join_all(calls).await;
+            has_answered |= answers.iter().any(Result::is_ok);
+            let may_split = has_answered || answers.len() < MAX_REFUSED_PARTS;
+            for ((place, part), answer) in std::mem::take(&mut waiting).into_iter().zip(answers) {
+                match answer {
+                    Ok(facts) => _ = done.insert(place, facts),
+                    Err(failure)
+                        if may_split && part.len() > 1 && failure.blame != Blame::Service =>
+                    {
+                        let (first, second) = part.split_at(part.len() / 2);
+                        waiting.extend([(place, first), (place + first.len(), second)]);
+                    }
+                    Err(failure) => {
+                        let error = self.register.error(failure);
+                        done.insert(place, part.iter().map(|_| Err(error.clone())).collect());
+                    }
+                }
             }
         }
+        done.into_values().flatten().collect()
     }
 
     async fn whole_list(
