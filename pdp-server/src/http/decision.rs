@@ -8,7 +8,7 @@ use hyper::Request;
 use hyper::body::Incoming;
 use hyper::header::{CONTENT_TYPE, HeaderName};
 use pdp_context::live::Inquiry;
-use pdp_context::{Decided, Format, Observer, Pdp, Route};
+use pdp_context::{Decided, Format, Message, Observer, Pdp, Progress, Route};
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
@@ -18,7 +18,8 @@ use crate::metrics;
 use crate::quota::Share;
 use crate::state::State;
 
-/// A short body can ask for much work too. Past this, about a millisecond, it counts as large.
+/// The step budget on a request thread: about a millisecond. A short body can ask for more work
+/// than that, and is then decided on the blocking pool, as a large one is.
 const INLINE_STEPS: u64 = 500_000;
 /// Holds one result with two obligations, and is still on the allocator's fastest path.
 const ANSWER_CAPACITY: usize = 1024;
@@ -41,19 +42,9 @@ struct Job {
 struct Record {
     results: [u32; 4],
     lines: Option<Lines>,
-    /// Whether the request is decided off the request threads.
-    is_large: bool,
 }
 
 impl Observer for Record {
-    fn patience(&self) -> Option<u64> {
-        (!self.is_large).then_some(INLINE_STEPS)
-    }
-
-    fn gave_up(&mut self) {
-        self.is_large = true;
-    }
-
     fn decided(&mut self, decided: &Decided<'_>) {
         if !decided.is_returned {
             return;
@@ -76,8 +67,8 @@ pub(super) async fn answer(
     let pdp = &loaded(state)?.pdp;
     let body = body::read(state, request.body_mut(), state.max_body_bytes).await?;
     let started = Instant::now();
-    let mut record =
-        Record { results: [0; 4], lines: None, is_large: body.len() > body::LARGE_BYTES };
+    let mut is_large = body.len() > body::LARGE_BYTES;
+    let mut record = Record { results: [0; 4], lines: None };
     if let Some(log) = &state.decision_log {
         log.admit().await?;
         let whole = log.whole_requests.then(|| body.clone());
@@ -87,22 +78,24 @@ pub(super) async fn answer(
     let (answer, inquiry) = (Vec::with_capacity(ANSWER_CAPACITY), Inquiry::default());
     let mut job = Job { route, format, body, answer, record, inquiry };
     loop {
-        let was_large = job.record.is_large;
-        if was_large {
-            job = Box::pin(decide_aside(state, Arc::clone(pdp), job)).await?;
+        let progress;
+        if is_large {
+            (job, progress) = Box::pin(decide_aside(state, Arc::clone(pdp), job)).await?;
         } else {
-            job.decide(pdp)?;
+            progress = job.decide(pdp, Some(INLINE_STEPS))?;
         }
-        if !job.inquiry.is_pending() && job.record.is_large == was_large {
+        if progress == Progress::Answered {
             break;
         }
         job.discard_attempt();
-        if job.inquiry.is_pending() {
-            Box::pin(pdp.fetch(&mut job.inquiry)).await;
+        match progress {
+            Progress::FactPending => Box::pin(pdp.fetch(&mut job.inquiry)).await,
+            Progress::TooMuchWork if !is_large => is_large = true,
+            _ => return Err(Problem::Aborted("decision")),
         }
     }
 
-    if !job.record.is_large && job.answer.len() > SMALL_ANSWER_BYTES {
+    if !is_large && job.answer.len() > SMALL_ANSWER_BYTES {
         body::require_room(state)?;
     }
 
@@ -122,9 +115,10 @@ pub(super) async fn answer(
 }
 
 impl Job {
-    fn decide(&mut self, pdp: &Pdp) -> Result<(), Problem> {
-        let Self { route, format, body, answer, record, inquiry } = self;
-        Ok(pdp.attempt(*route, *format, body, answer, record, inquiry)?)
+    fn decide(&mut self, pdp: &Pdp, step_budget: Option<u64>) -> Result<Progress, Problem> {
+        let mut message = Message::new(self.route, self.format, &self.body);
+        message.step_budget = step_budget;
+        Ok(pdp.try_decide(message, &mut self.answer, &mut self.record, &mut self.inquiry)?)
     }
 
     fn discard_attempt(&mut self) {
@@ -137,7 +131,11 @@ impl Job {
 }
 
 /// Decides on the blocking pool, once it is this request's turn.
-async fn decide_aside(state: &State, pdp: Arc<Pdp>, mut job: Job) -> Result<Job, Problem> {
+async fn decide_aside(
+    state: &State,
+    pdp: Arc<Pdp>,
+    mut job: Job,
+) -> Result<(Job, Progress), Problem> {
     let _place = Share::within(&state.large_queue, 1)
         .ok_or_else(|| Problem::overloaded(&state.large_queue, "large requests"))?;
     let turn = Arc::clone(&state.large_requests).acquire_owned().await;
@@ -148,9 +146,9 @@ async fn decide_aside(state: &State, pdp: Arc<Pdp>, mut job: Job) -> Result<Job,
         let _turn = turn;
         // About what a batch is answered with. Growing to that would copy it all again.
         job.answer.reserve(4 * job.body.len());
-        job.decide(&pdp)?;
+        let progress = job.decide(&pdp, None)?;
         job.answer.shrink_to(4 * job.answer.len());
-        Ok(job)
+        Ok((job, progress))
     });
     deciding.await.map_err(|_| Problem::Aborted("decision"))?
 }

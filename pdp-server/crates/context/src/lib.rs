@@ -1,6 +1,10 @@
 //! Altinn's context handler: it completes a request, finds its policy, adds the facts that the
 //! policy mentions, evaluates, and falls back to delegations and access lists.
 //!
+//! [`Pdp`] decides, on the [`Snapshot`] that a [`directory`] loads and on [`live`] facts. An
+//! [`Observer`] follows decisions, and [`lint`] checks policies. What these pages do not show is
+//! public only for the project's other crates.
+//!
 //! ```
 //! use pdp_context::directory::Directory;
 //! use pdp_context::{Format, Pdp, Route};
@@ -23,34 +27,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub mod attribute_ids;
-pub mod directory;
-mod explain;
-mod flow;
-mod ids;
-pub mod lint;
-pub mod live;
-mod load_error;
-mod lone_policy;
-mod message;
-mod observer;
-pub mod outbound;
+mod facts;
 mod pdp;
-pub mod pip;
-mod plain;
-pub mod queries;
-mod route;
+#[doc(hidden)]
 pub mod stages;
-pub mod store;
-mod stored_policy;
-pub mod wire;
 
-pub use explain::Explainer;
-pub use ids::{Holder, IdError, InstanceId, PartyId, UserId};
-pub use load_error::LoadError;
-pub use lone_policy::{decide_with_policy, explain_with_policy};
-pub use message::{MAX_RESPONSE_BYTES, Unreadable};
-pub use observer::{Decided, Observer, Origin};
-pub use pdp::{Pdp, Snapshot};
-pub use route::{Format, Route};
-pub use stored_policy::{PolicyFile, StoredPolicy};
+pub use pdp::Pdp;
+pub use pdp_directory::Snapshot;
+#[doc(hidden)]
+pub use pdp_flow::queries;
+#[doc(hidden)]
+pub use pdp_flow::wire;
+pub use pdp_flow::{
+    Decided, Explainer, Format, Holder, IdError, InstanceId, LoadError, MAX_RESPONSE_BYTES,
+    Message, Observer, Origin, PartyId, PolicyFile, Progress, Route, StoredPolicy, Unreadable,
+    UserId, attribute_ids, decide_with_policy, explain_with_policy, pip,
+};
+#[doc(hidden)]
+pub use pdp_upstream::outbound;
+#[cfg(feature = "stores")]
+pub use pdp_upstream::store;
+#[doc(inline)]
+pub use {pdp_directory as directory, pdp_lint as lint};
+
+/// Facts and policies that live in other services, behind caches whose hits take no lock.
+pub mod live {
+    pub use pdp_upstream::{
+        BlobResult, CacheConfig, FactKind, Forget, Inquiry, Live, LiveConfig, Maskinporten,
+        PolicyBlobs, Service, SetupError, Upstream, UpstreamConfig,
+    };
+
+    pub use crate::facts::Facts;
+}

@@ -3,23 +3,11 @@
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use pdp_xacml::Individual;
+use pdp_directory::Snapshot;
+use pdp_flow::{Format, Message, Observer, Progress, Route, Unreadable};
+use pdp_upstream::{Inquiry, Live};
 
-use crate::directory::{Policies, Tables};
-use crate::flow::{self, Flow};
-use crate::live::{Facts, Inquiry, Live};
-use crate::message::{self, Decider};
-use crate::pip::Pip;
-use crate::{Decided, Format, Observer, Route, Unreadable, plain};
-
-/// The policies and the embedded facts at one moment. A request, a batch too, sees one snapshot.
-#[derive(Debug, Clone, Default)]
-pub struct Snapshot {
-    /// The compiled policies.
-    pub policies: Policies,
-    /// The facts of the data directory.
-    pub tables: Tables,
-}
+use crate::facts::Facts;
 
 /// A policy decision point. Deciding takes no lock, also while a new snapshot is published.
 #[derive(Debug, Default)]
@@ -34,7 +22,7 @@ impl Pdp {
         Self::with_live(snapshot, None)
     }
 
-    /// As [`Pdp::new`], with remote sources. Use [`Pdp::attempt`] and [`Pdp::fetch`] to decide.
+    /// As [`Pdp::new`], with remote sources. Use [`Pdp::try_decide`] and [`Pdp::fetch`] to decide.
     pub fn with_live(snapshot: Snapshot, live: Option<Arc<Live>>) -> Self {
         Self { snapshot: ArcSwap::from_pointee(snapshot), live }
     }
@@ -80,8 +68,8 @@ impl Pdp {
         self.attempt(route, format, body, out, observer, &mut Inquiry::default())
     }
 
-    /// Decides on the facts at hand. If [`Inquiry::is_pending`] afterwards, discard what `out` and
-    /// `observer` were given, await [`Pdp::fetch`], and attempt again with the same `inquiry`.
+    /// As [`Pdp::try_decide`], for programs that read its outcome from `inquiry` and `observer`.
+    #[doc(hidden)]
     pub fn attempt(
         &self,
         route: Route,
@@ -91,18 +79,45 @@ impl Pdp {
         observer: &mut impl Observer,
         inquiry: &mut Inquiry,
     ) -> Result<(), Unreadable> {
-        let snapshot = &**self.snapshot.load();
-        match &self.live {
-            None => message::answer(
-                &Sources(snapshot, &snapshot.tables),
-                route,
-                format,
-                body,
-                out,
-                observer,
-            ),
-            live => Facts::attempt(live.as_ref(), &snapshot.tables, inquiry, |facts| {
-                message::answer(&Sources(snapshot, facts), route, format, body, out, observer)
+        let mut message = Message::new(route, format, body);
+        message.step_budget = observer.patience();
+        if self.answer(message, out, observer, inquiry)? == Progress::TooMuchWork {
+            observer.gave_up();
+        }
+        Ok(())
+    }
+
+    /// Decides on the facts at hand. After [`Progress::FactPending`], await [`Pdp::fetch`] and try
+    /// again with the same `inquiry`.
+    pub fn try_decide(
+        &self,
+        message: Message<'_>,
+        out: &mut Vec<u8>,
+        observer: &mut impl Observer,
+        inquiry: &mut Inquiry,
+    ) -> Result<Progress, Unreadable> {
+        let progress = self.answer(message, out, observer, inquiry)?;
+        if progress == Progress::TooMuchWork {
+            // The next attempt sees the whole message, so all its facts are fetched together.
+            inquiry.discard_needs();
+        }
+        Ok(if inquiry.is_pending() { Progress::FactPending } else { progress })
+    }
+
+    #[inline]
+    fn answer(
+        &self,
+        message: Message<'_>,
+        out: &mut Vec<u8>,
+        observer: &mut impl Observer,
+        inquiry: &mut Inquiry,
+    ) -> Result<Progress, Unreadable> {
+        let Snapshot { policies, tables } = &**self.snapshot.load();
+        match self.live() {
+            // With nothing remote, the flow is compiled for the tables alone.
+            None => pdp_flow::answer(policies, tables, message, out, observer),
+            live => Facts::attempt(live, tables, inquiry, |facts| {
+                pdp_flow::answer(policies, facts, message, out, observer)
             }),
         }
     }
@@ -126,26 +141,5 @@ impl Pdp {
             drop(answer);
             self.fetch(&mut inquiry).await;
         }
-    }
-}
-
-/// A snapshot, and the PIP that goes with it.
-struct Sources<'s, P>(&'s Snapshot, &'s P);
-
-impl<P: Pip> Decider for Sources<'_, P> {
-    fn decide<'a>(
-        &'a self,
-        route: Route,
-        request: &mut Individual<'a>,
-        observer: &mut impl Observer,
-    ) -> Decided<'a> {
-        if route == Route::Standard && !flow::names_altinn_resource(request) {
-            return plain::decide(self.0, request, observer);
-        }
-        Flow::new(route, self.0, self.1, request, observer).decide()
-    }
-
-    fn children(&self, resource: &str) -> &[Box<str>] {
-        self.0.tables.children(resource)
     }
 }

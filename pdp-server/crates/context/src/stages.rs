@@ -5,7 +5,6 @@
 
 use pdp_xacml::{Individual, Status};
 
-use crate::flow::Flow;
 use crate::{Route, Snapshot, StoredPolicy};
 
 /// Completes `request`, finds its policy, and adds the facts that the policy mentions.
@@ -14,8 +13,5 @@ pub fn enrich<'a>(
     route: Route,
     request: &mut Individual<'a>,
 ) -> Result<&'a StoredPolicy, Status<'a>> {
-    let mut unobserved = ();
-    let mut flow = Flow::new(route, snapshot, &snapshot.tables, request, &mut unobserved);
-    let enriched = flow.identify().and_then(|known| flow.add_facts(&known).map(|()| known.policy));
-    enriched.map_err(|stop| flow.status_of(stop))
+    pdp_flow::enrich(&snapshot.policies, &snapshot.tables, route, request)
 }

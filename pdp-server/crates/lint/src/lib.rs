@@ -1,0 +1,75 @@
+//! Errors and warnings about policies and data directories, for the people who write them.
+//!
+//! Users reach this crate as `pdp_context::lint`.
+//!
+//! ```no_run
+//! let report = pdp_lint::check(&["data".into()])?;
+//! for diagnostic in &report.diagnostics {
+//!     println!("{diagnostic}");
+//! }
+//! # Ok::<(), pdp_lint::PathError>(())
+//! ```
+
+mod access;
+mod altinn;
+mod code;
+mod conditions;
+mod data;
+mod diagnostic;
+mod markup;
+mod paths;
+mod policy;
+mod rules;
+mod source;
+mod targets;
+mod values;
+mod xpath;
+
+use std::path::PathBuf;
+
+#[doc(hidden)]
+pub use access::AccessReview;
+pub use code::{Code, Severity};
+pub use diagnostic::Diagnostic;
+pub use paths::PathError;
+use paths::Subject;
+
+/// What a check found.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The findings, file by file and in the order of each file.
+    pub diagnostics: Vec<Diagnostic>,
+    /// How many policies and tables were checked.
+    pub files: usize,
+}
+
+impl Report {
+    /// How many findings have this severity.
+    pub fn count(&self, severity: Severity) -> usize {
+        self.diagnostics.iter().filter(|it| it.code.severity() == severity).count()
+    }
+}
+
+/// Checks policy files, folders of them, and data directories.
+///
+/// # Errors
+///
+/// If one of `paths` gives nothing to check. A broken file is a finding, not an error.
+pub fn check(paths: &[PathBuf]) -> Result<Report, PathError> {
+    let mut report = Report::default();
+    for subject in paths::subjects(paths)? {
+        match subject {
+            Subject::File(path) => {
+                report.files += 1;
+                report.diagnostics.extend(policy::check_alone(&path));
+            }
+            Subject::Data(root, inventory) => {
+                report.files += inventory.len();
+                report.diagnostics.extend(data::check_seal(&root));
+                report.diagnostics.extend(data::check(&root, &inventory));
+            }
+        }
+    }
+    Ok(report)
+}
