@@ -40,6 +40,7 @@ pub mod cli;
 pub mod compare;
 pub mod cpu;
 mod credentials;
+mod figures;
 pub mod merge;
 pub mod report;
 pub mod results;

@@ -16,6 +16,7 @@ use std::time::Duration;
 
 use pdp_context::directory::OpenError;
 use pdp_context::{LoadError, Route};
+use pdp_server::cli::positive_short_duration as duration;
 
 pub use self::report::Conclusion;
 use self::report::Report;
@@ -54,7 +55,7 @@ pub struct Arguments {
     json: Option<PathBuf>,
 
     /// How long a server may take over one request, such as 500ms or 30s
-    #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = crate::cli::duration)]
+    #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = duration)]
     timeout: Duration,
 
     #[command(flatten)]

@@ -2,7 +2,7 @@
 
 use super::Budgets;
 use super::rule::{Metric, Rule, Statistic};
-use crate::report::figures::{causes, rate, time};
+use crate::figures::{causes, rate, time};
 use crate::results::{Histogram, Load, Run, Tally};
 use crate::verdict::{Check, Judgement, Verdict};
 

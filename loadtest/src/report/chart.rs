@@ -6,7 +6,7 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;
 
 use super::RenderError;
-use super::figures::{rate, time};
+use crate::figures::{rate, time};
 
 pub(super) struct Chart {
     pub(super) title: &'static str,

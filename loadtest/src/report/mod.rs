@@ -1,7 +1,6 @@
 //! Reports: a judged result as data, and the formats that it is written in.
 
 mod chart;
-pub(crate) mod figures;
 mod html;
 mod json;
 mod junit;

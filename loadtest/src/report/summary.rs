@@ -1,7 +1,7 @@
 //! What the terminal, Markdown and HTML all say: a verdict, a few sentences, and tables.
 
-use super::figures::{rate, time};
 use super::{CapacitySummary, Ratio, Report, Subject, best_step};
+use crate::figures::{rate, time};
 use crate::results::{Histogram, Run, Tally};
 use crate::verdict::{Judgement, Verdict};
 

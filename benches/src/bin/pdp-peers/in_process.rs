@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 use pdp_benches::{Pair, pin};
 use pdp_xacml::Arena;
 
+use crate::arguments::Arguments;
 use crate::cedar::Cedar;
 use crate::error::Error;
 use crate::model::Model;
-use crate::{Arguments, rounds, xacml};
+use crate::{rounds, xacml};
 
 const ROUND: Duration = Duration::from_millis(250);
 

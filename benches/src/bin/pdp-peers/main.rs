@@ -1,5 +1,6 @@
 //! Measures the PDP against Cedar and Cerbos, and prints the start of a Markdown table.
 
+mod arguments;
 #[cfg(feature = "cedar")]
 mod cedar;
 mod cerbos;
@@ -12,12 +13,12 @@ mod over_http;
 mod rounds;
 mod xacml;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, value_parser};
+use clap::Parser;
 use pdp_benches::Pair;
 
+use crate::arguments::Arguments;
 use crate::error::Error;
 use crate::model::Model;
 
@@ -27,38 +28,6 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const OVER_HTTP: &str = "HTTP requests per CPU second, against Cerbos";
 const IN_PROCESS: &str = "Evaluation of a parsed request on ten rules, against Cedar";
-
-/// Gives this PDP, Cerbos and Cedar the same ten rules and requests, and checks every answer.
-///
-/// pdp-server is taken from this program's own folder. The table goes to standard output, and the
-/// rounds to standard error. Exits 1 on a wrong answer or a missed target, 2 if it cannot measure,
-/// and 3 if it was built without the feature `cedar`.
-#[derive(Debug, Parser)]
-struct Arguments {
-    /// The Cerbos program
-    #[arg(long, value_name = "FILE")]
-    cerbos: PathBuf,
-
-    /// How many times each engine is measured
-    #[arg(long, default_value_t = 21, value_parser = value_parser!(u32).range(1..=100))]
-    rounds: u32,
-
-    /// Chooses the users' roles and the requests
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
-
-    /// How many connections wrk keeps busy
-    #[arg(long, default_value_t = 64, value_parser = value_parser!(u32).range(1..=1000))]
-    connections: u32,
-
-    /// The core that the servers and the evaluations are pinned to
-    #[arg(long, default_value_t = 0, value_parser = value_parser!(u32).range(..1024))]
-    server_core: u32,
-
-    /// The core that wrk is pinned to
-    #[arg(long, default_value_t = 1)]
-    wrk_core: u32,
-}
 
 fn main() -> ExitCode {
     compare(&Arguments::parse()).unwrap_or_else(|error| {

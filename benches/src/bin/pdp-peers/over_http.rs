@@ -8,10 +8,11 @@ use std::{fs, io, thread};
 use pdp_benches::{Contender, Pair, Wrk, WrkError};
 use tempfile::TempDir;
 
+use crate::arguments::Arguments;
 use crate::cerbos::{self, Cerbos};
 use crate::error::Error;
 use crate::model::{Model, Question};
-use crate::{Arguments, client, rounds, xacml};
+use crate::{client, rounds, xacml};
 
 const SCRIPT: &str = "mix.lua";
 /// For a server to finish the requests that wrk left in flight, before the other gets the core.

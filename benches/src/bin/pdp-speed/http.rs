@@ -3,12 +3,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use pdp_benches::{Contender, demo_batch};
+use pdp_benches::{Contender, Pair, demo_batch};
 use pdp_loadtest::results::Load;
 use pdp_server::demo;
 
+use crate::cores::SERVER_CORE;
+use crate::error::Outcome;
 use crate::side::{Side, costs, line, pdp_server, tails, workload};
-use crate::{Outcome, Pair, SERVER_CORE, row};
+use crate::table::row;
 
 pub(crate) const WARM_UP: Duration = Duration::from_millis(500);
 

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use pdp_benches::{demo_answer, demo_pdp};
+use pdp_benches::{Pair, demo_answer, demo_pdp, interleave, pin};
 use pdp_context::attribute_ids::{ACTION_ID, APP, ORG, ROLE, TASK};
 use pdp_context::{Format, Pdp, Route};
 use pdp_server::demo;
@@ -13,7 +13,9 @@ use pdp_xacml::{
     Arena, Attribute, AttributeValue, Category, Decision, Individual, Library, Policy,
 };
 
-use crate::{GENERATOR_CORE, Outcome, Pair, SERVER_CORE, interleave, pin, row};
+use crate::cores::{GENERATOR_CORE, SERVER_CORE};
+use crate::error::Outcome;
+use crate::table::row;
 
 const ROUND: Duration = Duration::from_millis(50);
 const ROLES: usize = 40;

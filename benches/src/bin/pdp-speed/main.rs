@@ -1,24 +1,24 @@
 //! Measures the speed targets that need no peer, and prints them as rows of a Markdown table.
 
+mod cores;
+mod error;
 mod http;
 mod in_process;
 mod national;
 mod side;
+mod table;
 
-use std::error::Error;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, ValueEnum};
-use pdp_benches::{Pair, interleave, pin};
+use pdp_benches::pin;
+
+use crate::cores::GENERATOR_CORE;
+use crate::error::Outcome;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-const SERVER_CORE: u32 = 0;
-const GENERATOR_CORE: u32 = 1;
-
-type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 /// Takes each figure as the median ratio of interleaved rounds, and checks every answer.
 ///
@@ -66,8 +66,4 @@ fn measure(arguments: &Arguments) -> Outcome {
         }
     }
     Ok(())
-}
-
-fn row(what: &str, measured: std::fmt::Arguments<'_>, target: &str) {
-    println!("| {what} | {measured} | {target} |");
 }

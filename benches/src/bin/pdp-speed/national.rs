@@ -7,13 +7,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use pdp_benches::Contender;
+use pdp_benches::{Contender, Pair, interleave};
 use pdp_loadtest::workload::{Line, SINGLES, WORLD_REQUESTS, Workload};
 use pdp_loadtest::world::{self, Size};
 
+use crate::cores::{GENERATOR_CORE, SERVER_CORE};
+use crate::error::Outcome;
 use crate::http::{WARM_UP, against_floor_row};
 use crate::side::{Side, costs, pdp_server, tails, workload};
-use crate::{GENERATOR_CORE, Outcome, Pair, SERVER_CORE, interleave, row};
+use crate::table::row;
 
 fn world(worlds: &Path, scale: f64) -> Outcome<PathBuf> {
     let directory = worlds.join(format!("national-{scale}"));

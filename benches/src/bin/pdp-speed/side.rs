@@ -5,13 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pdp_benches::Contender;
+use pdp_benches::{Contender, Pair, interleave};
 use pdp_loadtest::results::{Load, Run, Shard};
 use pdp_loadtest::run::{Plan, Session, Setup, Target};
 use pdp_loadtest::workload::Workload;
 use serde_json::json;
 
-use crate::{Outcome, Pair, SERVER_CORE, interleave};
+use crate::cores::SERVER_CORE;
+use crate::error::Outcome;
 
 pub(crate) struct Side<'s> {
     server: &'s Contender,

@@ -40,12 +40,10 @@ mod layer;
 mod refusal;
 pub mod request;
 pub mod response;
-mod setup;
 
 pub use claims::{Claims, UnusableClaim};
-pub use client::Client;
+pub use client::{Client, ClientBuilder, Route, SetupError};
 pub use enforce::{Enforcer, Grant};
 pub use layer::{Authorize, AuthorizeLayer};
 pub use refusal::Refusal;
 pub use request::{Batch, Party, Resource, Subject};
-pub use setup::{ClientBuilder, Route, SetupError};

@@ -1,7 +1,6 @@
 //! Values as requests, policies and responses write them.
 
 use crate::text::trim;
-use crate::value::Value;
 use crate::{Category, DataType};
 
 /// A value as a request or a response carries it: its type and its lexical form.
@@ -28,11 +27,6 @@ impl<'a> AttributeValue<'a> {
     #[inline]
     pub fn string(text: &'a str) -> Self {
         Self::new(DataType::String, text)
-    }
-
-    /// Whether the text is a value of the type.
-    pub fn is_valid(&self) -> bool {
-        Value::parse(*self).is_ok()
     }
 
     /// The length of its text, with that of its scope.

@@ -34,10 +34,13 @@ mod arena;
 mod attribute_value;
 mod category;
 mod data_type;
+mod decision;
+mod directive;
 mod eval;
 mod function;
 mod library;
 mod limits;
+mod pattern;
 pub mod policy;
 mod prefetch;
 mod request;
@@ -53,6 +56,7 @@ pub use arena::Arena;
 pub use attribute_value::{AttributeValue, XPathScope};
 pub use category::Category;
 pub use data_type::DataType;
+pub use decision::{Decision, StatusCode};
 pub use eval::{evaluate_roots, explain};
 pub use function::Function;
 pub use library::{Library, RefusedPolicy, Unresolved};
@@ -62,5 +66,5 @@ pub use request::{
     Attribute, Attributes, Combinations, Flaw, Hierarchy, Individual, References, Request,
     RequestError, RequestErrorKind,
 };
-pub use response::{Decision, Outcome, Status, StatusCode};
+pub use response::{Outcome, Status};
 pub use text::{DecodeError, Position, Printable, Quoted, decode};

@@ -140,6 +140,15 @@ pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches([' ', '\t', '\n', '\r'])
 }
 
+/// Reads a boolean as XML Schema spells it.
+pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
+    match text {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}
+
 /// Someone's text inside a message: quoted, escaped and cut short.
 #[derive(Debug, Clone, Copy)]
 pub struct Quoted<'a>(pub &'a str);

@@ -5,8 +5,7 @@ use std::fmt;
 
 use roxmltree::{Document, Node};
 
-use crate::text::trim;
-use crate::value::parse_boolean;
+use crate::text::{parse_boolean, trim};
 use crate::{DataType, Position, Quoted, XPathScope, xml_bounds};
 
 pub(crate) const NAMESPACE: &str = "urn:oasis:names:tc:xacml:3.0:core:schema:wd-17";
@@ -225,5 +224,26 @@ impl<'a> Element<'a> {
             ))),
             None => Ok(()),
         }
+    }
+}
+
+/// Appends `text` so that it reads back the same in an element or a quoted attribute. A character
+/// that XML cannot hold becomes U+FFFD.
+pub fn escape(text: &str, out: &mut Vec<u8>) {
+    let mut buffer = [0; 4];
+    for character in text.chars() {
+        let escaped = match character {
+            '&' => "&amp;",
+            '<' => "&lt;",
+            '>' => "&gt;",
+            '"' => "&quot;",
+            '\'' => "&apos;",
+            '\t' => "&#9;",
+            '\n' => "&#10;",
+            '\r' => "&#13;",
+            ..' ' | '\u{FFFE}' | '\u{FFFF}' => "\u{FFFD}",
+            _ => character.encode_utf8(&mut buffer),
+        };
+        out.extend_from_slice(escaped.as_bytes());
     }
 }

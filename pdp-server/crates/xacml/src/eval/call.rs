@@ -3,8 +3,9 @@
 use super::expression::Evaluated;
 use super::{Evaluator, Fault};
 use crate::function::{
-    Body, Failure, Kind, Logic, NodeFunction, Operand, Pattern, Tally, from_string, regexp_match,
+    Body, Failure, Kind, Logic, NodeFunction, Operand, Tally, from_string, regexp_match,
 };
+use crate::pattern::Pattern;
 use crate::value::Value;
 use crate::{Function, Position, xpath};
 

@@ -1,9 +1,10 @@
 //! Matching by regular expression (A.3.13) and by name (A.3.14).
 
 use super::operand::{spend, texts};
-use super::{Body, Computed, Failure, Operand, Pattern, Registry, Signature, Type, V1, V2};
+use super::{Body, Computed, Failure, Operand, Registry, Signature, Type, V1, V2};
 use crate::Arena;
 use crate::DataType::{AnyUri, DnsName, IpAddress, Rfc822Name, String, X500Name};
+use crate::pattern::Pattern;
 use crate::value::{Value, rfc822, x500};
 
 pub(super) fn register(registry: &mut Registry) {

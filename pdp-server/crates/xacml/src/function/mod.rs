@@ -10,7 +10,6 @@ mod higher_order;
 mod logic;
 mod matching;
 mod operand;
-mod pattern;
 mod set;
 mod signature;
 mod string;
@@ -27,7 +26,6 @@ pub(crate) use higher_order::HigherOrder;
 pub(crate) use logic::{Logic, Tally};
 pub(crate) use matching::regexp_match;
 pub(crate) use operand::{Computed, Failure, Operand, VALUE_STEPS};
-pub(crate) use pattern::{Pattern, PatternError, Patterns};
 pub(crate) use signature::{Signature, Type};
 pub(crate) use xpath::NodeFunction;
 

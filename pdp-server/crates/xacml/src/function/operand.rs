@@ -1,6 +1,6 @@
 //! What functions take and give.
 
-use super::PatternError;
+use crate::pattern::PatternError;
 use crate::value::{InvalidValue, Value};
 use crate::{Arena, StatusCode};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Effect, Literal, Selector};
 use crate::category::OwnedCategory;
-use crate::response::Assignment;
+use crate::directive::Assignment;
 use crate::{Attribute, AttributeValue, Category, DataType, Function, Position};
 
 /// An expression whose types have been checked.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::function::Pattern;
+use crate::pattern::Pattern;
 use crate::value::{InvalidValue, Value};
 use crate::xpath::Path;
 use crate::{Arena, AttributeValue, DataType, XPathScope};

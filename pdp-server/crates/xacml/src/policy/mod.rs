@@ -14,8 +14,8 @@ mod version;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::directive::Directive;
 use crate::prefetch::prefetch;
-use crate::response::Directive;
 use crate::xml::XmlError;
 use crate::{Decision, DecodeError, MAX_POLICY_BYTES, Position, decode};
 pub use algorithm::Algorithm;

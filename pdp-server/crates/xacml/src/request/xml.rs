@@ -5,8 +5,7 @@ use bumpalo::collections::Vec;
 use super::Items;
 use super::RequestErrorKind::{self, Invalid, Malformed};
 use super::spelling::resembles;
-use crate::response::xml::escape;
-use crate::xml::{self, Element, XmlError};
+use crate::xml::{self, Element, XmlError, escape};
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, Request, RequestError,
     XPathScope, decode, xml_bounds,

@@ -5,60 +5,12 @@ pub mod json;
 mod writer;
 pub mod xml;
 
+use crate::Attribute;
+pub use crate::decision::{Decision, StatusCode};
+pub use crate::directive::{Assignment, Directive};
 use crate::policy::{Designator, PolicyKind};
-use crate::{Attribute, AttributeValue};
 pub use combined::Combined;
 pub use writer::{Syntax, Writer};
-
-/// The four decisions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Decision {
-    /// Access is allowed, if the obligations are met.
-    Permit,
-    /// Access is refused.
-    Deny,
-    /// No rule applies.
-    NotApplicable,
-    /// An error kept the decision from being made.
-    Indeterminate,
-}
-
-impl Decision {
-    /// The decision as a response spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Permit => "Permit",
-            Self::Deny => "Deny",
-            Self::NotApplicable => "NotApplicable",
-            Self::Indeterminate => "Indeterminate",
-        }
-    }
-}
-
-/// The standard's status codes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum StatusCode {
-    /// No error.
-    Ok,
-    /// An attribute that must be present is not.
-    MissingAttribute,
-    /// Something could not be read.
-    SyntaxError,
-    /// Something failed while deciding.
-    ProcessingError,
-}
-
-impl StatusCode {
-    /// The code's identifier.
-    pub fn id(self) -> &'static str {
-        match self {
-            Self::Ok => "urn:oasis:names:tc:xacml:1.0:status:ok",
-            Self::MissingAttribute => "urn:oasis:names:tc:xacml:1.0:status:missing-attribute",
-            Self::SyntaxError => "urn:oasis:names:tc:xacml:1.0:status:syntax-error",
-            Self::ProcessingError => "urn:oasis:names:tc:xacml:1.0:status:processing-error",
-        }
-    }
-}
 
 /// Whether a decision met an error, and which.
 #[derive(Debug, Clone, Copy)]
@@ -152,42 +104,6 @@ impl<'a> AppliedPolicy<'a> {
     /// Its version.
     pub fn version(&self) -> &'a str {
         self.version
-    }
-}
-
-/// An obligation or an advice.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Directive<'a> {
-    /// Its id.
-    pub id: &'a str,
-    /// Its arguments.
-    pub assignments: &'a [Assignment<'a>],
-    /// For a constant directive, what the serializer given to [`Policy::parse`](crate::Policy::parse)
-    /// made of it.
-    pub serialized: Option<&'a [u8]>,
-}
-
-/// An argument of an obligation or an advice.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Assignment<'a> {
-    /// Its attribute id.
-    pub id: &'a str,
-    /// Its category.
-    pub category: Option<&'a str>,
-    /// Its issuer.
-    pub issuer: Option<&'a str>,
-    /// Its value.
-    pub value: AttributeValue<'a>,
-}
-
-impl Assignment<'_> {
-    /// The length of its text.
-    pub(crate) fn bytes(&self) -> usize {
-        let optional: usize =
-            [self.category, self.issuer].into_iter().flatten().map(str::len).sum();
-        self.id.len() + optional + self.value.bytes()
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::{Directive, Outcome, Status, Syntax, bags};
 use crate::AttributeValue;
+pub use crate::xml::escape;
 
 /// XACML 3.0's `Response` element.
 pub const STANDARD: Syntax = Syntax {
@@ -17,27 +18,6 @@ pub const STANDARD: Syntax = Syntax {
 /// As [`STANDARD`], with XACML 2.0's `FulfillOn` on each obligation, for clients that demand it.
 pub const WITH_FULFILL_ON: Syntax =
     Syntax { result: |outcome, out| result(outcome, true, out), ..STANDARD };
-
-/// Appends `text` so that it reads back the same in an element or a quoted attribute. A character
-/// that XML cannot hold becomes U+FFFD.
-pub fn escape(text: &str, out: &mut Vec<u8>) {
-    let mut buffer = [0; 4];
-    for character in text.chars() {
-        let escaped = match character {
-            '&' => "&amp;",
-            '<' => "&lt;",
-            '>' => "&gt;",
-            '"' => "&quot;",
-            '\'' => "&apos;",
-            '\t' => "&#9;",
-            '\n' => "&#10;",
-            '\r' => "&#13;",
-            ..' ' | '\u{FFFE}' | '\u{FFFF}' => "\u{FFFD}",
-            _ => character.encode_utf8(&mut buffer),
-        };
-        out.extend_from_slice(escaped.as_bytes());
-    }
-}
 
 /// Writes an element with those of `attributes` that have a value.
 fn element(

@@ -14,7 +14,8 @@ use std::cmp::Ordering;
 
 use jiff::SignedDuration;
 
-use crate::function::Pattern;
+use crate::pattern::Pattern;
+use crate::text::parse_boolean;
 use crate::xpath::Path;
 use crate::{Arena, AttributeValue, DataType, Quoted};
 pub(crate) use moment::Moment;
@@ -210,10 +211,9 @@ pub(crate) fn reading_steps(data_type: DataType, text: &str) -> usize {
     }
 }
 
-pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
-    match text {
-        "true" | "1" => Some(true),
-        "false" | "0" => Some(false),
-        _ => None,
+impl AttributeValue<'_> {
+    /// Whether the text is a value of the type.
+    pub fn is_valid(&self) -> bool {
+        Value::parse(*self).is_ok()
     }
 }

@@ -1,8 +1,8 @@
 //! Reads obligations and advice.
 
 use super::{Reader, effect};
+use crate::directive::Directive;
 use crate::policy::{AssignmentExpression, DirectiveExpression, DirectiveKind};
-use crate::response::Directive;
 use crate::text::trim;
 use crate::xml::{Element, Result};
 

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::Reader;
 use crate::category::OwnedCategory;
-use crate::function::Patterns;
+use crate::pattern::Patterns;
 use crate::policy::{Designator, Literal, Selector, pool};
 use crate::text::trim;
 use crate::xml::{Element, Result};

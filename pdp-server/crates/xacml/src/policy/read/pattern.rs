@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use crate::function::{PatternError, Patterns};
+use crate::pattern::{PatternError, Patterns};
 use crate::policy::{Expression, Literal, Variable};
 
 pub(super) fn compile(literal: &mut Literal, patterns: &mut Patterns) -> Result<(), PatternError> {

@@ -1,5 +1,7 @@
 //! Calling a PDP over pooled connections.
 
+mod builder;
+
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,10 +15,9 @@ use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::{self, connect::HttpConnector};
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 
-use crate::setup::secret;
-use crate::{
-    Batch, ClientBuilder, Enforcer, Grant, Refusal, Resource, SetupError, Subject, request,
-};
+use crate::{Batch, Enforcer, Grant, Refusal, Resource, Subject, request};
+use builder::secret;
+pub use builder::{ClientBuilder, Route, SetupError};
 
 /// Shorter than the time after which common proxies drop an idle connection.
 const IDLE: Duration = Duration::from_secs(20);
@@ -42,7 +43,7 @@ struct Shared {
 }
 
 impl Client {
-    pub(crate) fn new(settings: ClientBuilder) -> Result<Self, SetupError> {
+    fn new(settings: ClientBuilder) -> Result<Self, SetupError> {
         let mut tcp = HttpConnector::new();
         tcp.enforce_http(false);
         tcp.set_nodelay(true);

@@ -57,11 +57,11 @@ pub struct ClientBuilder {
     url: String,
     route: Option<Route>,
     roots: Option<Vec<u8>>,
-    pub(crate) bearer_token: Option<String>,
-    pub(crate) api_key: Option<String>,
-    pub(crate) timeout: Duration,
-    pub(crate) max_response_bytes: usize,
-    pub(crate) enforcer: Enforcer,
+    pub(super) bearer_token: Option<String>,
+    pub(super) api_key: Option<String>,
+    pub(super) timeout: Duration,
+    pub(super) max_response_bytes: usize,
+    pub(super) enforcer: Enforcer,
 }
 
 impl Client {
@@ -121,7 +121,7 @@ impl ClientBuilder {
         Client::new(self)
     }
 
-    pub(crate) fn uri(&self) -> Result<Uri, SetupError> {
+    pub(super) fn uri(&self) -> Result<Uri, SetupError> {
         let uri: Uri = self.url.parse().map_err(|_| SetupError::Url)?;
         let (Some(scheme @ ("http" | "https")), Some(authority), None) =
             (uri.scheme_str(), uri.authority(), uri.query())
@@ -143,7 +143,7 @@ impl ClientBuilder {
         format!("{scheme}://{authority}{prefix}{route}").parse().map_err(|_| SetupError::Url)
     }
 
-    pub(crate) fn tls(&self) -> Result<ClientConfig, SetupError> {
+    pub(super) fn tls(&self) -> Result<ClientConfig, SetupError> {
         let mut roots = RootCertStore::empty();
         match &self.roots {
             None => roots.extend(webpki_roots::TLS_SERVER_ROOTS.iter().cloned()),
@@ -168,7 +168,7 @@ impl ClientBuilder {
 }
 
 /// A header value that no log shows. Space around the secret, as a file leaves it, is dropped.
-pub(crate) fn secret(
+pub(super) fn secret(
     name: &'static str,
     lead: &str,
     secret: &str,

@@ -53,7 +53,7 @@ impl PatternError {
 
 impl Pattern {
     /// Compiles `source`, as long as `afford` grants the steps that this takes.
-    pub(super) fn compile(
+    pub(crate) fn compile(
         source: &str,
         mut afford: impl FnMut(usize) -> bool,
     ) -> Result<Self, PatternError> {
@@ -81,12 +81,12 @@ impl Pattern {
     }
 
     /// The most steps that a search of `text` can take.
-    pub(super) fn steps(&self, text: &str) -> usize {
+    pub(crate) fn steps(&self, text: &str) -> usize {
         4 + (text.len() + 1).saturating_mul(self.places.saturating_add(1)) / 4
     }
 
     /// Whether it matches anywhere in `text`.
-    pub(super) fn is_match(&self, text: &str) -> bool {
+    pub(crate) fn is_match(&self, text: &str) -> bool {
         self.regex.is_match(text)
     }
 }
