@@ -8,7 +8,11 @@ mod demo;
 mod rounds;
 mod wrk;
 
+#[doc(hidden)]
 pub use crate::contender::{Contender, pin};
+#[doc(hidden)]
 pub use crate::demo::{Unfit, decisions, demo_answer, demo_batch, demo_instance_request, demo_pdp};
+#[doc(hidden)]
 pub use crate::rounds::{Pair, interleave};
+#[doc(hidden)]
 pub use crate::wrk::{Wrk, WrkError};

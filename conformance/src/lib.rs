@@ -1,31 +1,34 @@
 //! Runs XACML 3.0 and Altinn test suites against any policy decision point.
 //!
-//! A [`suite`] has cases, a [`target`] reacts to their requests, the [`runner`] holds each
-//! [`answer`] to its [`expectation`], and a [`report`] says how it went.
+//! What is meant for users is the `pdp-conformance` command and the TOML format of its cases.
 //!
-//! ```
-//! use pdp_conformance::report::Tally;
-//! use pdp_conformance::runner::{self, JsonRuns};
-//! use pdp_conformance::{suite::Suite, target::InProcess};
-//!
-//! let mut suite = Suite::built_in()?;
-//! suite.filter(&["altinn/".to_owned()]);
-//! let run = runner::run(&suite, &mut InProcess::default(), JsonRuns::On)?;
-//! assert!(Tally::of(&run.records).is_good());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! The modules implement the command, and are hidden from these docs. `runner` sends the cases of
+//! a `suite` to a `target` and compares each `answer` with its `expectation`, and `report` writes
+//! the results. `diff` compares two data directories or servers.
 
+#[doc(hidden)]
 pub mod answer;
+#[doc(hidden)]
 pub mod as_json;
+#[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
 pub mod client;
+#[doc(hidden)]
 pub mod compare;
+#[doc(hidden)]
 pub mod diff;
 mod document;
+#[doc(hidden)]
 pub mod expectation;
+#[doc(hidden)]
 pub mod names;
 mod pairing;
+#[doc(hidden)]
 pub mod report;
+#[doc(hidden)]
 pub mod runner;
+#[doc(hidden)]
 pub mod suite;
+#[doc(hidden)]
 pub mod target;

@@ -1,4 +1,16 @@
 //! Runs a suite on a target.
+//!
+//! ```
+//! use pdp_conformance::report::Tally;
+//! use pdp_conformance::runner::{self, JsonRuns};
+//! use pdp_conformance::{suite::Suite, target::InProcess};
+//!
+//! let mut suite = Suite::built_in()?;
+//! suite.filter(&["altinn/".to_owned()]);
+//! let run = runner::run(&suite, &mut InProcess::default(), JsonRuns::On)?;
+//! assert!(Tally::of(&run.records).is_good());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 use std::time::{Duration, Instant};
 

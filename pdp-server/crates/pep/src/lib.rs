@@ -3,6 +3,8 @@
 //! It asks a PDP whether a subject may perform an action on a resource, and lets through only a
 //! Permit whose obligations are met. Everything else is a [`Refusal`].
 //!
+//! The whole crate is meant for users. Most apps need only [`Client`] or [`AuthorizeLayer`].
+//!
 //! ```
 //! use pdp_pep::{Claims, Client, Refusal, Resource, Subject};
 //!

@@ -31,11 +31,13 @@ impl Arena {
     }
 
     /// The allocator behind the arena.
+    #[doc(hidden)]
     pub fn bump(&self) -> &Bump {
         &self.bump
     }
 
     /// An empty vector with room for `capacity` items.
+    #[doc(hidden)]
     pub fn vec<T>(&self, capacity: usize) -> Vec<'_, T> {
         Vec::with_capacity_in(capacity, &self.bump)
     }
@@ -48,6 +50,7 @@ impl Arena {
 
     /// `parts`, one after the other.
     #[inline]
+    #[doc(hidden)]
     pub fn concat(&self, parts: &[&str]) -> &str {
         let length = parts.iter().map(|part| part.len()).sum();
         let mut text = String::with_capacity_in(length, &self.bump);
@@ -56,6 +59,7 @@ impl Arena {
     }
 
     /// The text of `value`.
+    #[doc(hidden)]
     pub fn display(&self, value: impl fmt::Display) -> &str {
         let mut text = String::with_capacity_in(40, &self.bump);
         // Writing to a string cannot fail.
@@ -77,6 +81,7 @@ impl Arena {
     }
 
     /// The steps spent since the last reset.
+    #[doc(hidden)]
     pub fn steps(&self) -> u64 {
         self.steps.get()
     }
@@ -88,6 +93,7 @@ impl Arena {
 
     /// Counts `steps` of work, and tells whether the decision is still within [`MAX_STEPS`].
     #[must_use]
+    #[doc(hidden)]
     pub fn spend(&self, steps: usize) -> bool {
         self.steps.set(self.steps.get().saturating_add(steps as u64));
         self.steps.get() <= MAX_STEPS

@@ -3,6 +3,9 @@
 //! A [`Policy`] is type-checked and indexed once. Everything that belongs to one decision, from
 //! the [`Request`] to its [`Outcome`], lives in an [`Arena`] that the caller reuses.
 //!
+//! Use this crate to load policies, read requests, decide them and write each [`response`]. Items
+//! that these docs do not show, such as a policy's syntax tree, serve the project's own tools.
+//!
 //! ```
 //! use pdp_xacml::{Arena, Decision, Individual, Library, Policy, Request};
 //!
@@ -50,6 +53,7 @@ mod value;
 mod words;
 mod xml;
 mod xml_bounds;
+#[doc(hidden)]
 pub mod xpath;
 
 pub use arena::Arena;
@@ -57,9 +61,14 @@ pub use attribute_value::{AttributeValue, XPathScope};
 pub use category::Category;
 pub use data_type::DataType;
 pub use decision::{Decision, StatusCode};
-pub use eval::{evaluate_roots, explain};
+pub use eval::evaluate_roots;
+#[doc(hidden)]
+pub use eval::explain;
+#[doc(hidden)]
 pub use function::Function;
-pub use library::{Library, RefusedPolicy, Unresolved};
+pub use library::Library;
+#[doc(hidden)]
+pub use library::{RefusedPolicy, Unresolved};
 pub use limits::*;
 pub use policy::{Policy, PolicyError};
 pub use request::{
@@ -67,4 +76,6 @@ pub use request::{
     RequestError, RequestErrorKind,
 };
 pub use response::{Outcome, Status};
-pub use text::{DecodeError, Position, Printable, Quoted, decode};
+pub use text::Position;
+#[doc(hidden)]
+pub use text::{DecodeError, Printable, Quoted, decode};

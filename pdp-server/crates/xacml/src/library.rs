@@ -71,6 +71,7 @@ impl Library {
     }
 
     /// A library of `policies`, in which no older version stands in for one of the `refused`.
+    #[doc(hidden)]
     pub fn with_refused(
         policies: impl IntoIterator<Item = Arc<Policy>>,
         refused: impl IntoIterator<Item = RefusedPolicy>,
@@ -86,6 +87,7 @@ impl Library {
     }
 
     /// The latest version that `reference` accepts.
+    #[doc(hidden)]
     pub fn resolve(&self, reference: &Reference) -> Result<&Policy, Unresolved> {
         let mut accepted = (self.by_id.get(&reference.id).into_iter().flatten())
             .filter(|p| p.kind() == reference.kind && reference.versions.accept(p.version()));
@@ -102,6 +104,7 @@ impl Library {
     }
 
     /// Says `why` `reference` does not resolve, and what the library has under its id.
+    #[doc(hidden)]
     pub fn explain(&self, reference: &Reference, why: Unresolved) -> String {
         let named = self.by_id.get(&reference.id).filter(|_| why == Unresolved::Missing);
         let Some(named @ [any, ..]) = named.map(Vec::as_slice) else { return why.to_string() };
@@ -116,6 +119,7 @@ impl Library {
     }
 
     /// `policy` and every policy that it can reach by references, once each.
+    #[doc(hidden)]
     pub fn reachable<'a>(&'a self, policy: &'a Policy) -> Vec<&'a Policy> {
         let mut reached = vec![policy];
         let mut seen: HashSet<_> = HashSet::from([std::ptr::from_ref(policy)]);

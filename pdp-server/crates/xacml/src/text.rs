@@ -16,9 +16,11 @@ pub struct Position {
 
 impl Position {
     /// The start of a text.
+    #[doc(hidden)]
     pub const START: Self = Self { line: 1, column: 1 };
 
     /// The position after `bytes` of UTF-8 that begin at this one.
+    #[doc(hidden)]
     pub fn after(self, bytes: &[u8]) -> Self {
         let characters = |bytes: &[u8]| bytes.iter().filter(|&&b| b & 0xC0 != 0x80).count() as u32;
         let breaks = bytes.iter().filter(|&&byte| byte == b'\n').count() as u32;

@@ -46,6 +46,7 @@ impl Policy {
     /// The Permit that this policy would give to a subject that it permits. It has the Permit
     /// obligations and advice of the policy itself, and of every policy and Permit rule inside it
     /// whose target matches in all but the access subject. Conditions are taken to hold.
+    #[doc(hidden)]
     pub fn assume_permit<'a>(
         &'a self,
         request: &Individual<'a>,

@@ -1,4 +1,4 @@
-//! Policies and policy sets: type-checked, indexed and open to inspection.
+//! Policies and policy sets: type-checked, indexed and ready to evaluate.
 
 mod algorithm;
 mod deviation;
@@ -18,17 +18,25 @@ use crate::directive::Directive;
 use crate::prefetch::prefetch;
 use crate::xml::XmlError;
 use crate::{Decision, DecodeError, MAX_POLICY_BYTES, Position, decode};
+#[doc(hidden)]
 pub use algorithm::Algorithm;
+#[doc(hidden)]
 pub use deviation::{Deviation, DeviationKind};
+pub use expression::Designator;
+#[doc(hidden)]
 pub use expression::{
-    Apply, AssignmentExpression, Designator, DirectiveExpression, DirectiveKind, Expression,
-    Variable,
+    Apply, AssignmentExpression, DirectiveExpression, DirectiveKind, Expression, Variable,
 };
 pub(crate) use index::Index;
+#[doc(hidden)]
 pub use literal::Literal;
+#[doc(hidden)]
 pub use selector::Selector;
+#[doc(hidden)]
 pub use target::{AllOf, AnyOf, Match, Target};
-pub use version::{Version, VersionConstraints};
+pub use version::Version;
+#[doc(hidden)]
+pub use version::VersionConstraints;
 
 /// Writes an obligation or an advice in a caller's own syntax.
 pub type Serializer = fn(&Directive<'_>, &mut Vec<u8>);
@@ -72,6 +80,7 @@ impl fmt::Display for PolicyKind {
 
 /// What a policy or a policy set combines.
 #[derive(Debug)]
+#[doc(hidden)]
 pub enum Child {
     /// A rule of a policy.
     Rule(Rule),
@@ -84,6 +93,7 @@ pub enum Child {
 /// A `Rule`.
 #[derive(Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Rule {
     /// Its id, which need not be unique.
     pub id: Box<str>,
@@ -101,6 +111,7 @@ pub struct Rule {
 
 /// The effect of a rule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[doc(hidden)]
 pub enum Effect {
     /// Permit.
     Permit,
@@ -130,6 +141,7 @@ impl From<Effect> for Decision {
 /// A `PolicyIdReference` or a `PolicySetIdReference`.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Reference {
     /// What it refers to.
     pub kind: PolicyKind,
@@ -187,6 +199,7 @@ impl Policy {
     ///   or an equality of strings, URIs, integers, dates or times.
     ///
     /// A policy that [`Policy::parse`] accepts decides the same either way.
+    #[doc(hidden)]
     pub fn parse_lenient(text: &str, serializer: Option<Serializer>) -> Result<Self, PolicyError> {
         Self::compile(text, serializer, true)
     }
@@ -204,12 +217,14 @@ impl Policy {
     }
 
     /// A hint that [`Policy::prefetch`] will be called. It does not wait for memory.
+    #[doc(hidden)]
     pub fn prefetch_outline(&self) {
         prefetch(self);
     }
 
     /// A hint that the policy is about to be evaluated. Its parts then come into the CPU's cache
     /// together, and not one after the other.
+    #[doc(hidden)]
     pub fn prefetch(&self) {
         self.index.prefetch();
         prefetch(&*self.children);
@@ -236,26 +251,31 @@ impl Policy {
     }
 
     /// How it combines its children.
+    #[doc(hidden)]
     pub fn algorithm(&self) -> Algorithm {
         self.algorithm
     }
 
     /// The requests that it is meant for.
+    #[doc(hidden)]
     pub fn target(&self) -> &Target {
         &self.target
     }
 
     /// Its rules, or its policies and references, in order.
+    #[doc(hidden)]
     pub fn children(&self) -> &[Child] {
         &self.children
     }
 
     /// Its variables, which [`Expression::Variable`] counts into.
+    #[doc(hidden)]
     pub fn variables(&self) -> &[Variable] {
         &self.variables
     }
 
     /// Its own obligations and advice.
+    #[doc(hidden)]
     pub fn directives(&self) -> &[DirectiveExpression] {
         &self.directives
     }
@@ -266,11 +286,13 @@ impl Policy {
     }
 
     /// Each reference in the file. Empty for a policy nested in another.
+    #[doc(hidden)]
     pub fn references(&self) -> &[Reference] {
         &self.references
     }
 
     /// What only a lenient load accepts in the file. Empty for a policy nested in another.
+    #[doc(hidden)]
     pub fn deviations(&self) -> &[Deviation] {
         &self.deviations
     }

@@ -50,6 +50,7 @@ impl<'a> Individual<'a> {
     /// As [`Individual::merge`], but leaves out what could not be read. The result serves to
     /// return attributes with an error; it must not be evaluated.
     #[inline]
+    #[doc(hidden)]
     pub fn readable_part(
         groups: &[Attributes<'a>],
         arena: &'a Arena,
@@ -75,6 +76,7 @@ impl<'a> Individual<'a> {
     }
 
     /// A copy without the attributes and the content of `category`.
+    #[doc(hidden)]
     pub fn without(&self, category: Category<'_>) -> Self {
         let (mut attributes, mut contents) = (self.attributes.clone(), self.contents.clone());
         attributes.retain(|attribute| attribute.category != category);
@@ -108,6 +110,7 @@ impl<'a> Individual<'a> {
     }
 
     /// Every attribute, to change.
+    #[doc(hidden)]
     pub fn attributes_mut(&mut self) -> &mut [Attribute<'a>] {
         &mut self.attributes
     }

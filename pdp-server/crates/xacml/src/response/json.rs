@@ -12,6 +12,7 @@ pub const STANDARD: Syntax =
     Syntax { open: br#"{"Response":["#, separator: b",", close: b"]}", result };
 
 /// Appends `text` as a JSON string.
+#[doc(hidden)]
 pub fn string(text: &str, out: &mut Vec<u8>) {
     let is_special = |byte: u8| (byte < 0x20) | (byte == b'"') | (byte == b'\\');
     out.push(b'"');
@@ -31,6 +32,7 @@ pub fn string(text: &str, out: &mut Vec<u8>) {
 }
 
 /// Appends `items` as a JSON array.
+#[doc(hidden)]
 pub fn array<T>(
     items: impl IntoIterator<Item = T>,
     out: &mut Vec<u8>,

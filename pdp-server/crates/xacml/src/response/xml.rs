@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::{Directive, Outcome, Status, Syntax, bags};
 use crate::AttributeValue;
+#[doc(hidden)]
 pub use crate::xml::escape;
 
 /// XACML 3.0's `Response` element.

@@ -213,6 +213,7 @@ pub(crate) fn reading_steps(data_type: DataType, text: &str) -> usize {
 
 impl AttributeValue<'_> {
     /// Whether the text is a value of the type.
+    #[doc(hidden)]
     pub fn is_valid(&self) -> bool {
         Value::parse(*self).is_ok()
     }
