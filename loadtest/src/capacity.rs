@@ -175,10 +175,10 @@ impl Search {
             _ if self.next_rate(settings).is_some() => "the search used up its --max-steps".into(),
             None => "the search reached its --max-rate".into(),
             Some(Ceiling { rate, is_servers: true, cause }) => {
-                format!("{rate:.0} broke it twice: {cause}")
+                format!("{rate:.0} requests a second broke the budget twice: {cause}")
             }
             Some(Ceiling { rate, cause, .. }) => {
-                format!("at {rate:.0} the generator gave out before the server: {cause}")
+                format!("{rate:.0} requests a second could not be measured reliably: {cause}")
             }
         })
     }
@@ -192,13 +192,13 @@ fn sizing(
 ) -> String {
     let bound = if is_settled { "" } else { "at most " };
     let Some(needed) = cores_needed else {
-        return "the server shows no CPU time, so give --server-cores to learn the cores that the target needs".into();
+        return "the server does not report its CPU time: give --server-cores to see how many cores the target rate needs".into();
     };
     let basis = server_cores
         .map_or("the CPU time used at that rate, with no headroom".into(), |cores| {
             format!("the server's {cores} cores")
         });
     format!(
-        "{target:.0} requests a second need {bound}{needed:.2} cores, going by {basis}, if the rate grows in proportion to cores like these"
+        "{target:.0} requests a second need {bound}{needed:.2} cores. This is based on {basis}, and assumes that the rate grows in proportion to the cores"
     )
 }

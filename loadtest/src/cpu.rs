@@ -80,7 +80,7 @@ fn process_seconds(pid: i32) -> Result<f64, String> {
 
 #[cfg(not(target_os = "linux"))]
 fn process_seconds(_: i32) -> Result<f64, String> {
-    Err("that needs Linux; without a process id, /metrics is read".into())
+    Err("a process id works only on Linux: leave it out to read /metrics instead".into())
 }
 
 fn sample(metrics: &str) -> Option<f64> {

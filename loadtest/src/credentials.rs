@@ -62,7 +62,10 @@ impl Credentials {
                 .map(|(name, text)| (directory.join(name), text));
         // They might be a real server's.
         if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-            return Err(refuse(path, io::Error::other("it exists, and is never overwritten")));
+            return Err(refuse(
+                path,
+                io::Error::other("the file exists, and credentials are never overwritten"),
+            ));
         }
         let mut builder = DirBuilder::new();
         #[cfg(unix)]

@@ -43,7 +43,7 @@ pub enum Misfit {
     #[error("shard {0}/{1} is given twice")]
     Twice(u32, u32),
     /// A part of another test.
-    #[error("it is of a different load: {0}, where the first has {1}")]
+    #[error("it is of a different load: it has {0}, but the first report has {1}")]
     Load(String, String),
 }
 
@@ -62,7 +62,7 @@ pub fn merge(mut runs: Vec<Run>) -> Result<Merged, MergeError> {
     let is_together = spread <= sum.duration * (1.0 - OVERLAP);
     if !is_together {
         let observed = format!(
-            "they began {spread:.1} s apart and ran for {} s, so they did not overlap enough to make the whole load",
+            "they began {spread:.1} s apart and ran for {} s, so the server did not get their combined load for long enough",
             sum.duration
         );
         doubts.push(doubt(TOGETHER, observed));

@@ -51,7 +51,9 @@ fn returned(result: Object<'_>) -> Result<Vec<Attribute>> {
         for attribute in group.objects("Attribute")? {
             let is_flagged = attribute.get("IncludeInResult") == Some(&Json::Bool(true));
             if is_flagged && result.dialect == Dialect::Altinn {
-                return Err(AnswerError::new("includeInResult is true, and Altinn's never is"));
+                return Err(AnswerError::new(
+                    "includeInResult is true, but Altinn always returns false",
+                ));
             }
             all.extend(attributes(Some(category), attribute)?);
         }

@@ -142,7 +142,7 @@ fn demand(element: Element<'_>, name: &str, value: &str) -> Result<()> {
     match required(element, name)? {
         found if found == value => Ok(()),
         found => {
-            Err(AnswerError(format!("{name} is {found:?}, and Altinn's clients need {value}")))
+            Err(AnswerError(format!("{name} is {found:?}, but Altinn's clients need {value}")))
         }
     }
 }

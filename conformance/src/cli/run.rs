@@ -39,7 +39,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     no_json_runs: bool,
 
-    /// How long a server or a command may take over one request, such as 500ms or 30s
+    /// How long to wait for a server or a command to answer one request, such as 500ms or 30s
     #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = super::duration)]
     timeout: Duration,
 

@@ -38,7 +38,7 @@ pub struct Arguments {
     /// policies and facts
     requests: Option<PathBuf>,
 
-    /// The route of given requests that name none: authorize, decision or pdp
+    /// The route for requests in REQUESTS that do not name one: authorize, decision or pdp
     #[arg(long, requires = "requests", value_parser = question::route)]
     route: Option<Route>,
 
@@ -54,7 +54,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
 
-    /// How long a server may take over one request, such as 500ms or 30s
+    /// How long to wait for a server to answer one request, such as 500ms or 30s
     #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = duration)]
     timeout: Duration,
 

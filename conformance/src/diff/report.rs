@@ -142,7 +142,7 @@ impl fmt::Display for Report {
                 "Nothing compared: no request got a decision from both sides."
             }
             Conclusion::Inconclusive => {
-                "Inconclusive: no difference found, but not all was compared."
+                "Inconclusive: no difference found, but some requests were not compared."
             }
         };
         writeln!(f, "\n{conclusion}")

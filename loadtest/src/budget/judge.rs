@@ -3,22 +3,20 @@
 use super::Budgets;
 use super::rule::{Metric, Rule, Statistic};
 use crate::figures::{causes, rate, time};
-use crate::results::{Histogram, Load, Run, Tally};
+use crate::results::{Histogram, Load, NO_SOCKET, Run, Tally};
 use crate::verdict::{Check, Judgement, Verdict};
 
 /// The share of the asked rate under which a run has fallen short.
 const ENOUGH: f64 = 0.95;
 /// The seconds that the last answers of a healthy run may come after its end.
 const GRACE: f64 = 0.1;
-/// How the cause of a client error begins when the generator could not get a socket.
-const SOCKET: &str = crate::results::NO_SOCKET;
 
 impl Budgets {
     /// Checks the rules, and what is always checked. `regression` rules are left to a comparison.
     pub fn judge(&self, run: &Run) -> Judgement {
         let total = run.total();
         let errors = self.unexcused(run);
-        let limit = run.generator_limit();
+        let limit = run.generator.overload();
         // Wrong answers and errors count whatever happened. Times and rates count only if the
         // generator did its part.
         let is_unsound = run.interrupted || limit.is_some() || own_errors(&errors) > 0;
@@ -41,7 +39,7 @@ impl Budgets {
         if let Some(limit) = limit {
             add(
                 "the generator kept up",
-                (Verdict::Inconclusive, format!("the generator was the limit: {limit}")),
+                (Verdict::Inconclusive, format!("it {limit}, so the timings are not reliable")),
             );
         }
         add(
@@ -183,7 +181,7 @@ fn own_errors(tally: &Tally) -> u64 {
     tally
         .client_errors
         .iter()
-        .filter(|(cause, _)| cause.starts_with(SOCKET))
+        .filter(|(cause, _)| cause.starts_with(NO_SOCKET))
         .map(|(_, count)| count)
         .sum()
 }
@@ -193,7 +191,7 @@ fn faults(tally: &Tally) -> Finding {
     match tally.errors() {
         0 => (Verdict::Pass, "none".to_owned()),
         all if all == own_errors(tally) => {
-            (Verdict::Inconclusive, format!("only the generator's own: {listed}"))
+            (Verdict::Inconclusive, format!("every error was the load generator's: {listed}"))
         }
         _ => (Verdict::Fail, listed),
     }

@@ -55,13 +55,13 @@ pub enum RuleError {
     #[error("it can never pass")]
     Impossible,
     /// A floor where only a ceiling makes sense.
-    #[error("this takes an upper limit, with < or <=")]
+    #[error("this metric takes only an upper limit: use < or <=")]
     Floor,
     /// An allowance of wrong answers.
     #[error("no wrong answer is ever allowed: write wrong<=0")]
     Wrong,
     /// A regression for one scenario.
-    #[error("a regression is of the whole load, and takes no \"for\"")]
+    #[error("a regression rule applies to the whole load: remove the \"for\"")]
     Scenario,
 }
 

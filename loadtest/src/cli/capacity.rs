@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = load::rate)]
     target_rate: Option<f64>,
 
-    /// The cores that the server has [default: those it keeps busy, by its /metrics]
+    /// The server's number of cores [default: the cores that it keeps busy, read from its /metrics]
     #[arg(long, value_name = "N", value_parser = cores)]
     server_cores: Option<f64>,
 
@@ -49,7 +49,7 @@ pub(super) struct Arguments {
     #[arg(long, alias = "duration", value_name = "TIME", default_value = "2s", value_parser = load::positive)]
     step: Duration,
 
-    /// The steps at most, second tries included
+    /// The most steps to run. A second try of a rate counts as a step
     #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
     max_steps: u16,
 

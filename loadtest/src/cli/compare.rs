@@ -40,7 +40,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "PID", requires = "baseline_pid", value_parser = clap::value_parser!(i32).range(1..=1 << 22))]
     candidate_pid: Option<i32>,
 
-    /// Decide by the time a request takes in a closed loop, even if CPU time can be read
+    /// Compare elapsed time per request in a closed loop, even if CPU time can be read
     #[arg(long, conflicts_with_all = ["baseline_pid", "candidate_pid"])]
     by_time: bool,
 
@@ -48,7 +48,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "TIME", default_value = "100ms", value_parser = load::positive)]
     round: Duration,
 
-    /// Give up undecided after this much load, on both servers together
+    /// Stop as inconclusive after this much load time, counting both servers
     #[arg(long, value_name = "TIME", default_value = "40s", value_parser = load::positive)]
     max_duration: Duration,
 
@@ -96,7 +96,9 @@ fn measure(
         let both = CpuClock::of_server(baseline)
             .and_then(|first| Ok([first, CpuClock::of_server(candidate)?]));
         clocks = both
-            .map_err(|error| notes.push(format!("time decides, for the generator {error}")))
+            .map_err(|error| {
+                notes.push(format!("elapsed time decides instead of CPU time: {error}"))
+            })
             .ok();
     }
 

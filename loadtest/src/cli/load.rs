@@ -23,11 +23,14 @@ pub(super) struct LoadArguments {
     #[arg(long, value_name = "FILE", group = "source")]
     requests: Option<PathBuf>,
 
-    /// Send only these scenarios. A world has save-form, external-person, external-org, delegated, system-user, refused (together: singles), inbox-100 and inbox-2000; cold and uploads add chores [default: mix, which is all the requests]
+    /// Send only these scenarios. A world has save-form, external-person, external-org, delegated,
+    /// system-user, refused (together: singles), inbox-100 and inbox-2000. Add cold to invalidate
+    /// caches during the run, or uploads to upload policies [default: mix, which is all the
+    /// requests]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     scenario: Vec<String>,
 
-    /// The number of connections, and so of requests in flight at most
+    /// The number of connections, which is also the most requests in flight
     #[arg(long, value_name = "N", default_value_t = 64, value_parser = RangedU64ValueParser::<usize>::new().range(1..=100_000))]
     connections: usize,
 
@@ -35,7 +38,7 @@ pub(super) struct LoadArguments {
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     threads: Option<usize>,
 
-    /// How long load is sent before it is measured. The connections open over its first half
+    /// How long to send load before measuring. Connections open during the first half of this time
     #[arg(long, alias = "warmup", value_name = "TIME", default_value = "2s", value_parser = short_duration)]
     pub(super) warm_up: Duration,
 

@@ -32,7 +32,7 @@ enum Command {
     Run(Box<run::Arguments>),
     /// Search for the highest rate that keeps the budget
     Capacity(Box<capacity::Arguments>),
-    /// Tell whether a request costs a candidate server more than a baseline
+    /// Check whether a request costs more on a candidate server than on a baseline
     Compare(Box<compare::Arguments>),
     /// Make a throw-away key set, token and API key for a server under test
     Credentials(credentials::Arguments),

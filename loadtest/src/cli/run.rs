@@ -23,7 +23,8 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "URL")]
     url: String,
 
-    /// Requests a second, of all shards together [default: a closed loop]
+    /// Requests a second, for all shards together [default: a closed loop, where each connection
+    /// sends as soon as it has its answer]
     #[arg(long, value_name = "N", value_parser = load::rate)]
     rate: Option<f64>,
 
@@ -31,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = load::positive)]
     duration: Duration,
 
-    /// Send part I of N of the load, counted from 0, for `merge` to add up
+    /// Send only shard I of N of the load, counting from 0. `merge` adds up the shards' reports
     #[arg(long, value_name = "I/N", default_value = "0/1", value_parser = shard)]
     shard: Shard,
 

@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZeroUsize,
 
-    /// Hold each answer back for this long, such as 20ms
+    /// Delay each answer by this long, such as 20ms
     #[arg(long, value_name = "[SERVICE=]TIME", value_parser = |s: &str| scoped(s, short_duration))]
     delay: Vec<Scoped<Duration>>,
 
@@ -45,7 +45,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "[SERVICE=]MODE", value_parser = |s: &str| scoped(s, named::<Fault>))]
     fault: Vec<Scoped<Fault>>,
 
-    /// Decides which calls the error rate strikes
+    /// The seed that picks which calls --error-rate fails
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 

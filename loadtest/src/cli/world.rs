@@ -15,7 +15,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
 
-    /// How much it holds
+    /// The size of the world
     #[arg(long, value_enum, default_value_t)]
     size: Size,
 
@@ -23,7 +23,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "F", default_value_t = Plan::default().scale)]
     scale: f64,
 
-    /// The same seed gives the same bytes
+    /// The random seed. The same seed gives the same files
     #[arg(long, value_name = "N", default_value_t = Plan::default().seed)]
     seed: u64,
 }

@@ -71,7 +71,9 @@ impl Comparison {
         let Some(cost) = self.cost() else {
             return (
                 Verdict::Inconclusive,
-                format!("{rounds} rounds are too few for an interval: raise --max-duration"),
+                format!(
+                    "{rounds} rounds are too few for a confidence interval: raise --max-duration"
+                ),
             );
         };
         let [low, high] = [cost.low, cost.high].map(|ratio| (ratio - 1.0) * 100.0);
@@ -87,7 +89,7 @@ impl Comparison {
             (Some(false), None) => (Verdict::Pass, found),
             (None, None) => (
                 Verdict::Inconclusive,
-                format!("{found}, which is too wide to tell: raise --max-duration"),
+                format!("{found}, and that range is too wide for a verdict: raise --max-duration"),
             ),
         }
     }

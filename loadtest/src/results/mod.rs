@@ -178,14 +178,18 @@ impl Run {
 
     /// Why the figures say more of the generator than of the server, if they do.
     pub fn generator_limit(&self) -> Option<String> {
-        let Generator { busy, delay } = &self.generator;
-        let late = delay.percentile(90.0);
-        if *busy >= 0.95 {
-            Some(format!("the generator used {:.0}% of its threads' time", busy * 100.0))
+        self.generator.overload().map(|overload| format!("the generator {overload}"))
+    }
+}
+
+impl Generator {
+    /// How the generator was overloaded, if it was. The caller puts a subject before the text.
+    pub(crate) fn overload(&self) -> Option<String> {
+        let late = self.delay.percentile(90.0);
+        if self.busy >= 0.95 {
+            Some(format!("used {:.0}% of its threads' time", self.busy * 100.0))
         } else {
-            (late > 10_000).then(|| {
-                format!("the generator sent one request in ten over {} ms late", late / 1000)
-            })
+            (late > 10_000).then(|| format!("sent one request in ten over {} ms late", late / 1000))
         }
     }
 }
