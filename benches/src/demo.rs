@@ -13,7 +13,7 @@ pub enum Unfit {
     /// The request is not JSON, or not of the right shape.
     #[error(transparent)]
     Unreadable(#[from] Unreadable),
-    /// Timing it would measure a way out, not the way through.
+    /// The request gets no decision, so timing it would measure an error path.
     #[error("the demo world does not reach a decision on this request: {0}")]
     Undecided(String),
 }

@@ -1,6 +1,6 @@
 //! Two things measured in turns, so that the machine's noise hits both alike.
 
-/// The medians over the rounds of two figures, and of the first over the second.
+/// The medians of two figures over all rounds, and the median of their ratio.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pair {
     /// The first figure.

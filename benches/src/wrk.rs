@@ -20,7 +20,7 @@ pub struct Wrk<'a> {
 /// Why a load gave no count.
 #[derive(Debug, thiserror::Error)]
 pub enum WrkError {
-    /// `taskset` is not to be had.
+    /// `taskset` could not be started.
     #[error("cannot run taskset: {0}")]
     Start(#[from] io::Error),
     /// It printed no tally.

@@ -1,6 +1,7 @@
-//! An XML request, said again in the JSON Profile, version 1.1.
+//! Converts an XML request to the JSON Profile, version 1.1.
 //!
-//! Whatever JSON has no exact way to say gives `None`, so that both forms have the same answer.
+//! A request that JSON cannot express exactly is not converted, so both forms always have the same
+//! answer.
 
 use roxmltree::{NS_XML_URI, Node};
 use serde_json::{Map, Value as Json, json};
@@ -15,12 +16,12 @@ const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 type Element<'a> = Node<'a, 'a>;
 type Object = Map<String, Json>;
 
-/// What to make of a flag that XML requires and JSON does not, when it is left out.
+/// How to treat a missing flag that XML requires and JSON does not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AbsentFlag {
     /// Leave it out of the JSON too.
     IsFalse,
-    /// The omission may be the very error that is tested, and JSON cannot make it.
+    /// Do not convert: the case may be testing this very omission, which is not an error in JSON.
     IsAnError,
 }
 

@@ -1,10 +1,22 @@
 //! Runs XACML 3.0 and Altinn test suites against any policy decision point.
 //!
-//! What is meant for users is the `pdp-conformance` command and the TOML format of its cases.
+//! These parts are meant for use in your own tests: open a [`suite`], let the [`runner`] send its
+//! cases to the in-process [`target`], and write a [`report`].
 //!
-//! The modules implement the command, and are hidden from these docs. `runner` sends the cases of
-//! a `suite` to a `target` and compares each `answer` with its `expectation`, and `report` writes
-//! the results. `diff` compares two data directories or servers.
+//! To test a server or a command, or to `diff` two of them, use the `pdp-conformance` command. The
+//! modules that implement it are hidden from these docs.
+//!
+//! ```
+//! use pdp_conformance::report::Tally;
+//! use pdp_conformance::runner::{self, JsonRuns};
+//! use pdp_conformance::{suite::Suite, target::InProcess};
+//!
+//! let mut suite = Suite::built_in()?;
+//! suite.filter(&["altinn/".to_owned()]);
+//! let run = runner::run(&suite, &mut InProcess::default(), JsonRuns::On)?;
+//! assert!(Tally::of(&run.records).is_good());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #[doc(hidden)]
 pub mod answer;
@@ -24,11 +36,7 @@ pub mod expectation;
 #[doc(hidden)]
 pub mod names;
 mod pairing;
-#[doc(hidden)]
 pub mod report;
-#[doc(hidden)]
 pub mod runner;
-#[doc(hidden)]
 pub mod suite;
-#[doc(hidden)]
 pub mod target;

@@ -22,7 +22,7 @@ const STATUSES: [(&str, &str); 4] = [
     ("processing-error", "urn:oasis:names:tc:xacml:1.0:status:processing-error"),
 ];
 
-/// Ours come first, so that reports use them; the rest are the JSON Profile's.
+/// Our own short names come first, so that reports use them. The rest are the JSON Profile's.
 const CATEGORIES: [(&str, &str); 12] = [
     ("subject", SUBJECT),
     ("resource", RESOURCE),

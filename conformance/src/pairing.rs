@@ -16,8 +16,8 @@ impl<'a, L, R> Unpaired<'a, L, R> {
         Self { left: except(left, is_paired), right: except(right, is_paired) }
     }
 
-    /// Pairs as many items as can be. First come, first served would not do: a loose expectation
-    /// could take the only partner of an exact one.
+    /// Finds a maximum bipartite matching. Greedy pairing is not enough, because a loose
+    /// expectation could take the only partner of an exact one.
     pub(crate) fn in_any_order(
         left: &'a [L],
         right: &'a [R],
@@ -26,7 +26,7 @@ impl<'a, L, R> Unpaired<'a, L, R> {
         let fits = |l, r| left.get(l).zip(right.get(r)).is_some_and(|(l, r)| fits(l, r));
         let mut owners = vec![None; right.len()];
         for newcomer in 0..left.len() {
-            seat(newcomer, &mut owners, fits);
+            augment(newcomer, &mut owners, fits);
         }
         Self {
             left: except(left, |index| owners.contains(&Some(index))),
@@ -43,26 +43,28 @@ fn except<T>(items: &[T], is_paired: impl Fn(usize) -> bool) -> Vec<(usize, &T)>
     items.iter().enumerate().filter(|(index, _)| !is_paired(*index)).collect()
 }
 
-/// Searches breadth first for a chain of moves that frees a seat for `newcomer`, and makes them.
-fn seat(newcomer: usize, owners: &mut [Option<usize>], fits: impl Fn(usize, usize) -> bool) {
-    // For each seat reached: who would move to it, and from which seat.
+/// Searches breadth first for an augmenting path that gives the left item `newcomer` a partner, and
+/// applies it. `owners` holds the current partner of each right item.
+fn augment(newcomer: usize, owners: &mut [Option<usize>], fits: impl Fn(usize, usize) -> bool) {
+    // For each right item reached: the left item that would take it, and that item's current
+    // partner.
     let mut moves = vec![None; owners.len()];
     let mut movers = VecDeque::from([(newcomer, None)]);
     let mut next = None;
     'search: while let Some((mover, from)) = movers.pop_front() {
-        for (seat, (owner, reached)) in owners.iter().zip(&mut moves).enumerate() {
-            if reached.is_none() && fits(mover, seat) {
+        for (right_index, (owner, reached)) in owners.iter().zip(&mut moves).enumerate() {
+            if reached.is_none() && fits(mover, right_index) {
                 *reached = Some((mover, from));
                 let Some(owner) = owner else {
-                    next = Some(seat);
+                    next = Some(right_index);
                     break 'search;
                 };
-                movers.push_back((*owner, Some(seat)));
+                movers.push_back((*owner, Some(right_index)));
             }
         }
     }
     while let Some((owner, &Some((mover, from)))) =
-        next.and_then(|seat| owners.get_mut(seat).zip(moves.get(seat)))
+        next.and_then(|right_index| owners.get_mut(right_index).zip(moves.get(right_index)))
     {
         (*owner, next) = (Some(mover), from);
     }

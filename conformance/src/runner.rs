@@ -1,16 +1,4 @@
 //! Runs a suite on a target.
-//!
-//! ```
-//! use pdp_conformance::report::Tally;
-//! use pdp_conformance::runner::{self, JsonRuns};
-//! use pdp_conformance::{suite::Suite, target::InProcess};
-//!
-//! let mut suite = Suite::built_in()?;
-//! suite.filter(&["altinn/".to_owned()]);
-//! let run = runner::run(&suite, &mut InProcess::default(), JsonRuns::On)?;
-//! assert!(Tally::of(&run.records).is_good());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
 
 use std::time::{Duration, Instant};
 
@@ -26,9 +14,9 @@ use crate::suite::{Case, Suite};
 use crate::target::{Abort, Reaction, Target, excerpt};
 
 /// After this many cases in a row without an answer, the rest are not tried.
-const MAX_SILENT_IN_A_ROW: usize = 5;
-/// Likewise after this many in all.
-const MAX_SILENT: usize = 25;
+const MAX_UNANSWERED_IN_A_ROW: usize = 5;
+/// The rest are also skipped after this many unanswered cases in total.
+const MAX_UNANSWERED: usize = 25;
 
 /// Whether XML cases also run as JSON.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,18 +81,19 @@ pub fn run<'s>(
     json: JsonRuns,
 ) -> Result<Run<'s>, Abort> {
     let mut records = Vec::new();
-    let (mut silent, mut silent_in_a_row) = (0, 0);
+    let (mut unanswered, mut unanswered_in_a_row) = (0, 0);
     for case in &suite.cases {
-        let has_given_up = silent >= MAX_SILENT || silent_in_a_row >= MAX_SILENT_IN_A_ROW;
+        let has_given_up =
+            unanswered >= MAX_UNANSWERED || unanswered_in_a_row >= MAX_UNANSWERED_IN_A_ROW;
         let obstacle = has_given_up.then_some("the target left too many cases unanswered");
         if let Some(reason) = target.obstacle(case).or(obstacle) {
             let verdict = Verdict::Skipped(reason);
             records.push(Record { case, verdict, as_json: None, time: Duration::ZERO });
             continue;
         }
-        let (record, was_silent) = run_case(case, target, json)?;
-        silent += usize::from(was_silent);
-        silent_in_a_row = if was_silent { silent_in_a_row + 1 } else { 0 };
+        let (record, was_unanswered) = run_case(case, target, json)?;
+        unanswered += usize::from(was_unanswered);
+        unanswered_in_a_row = if was_unanswered { unanswered_in_a_row + 1 } else { 0 };
         records.push(record);
     }
     Ok(Run { suite: &suite.name, target: target.to_string(), records })
@@ -141,7 +130,7 @@ fn run_case<'s>(
 }
 
 fn json_form(case: &Case) -> Option<Vec<u8>> {
-    // An HTTP status is about the body as it was written.
+    // A case that expects an HTTP status tests its exact body, so it has no JSON form.
     let Expectation::Results(expected) = &case.expected else { return None };
     let may_be_malformed = expected.results.iter().any(|result| {
         result.status.as_deref().is_none_or(|status| names::short_status(status) == "syntax-error")

@@ -4,7 +4,7 @@ use crate::report::CapacitySummary;
 use crate::results::Run;
 use crate::verdict::{Check, Judgement, Verdict};
 
-/// The search ends when a rate that broke the budget is this close above one that kept it.
+/// The search ends when the lowest failing rate is within this factor of the highest passing rate.
 const PRECISION: f64 = 1.05;
 /// No lower rate is tried, unless the search starts there. Percentiles of so few requests say little.
 const LOWEST_RATE: f64 = 10.0;
@@ -16,7 +16,7 @@ pub struct Settings {
     pub start_rate: f64,
     /// No higher rate is tried.
     pub max_rate: f64,
-    /// The steps at most, second tries included.
+    /// The most steps to run. A second try of a rate counts as a step.
     pub max_steps: usize,
     /// The rate that the server must keep up with.
     pub target_rate: Option<f64>,
@@ -40,17 +40,17 @@ pub struct Search {
     /// In the order they were tried.
     pub steps: Vec<Step>,
     /// The highest rate that kept the budget, and the cores that it used.
-    kept: Option<(f64, Option<f64>)>,
-    /// The lowest rate that twice did not.
+    highest_pass: Option<(f64, Option<f64>)>,
+    /// The lowest rate that did not pass in two tries.
     ceiling: Option<Ceiling>,
-    /// What ended the search and overrules its result.
+    /// The verdict and the reason, if a wrong answer or a signal ended the search early.
     abort: Option<(Verdict, String)>,
 }
 
 struct Ceiling {
     rate: f64,
     /// Whether the server is to blame, and not the generator.
-    is_servers: bool,
+    is_server_limit: bool,
     cause: String,
 }
 
@@ -60,7 +60,8 @@ pub fn search<E>(
     mut step: impl FnMut(f64) -> Result<Step, E>,
 ) -> Result<Search, E> {
     let mut search = Search::default();
-    // The verdict of a first try that did not pass. Noise breaks budgets, and never keeps one.
+    // A rate that does not pass is tried twice, because noise can cause a failure but never a pass.
+    // This holds the verdict of the first try.
     let mut first_try = None;
     while let Some(rate) =
         search.next_rate(settings).filter(|_| search.steps.len() < settings.max_steps)
@@ -77,16 +78,20 @@ pub fn search<E>(
             _ if step.run.interrupted => {
                 search.abort = Some((Verdict::Inconclusive, "the search was interrupted".into()))
             }
-            _ if verdict == Verdict::Pass => search.kept = Some((rate, step.cores_used)),
+            _ if verdict == Verdict::Pass => search.highest_pass = Some((rate, step.cores_used)),
             None => first_try = Some(verdict),
             Some(first) => {
-                let is_servers = first == Verdict::Fail && verdict == Verdict::Fail;
-                // A server that broke the budget just above is still the limit.
-                let is_close = |above: &Ceiling| above.is_servers && above.rate <= rate * PRECISION;
-                let is_servers = is_servers || search.ceiling.as_ref().is_some_and(is_close);
-                let doubtful = search.steps.last().filter(|_| first == Verdict::Inconclusive);
-                let cause = doubtful.unwrap_or(&step).judgement.reasons.join("; ");
-                search.ceiling = Some(Ceiling { rate, is_servers, cause });
+                let is_server_limit = first == Verdict::Fail && verdict == Verdict::Fail;
+                // If the server failed at a rate just above this one, the server still counts as
+                // the limit.
+                let is_close =
+                    |above: &Ceiling| above.is_server_limit && above.rate <= rate * PRECISION;
+                let is_server_limit =
+                    is_server_limit || search.ceiling.as_ref().is_some_and(is_close);
+                let inconclusive_step =
+                    search.steps.last().filter(|_| first == Verdict::Inconclusive);
+                let cause = inconclusive_step.unwrap_or(&step).judgement.reasons.join("; ");
+                search.ceiling = Some(Ceiling { rate, is_server_limit, cause });
             }
         }
         search.steps.push(step);
@@ -99,8 +104,11 @@ impl Search {
         if self.abort.is_some() {
             return None;
         }
-        let (low, high) = (self.kept.map(|kept| kept.0), self.ceiling.as_ref().map(|it| it.rate));
-        // The target is tried itself when it is in the way, so that the verdict rests on a measurement.
+        let (low, high) = (
+            self.highest_pass.map(|highest_pass| highest_pass.0),
+            self.ceiling.as_ref().map(|it| it.rate),
+        );
+        // Try the target rate before any higher rate, so that the verdict rests on a measurement.
         let target = settings
             .target_rate
             .filter(|&it| it > low.unwrap_or(0.0) && it < high.unwrap_or(f64::INFINITY));
@@ -119,9 +127,9 @@ impl Search {
     pub fn conclude(&self, settings: &Settings) -> (CapacitySummary, Judgement) {
         let Settings { target_rate, server_cores, .. } = *settings;
         let is_wrong = matches!(self.abort, Some((Verdict::Fail, _)));
-        let kept = self.kept.filter(|_| !is_wrong);
-        let rate = kept.map(|kept| kept.0);
-        let broke_at = self.ceiling.as_ref().filter(|it| it.is_servers).map(|it| it.rate);
+        let highest_pass = self.highest_pass.filter(|_| !is_wrong);
+        let rate = highest_pass.map(|highest_pass| highest_pass.0);
+        let broke_at = self.ceiling.as_ref().filter(|it| it.is_server_limit).map(|it| it.rate);
         let is_settled =
             broke_at.is_some() && self.abort.is_none() && self.next_rate(settings).is_none();
 
@@ -141,13 +149,13 @@ impl Search {
         let mut reasons: Vec<_> = self.abort.iter().map(|abort| abort.1.clone()).collect();
         if !is_wrong {
             reasons.push(format!("{observed} kept the budget"));
-            reasons.extend(self.ending(settings));
+            reasons.extend(self.stop_reason(settings));
         }
         if let (Some(target), Verdict::Fail, false) = (target_rate, verdict, is_wrong) {
             reasons.push(format!("that is short of the target of {target:.0}"));
         }
 
-        let cores = server_cores.or(kept.and_then(|kept| kept.1));
+        let cores = server_cores.or(highest_pass.and_then(|highest_pass| highest_pass.1));
         let cores_needed =
             cores.zip(rate).zip(target_rate).map(|((cores, rate), target)| cores * target / rate);
         reasons.extend(
@@ -169,12 +177,12 @@ impl Search {
     }
 
     /// Why the search went no higher.
-    fn ending(&self, settings: &Settings) -> Option<String> {
+    fn stop_reason(&self, settings: &Settings) -> Option<String> {
         Some(match &self.ceiling {
             _ if self.abort.is_some() => return None,
             _ if self.next_rate(settings).is_some() => "the search used up its --max-steps".into(),
             None => "the search reached its --max-rate".into(),
-            Some(Ceiling { rate, is_servers: true, cause }) => {
+            Some(Ceiling { rate, is_server_limit: true, cause }) => {
                 format!("{rate:.0} requests a second broke the budget twice: {cause}")
             }
             Some(Ceiling { rate, cause, .. }) => {

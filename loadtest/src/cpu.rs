@@ -70,7 +70,8 @@ impl CpuClock {
     }
 }
 
-/// `/proc` would give ticks of 10 ms, or leave out the threads that have ended.
+/// Reads the process's CPU clock. `/proc` has only 10 ms ticks, or leaves out threads that have
+/// ended.
 #[cfg(target_os = "linux")]
 fn process_seconds(pid: i32) -> Result<f64, String> {
     let clock = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(pid));

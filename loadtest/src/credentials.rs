@@ -60,7 +60,7 @@ impl Credentials {
         let files =
             [("jwks.json", &self.key_set), ("token", &self.token), ("api-key", &self.api_key)]
                 .map(|(name, text)| (directory.join(name), text));
-        // They might be a real server's.
+        // Never overwrite these files: they might be a real server's credentials.
         if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
             return Err(refuse(
                 path,

@@ -1,11 +1,41 @@
 //! Load tests for a policy decision point that speaks Altinn's API.
 //!
-//! Most users need only the `pdp-loadtest` command. Two modules are meant for use in your own
-//! tests: [`world`] generates a data directory and requests with their right answers, and
-//! [`upstreams`] simulates the services that a PDP gets its facts from.
+//! These parts are meant for use in your own tests. A [`world`] has data for the server and a
+//! [`workload`] of requests with their right answers. A [`run`] sends them and returns its
+//! [`results`]. [`upstreams`] simulates the services that such a PDP gets its facts from.
 //!
-//! The other modules implement the command, and are hidden from these docs. `run` sends a
-//! `workload`, `budget` judges the `results`, and `report` writes the verdict and the figures.
+//! For budgets, reports, capacity searches and comparisons, use the `pdp-loadtest` command. The
+//! modules that implement them are hidden from these docs.
+//!
+//! ```
+//! use std::{sync::Arc, time::Duration};
+//!
+//! use pdp_loadtest::results::{Load, Shard};
+//! use pdp_loadtest::run::{Plan, Session, Setup, Target};
+//! use pdp_loadtest::{workload::Workload, world};
+//! use pdp_server::{Config, Server, Source};
+//!
+//! let folder = tempfile::tempdir()?;
+//! world::generate(folder.path(), &world::Plan::default())?;
+//! let server = Server::start(&Config::on_free_port(), Source::Directory(folder.path().into()))?;
+//!
+//! let setup = Setup {
+//!     targets: vec![Target::new(&format!("http://{}", server.address()), None, None)?],
+//!     connections: 2,
+//!     threads: 1,
+//!     timeout: Duration::from_secs(30),
+//!     ramp: Duration::ZERO,
+//!     shard: Shard::WHOLE,
+//! };
+//! let workload = Workload::of_world(folder.path(), &["singles".to_owned()])?;
+//! let mut session = Session::start(setup, Arc::new(workload))?;
+//! let plan = Plan { target: 0, load: Load::Closed, duration: Duration::from_secs(1), seed: 1 };
+//! let total = session.measure(plan, |_progress| {})?.total();
+//!
+//! assert!(total.requests > 0);
+//! assert_eq!((total.wrong, total.errors()), (0, 0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #[doc(hidden)]
 pub mod budget;
@@ -23,13 +53,10 @@ mod figures;
 pub mod merge;
 #[doc(hidden)]
 pub mod report;
-#[doc(hidden)]
 pub mod results;
-#[doc(hidden)]
 pub mod run;
 pub mod upstreams;
 #[doc(hidden)]
 pub mod verdict;
-#[doc(hidden)]
 pub mod workload;
 pub mod world;

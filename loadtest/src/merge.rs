@@ -7,17 +7,17 @@ use crate::results::{Load, MAX_EXAMPLES, Run, Second};
 use crate::verdict::{Check, Judgement, Verdict};
 
 /// The share of the duration in which all shards must have been sending.
-const OVERLAP: f64 = 0.8;
-const TOGETHER: &str = "the shards ran together";
-const KEPT_UP: &str = "every shard's generator kept up";
+const MIN_OVERLAP: f64 = 0.8;
+const OVERLAP_CHECK: &str = "the shards ran together";
+const GENERATOR_CHECK: &str = "every shard's generator kept up";
 
 /// The sum of some shards.
 #[derive(Debug, Clone)]
 pub struct Merged {
     /// Their pooled figures.
     pub run: Run,
-    /// What the parts showed and the sum hides.
-    doubts: Vec<Check>,
+    /// Problems of single shards, which the summed figures would hide.
+    inconclusive_checks: Vec<Check>,
 }
 
 /// Why runs cannot be added.
@@ -36,50 +36,53 @@ pub enum Misfit {
     /// No run at all.
     #[error("there is nothing to merge")]
     Nothing,
-    /// Figures that no run yields.
+    /// The report has figures that no real run could produce.
     #[error("its shards, times or counts are not those of a real run")]
     Damaged,
-    /// Samples that would count twice.
+    /// The same shard is given twice.
     #[error("shard {0}/{1} is given twice")]
     Twice(u32, u32),
-    /// A part of another test.
+    /// The run belongs to a test with another load.
     #[error("it is of a different load: it has {0}, but the first report has {1}")]
     Load(String, String),
 }
 
 /// Adds counts and histograms exactly.
 pub fn merge(mut runs: Vec<Run>) -> Result<Merged, MergeError> {
-    admit(&runs)?;
+    check_compatible(&runs)?;
     runs.sort_by(|one, other| one.started.total_cmp(&other.started));
     let limited = runs.iter().filter_map(|run| {
         Some(format!("shard {}: {}", run.shards.first()?.index, run.generator_limit()?))
     });
-    let mut doubts: Vec<_> = limited.map(|observed| doubt(KEPT_UP, observed)).collect();
+    let mut inconclusive_checks: Vec<_> =
+        limited.map(|observed| inconclusive(GENERATOR_CHECK, observed)).collect();
 
     let mut runs = runs.into_iter();
     let mut sum = runs.next().ok_or(MergeError { place: 0, cause: Misfit::Nothing })?;
     let spread = runs.as_slice().last().map_or(0.0, |last| last.started - sum.started);
-    let is_together = spread <= sum.duration * (1.0 - OVERLAP);
+    let is_together = spread <= sum.duration * (1.0 - MIN_OVERLAP);
     if !is_together {
         let observed = format!(
             "they began {spread:.1} s apart and ran for {} s, so the server did not get their combined load for long enough",
             sum.duration
         );
-        doubts.push(doubt(TOGETHER, observed));
+        inconclusive_checks.push(inconclusive(OVERLAP_CHECK, observed));
     }
     for run in runs {
         let offset = if is_together { (run.started - sum.started).round() as usize } else { 0 };
         add(&mut sum, run, offset);
     }
     sum.shards.sort_by_key(|shard| shard.index);
-    Ok(Merged { run: sum, doubts })
+    Ok(Merged { run: sum, inconclusive_checks })
 }
 
 impl Merged {
-    /// Keeps the doubts of earlier merges, given the checks in their reports.
+    /// Carries over the inconclusive checks of earlier merges, from the `checks` of their reports.
     pub fn inherit(&mut self, checks: impl IntoIterator<Item = Check>) {
-        self.doubts.extend(
-            checks.into_iter().filter(|check| [TOGETHER, KEPT_UP].contains(&check.name.as_str())),
+        self.inconclusive_checks.extend(
+            checks
+                .into_iter()
+                .filter(|check| [OVERLAP_CHECK, GENERATOR_CHECK].contains(&check.name.as_str())),
         );
     }
 
@@ -101,16 +104,16 @@ impl Merged {
             ),
         };
         judgement.add(Check { name: "every shard is there".to_owned(), observed, verdict });
-        self.doubts.iter().for_each(|check| judgement.add(check.clone()));
+        self.inconclusive_checks.iter().for_each(|check| judgement.add(check.clone()));
         judgement
     }
 }
 
-fn doubt(name: &str, observed: String) -> Check {
+fn inconclusive(name: &str, observed: String) -> Check {
     Check { name: name.to_owned(), observed, verdict: Verdict::Inconclusive }
 }
 
-fn admit(runs: &[Run]) -> Result<(), MergeError> {
+fn check_compatible(runs: &[Run]) -> Result<(), MergeError> {
     let first = runs.first().map(plan).unwrap_or_default();
     let mut seen = BTreeSet::new();
     for (place, run) in runs.iter().enumerate() {
@@ -128,7 +131,8 @@ fn admit(runs: &[Run]) -> Result<(), MergeError> {
     Ok(())
 }
 
-/// What all shards of one test have in common. Not the URL: each may reach the server its own way.
+/// Describes the settings that all shards of one test must share. The URL is left out, because each
+/// shard may reach the server by another address.
 fn plan(run: &Run) -> String {
     let load = match run.load {
         Load::Rate(rate) => format!("{rate} requests a second"),

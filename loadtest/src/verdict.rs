@@ -29,7 +29,7 @@ impl Verdict {
         })
     }
 
-    /// The graver of the two. What is known to be bad outweighs what is unknown.
+    /// The worse of two verdicts. A failure or a regression outweighs an inconclusive result.
     pub fn worst(self, other: Self) -> Self {
         [Self::Fail, Self::Regression, Self::Inconclusive]
             .into_iter()

@@ -11,7 +11,7 @@ use rustix::time::{ClockId, clock_gettime};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Short beside a round of `compare`, so that each round pays for its own requests.
+/// The pause is much shorter than a round of `compare`, so each round pays for its own requests.
 const PAUSE: Duration = Duration::from_millis(2);
 
 fn main() -> ExitCode {
@@ -29,7 +29,8 @@ fn main() -> ExitCode {
     })
 }
 
-/// Goes by the thread's CPU clock, so that waking up is part of the burden and waiting is not.
+/// Burns CPU time, measured by the thread's CPU clock so that waking up counts and sleeping does
+/// not.
 fn burn(nanos: u64, answered: impl Fn() -> u64) {
     let used =
         || Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap_or(Duration::MAX);

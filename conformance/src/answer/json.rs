@@ -13,7 +13,7 @@ pub(super) fn results(body: &str, dialect: Dialect) -> Result<Vec<Outcome>> {
     let json =
         serde_json::from_str(body).map_err(|cause| AnswerError(format!("not JSON: {cause}")))?;
     let root = Object::new(&json, "the response", dialect)?;
-    root.get("Response").ok_or_else(|| root.lack("Response"))?;
+    root.get("Response").ok_or_else(|| root.missing("Response"))?;
     root.objects("Response")?.into_iter().map(outcome).collect()
 }
 
@@ -76,7 +76,7 @@ fn policies(list: Object<'_>) -> Result<Vec<PolicyReference>> {
 fn attributes(category: Option<&str>, object: Object<'_>) -> Result<Vec<Attribute>> {
     let id = object.required("AttributeId")?;
     let issuer = object.text("Issuer")?;
-    let values = items(object.get("Value").ok_or_else(|| object.lack("Value"))?);
+    let values = items(object.get("Value").ok_or_else(|| object.missing("Value"))?);
     let data_type = match object.dialect {
         Dialect::Standard => names::data_type(object.text("DataType")?.unwrap_or(infer(values))),
         Dialect::Altinn => object.required("DataType")?,
@@ -167,10 +167,10 @@ impl<'a> Object<'a> {
     }
 
     fn required(self, name: &str) -> Result<&'a str> {
-        self.text(name)?.ok_or_else(|| self.lack(name))
+        self.text(name)?.ok_or_else(|| self.missing(name))
     }
 
-    fn lack(self, name: &str) -> AnswerError {
+    fn missing(self, name: &str) -> AnswerError {
         AnswerError(format!("{} lacks {name}", self.name))
     }
 }

@@ -1,6 +1,7 @@
 //! What a PDP answered, in one form whatever the wire format.
 //!
-//! Nothing here uses the engine's readers or values, so that a fault in them cannot hide itself.
+//! This module does not use the engine's readers or values, so a bug in them cannot cancel itself
+//! out.
 
 mod json;
 mod temporal;

@@ -46,7 +46,7 @@ fn outcome(result: Element<'_>, dialect: Dialect) -> Result<Outcome> {
             (Some(XACML), "Obligations") => {
                 for obligation in only(part, &["Obligation"])? {
                     if dialect == Dialect::Altinn {
-                        demand(obligation, "FulfillOn", outcome.decision.name())?;
+                        require_value(obligation, "FulfillOn", outcome.decision.name())?;
                     }
                     outcome.obligations.push(directive(obligation, "ObligationId")?);
                 }
@@ -83,7 +83,7 @@ fn attributes(group: Element<'_>, dialect: Dialect, all: &mut Vec<Attribute>) ->
     for element in only(group, &["Attribute", "Content"])?.filter(|it| it.has_tag_name("Attribute"))
     {
         if dialect == Dialect::Altinn {
-            demand(element, "IncludeInResult", "true")?;
+            require_value(element, "IncludeInResult", "true")?;
         }
         for value in only(element, &["AttributeValue"])? {
             all.push(attribute(Some(category.to_owned()), element, value)?);
@@ -134,11 +134,11 @@ fn optional(element: Element<'_>, name: &str) -> Option<String> {
 }
 
 fn required<'a>(element: Element<'a>, name: &str) -> Result<&'a str> {
-    let lack = || AnswerError(format!("{} lacks {name}", element.tag_name().name()));
-    element.attribute(name).ok_or_else(lack)
+    let missing = || AnswerError(format!("{} lacks {name}", element.tag_name().name()));
+    element.attribute(name).ok_or_else(missing)
 }
 
-fn demand(element: Element<'_>, name: &str, value: &str) -> Result<()> {
+fn require_value(element: Element<'_>, name: &str, value: &str) -> Result<()> {
     match required(element, name)? {
         found if found == value => Ok(()),
         found => {

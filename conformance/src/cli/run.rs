@@ -75,7 +75,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let mut suite = arguments.suite.as_deref().map_or_else(Suite::built_in, Suite::open)?;
     suite.filter(&arguments.filter);
     let mut target = target(arguments)?;
-    // A bad path shows before a long run, and an earlier report cannot pass for this one's.
+    // Empty the report files first. A bad path then fails before a long run, and an old report
+    // cannot be mistaken for this run's.
     for path in arguments.junit.iter().chain(&arguments.json) {
         write(path, Ok(String::new()))?;
     }
@@ -111,7 +112,8 @@ fn target(arguments: &Arguments) -> Result<Box<dyn Target>, Error> {
     })
 }
 
-/// A command has a process group of its own, which Ctrl-C does not reach: we must end it.
+/// Sets a flag on Ctrl-C and similar signals. The command runs in its own process group, which the
+/// signal does not reach, so the runner must kill it.
 fn interruption() -> Result<Arc<AtomicBool>, Error> {
     let flag = Arc::new(AtomicBool::new(false));
     for &signal in signal_hook::consts::TERM_SIGNALS {

@@ -6,16 +6,16 @@ use pdp_context::Route;
 use pdp_xacml::{AttributeValue, Category};
 use serde::Serialize;
 
+use super::attribute_set::{AttributeSet, Term};
 use super::label::Label;
 use super::question::Question;
-use super::side::Said;
-use super::sketch::{Sketch, Term};
+use super::side::SideAnswer;
 use crate::answer::{Decision, Directive, Outcome};
 use crate::{client, names};
 
 const LEVEL_CATEGORY: &str = "urn:altinn:minimum-authenticationlevel";
 
-/// What has changed, the gravest first.
+/// The kind of a difference, with the most serious first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Kind {
@@ -23,7 +23,7 @@ pub(super) enum Kind {
     Gained,
     /// Only the old side permits.
     Lost,
-    /// The decision stands, with other obligations or advice.
+    /// The decision is the same, but the obligations or the advice differ.
     Obligations,
     /// Neither side permits, but the decision or its status differs.
     Other,
@@ -37,9 +37,9 @@ pub(super) struct Difference {
     pub(super) label: Label,
     pub(super) old: Verdict,
     pub(super) new: Verdict,
-    /// For [`Kind::Obligations`], what came and went.
+    /// For [`Kind::Obligations`], what was added and removed.
     pub(super) changes: Vec<String>,
-    /// With `request`, a line to replay.
+    /// `route` and `request` let a user replay this entry as an input line.
     route: &'static str,
     request: String,
 }
@@ -47,7 +47,7 @@ pub(super) struct Difference {
 /// What one side decided.
 #[derive(Debug, Serialize)]
 pub(super) struct Verdict {
-    /// A decision, or what came instead.
+    /// The decision, or "HTTP 400" or "no result" if there was none.
     pub(super) decision: &'static str,
     pub(super) status: Option<String>,
     pub(super) message: Option<String>,
@@ -66,8 +66,8 @@ pub(super) struct Findings {
 
 type Pair<'a> = (Option<&'a Outcome>, Option<&'a Outcome>);
 
-pub(super) fn compare(question: &Question, old: &Said, new: &Said) -> Findings {
-    if matches!((old, new), (Said::Refusal, Said::Refusal)) {
+pub(super) fn compare(question: &Question, old: &SideAnswer, new: &SideAnswer) -> Findings {
+    if matches!((old, new), (SideAnswer::Refusal, SideAnswer::Refusal)) {
         return Findings { same: 1, undecided: 1, differences: Vec::new() };
     }
     let (before, after) = (results(old), results(new));
@@ -107,10 +107,10 @@ pub(super) fn compare(question: &Question, old: &Said, new: &Said) -> Findings {
     findings
 }
 
-fn results(said: &Said) -> &[Outcome] {
-    match said {
-        Said::Results(results) => results,
-        Said::Refusal => &[],
+fn results(answer: &SideAnswer) -> &[Outcome] {
+    match answer {
+        SideAnswer::Results(results) => results,
+        SideAnswer::Refusal => &[],
     }
 }
 
@@ -125,7 +125,7 @@ fn by_attributes<'a>(old: &'a [Outcome], new: &'a [Outcome]) -> Option<Vec<Pair<
     is_distinct.then(|| pairs.into_values().collect())
 }
 
-fn returned(result: &Outcome) -> Sketch {
+fn returned(result: &Outcome) -> AttributeSet {
     let terms = result.attributes.iter().map(|attribute| {
         let category = Category::from_id(attribute.category.as_deref().unwrap_or_default());
         let text = attribute.value.canonical().unwrap_or_else(|| attribute.value.text.clone());
@@ -134,18 +134,19 @@ fn returned(result: &Outcome) -> Sketch {
     terms.collect()
 }
 
-/// What a result answers, going by the attributes that it returns.
-fn identify(individuals: &[Sketch], returned: Sketch) -> Sketch {
-    let has = |sketch: &Sketch, wanted: &Term| {
-        sketch
+/// Finds the individual request that a result answers, from the attributes that the result returns.
+fn identify(individuals: &[AttributeSet], returned: AttributeSet) -> AttributeSet {
+    let has = |attribute_set: &AttributeSet, wanted: &Term| {
+        attribute_set
             .terms()
             .any(|term| term.is(wanted.category(), &wanted.id) && term.value == wanted.value)
     };
-    let fitting =
-        individuals.iter().filter(|sketch| returned.terms().all(|term| has(sketch, term)));
-    let mut asked: Sketch = fitting.flat_map(Sketch::terms).cloned().collect();
-    if asked == Sketch::default() {
-        asked = individuals.iter().flat_map(Sketch::terms).cloned().collect();
+    let fitting = individuals
+        .iter()
+        .filter(|attribute_set| returned.terms().all(|term| has(attribute_set, term)));
+    let mut asked: AttributeSet = fitting.flat_map(AttributeSet::terms).cloned().collect();
+    if asked == AttributeSet::default() {
+        asked = individuals.iter().flat_map(AttributeSet::terms).cloned().collect();
     }
     let is_returned = |term: &Term| returned.value(term.category(), &term.id).is_some();
     asked.without(is_returned).with(returned.terms().cloned())
@@ -214,9 +215,9 @@ fn level_changes(old: &Outcome, new: &Outcome) -> Vec<String> {
 }
 
 impl Verdict {
-    fn of(result: Option<&Outcome>, said: &Said) -> Self {
+    fn of(result: Option<&Outcome>, answer: &SideAnswer) -> Self {
         let texts = |list: &[Directive]| list.iter().map(Directive::to_string).collect();
-        let instead = if matches!(said, Said::Refusal) { "HTTP 400" } else { "no result" };
+        let instead = if matches!(answer, SideAnswer::Refusal) { "HTTP 400" } else { "no result" };
         Self {
             decision: result.map_or(instead, |it| it.decision.name()),
             status: result.map(|it| names::short_status(&it.status).to_owned()),

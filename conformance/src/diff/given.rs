@@ -33,7 +33,7 @@ pub(super) fn questions(path: &Path, route: Option<Route>) -> Result<Questions, 
         let why = notes.iter().map(|note| format!("; {note}")).collect::<String>();
         return Err(unusable(path, None, format!("there is no request in it{why}")));
     }
-    Ok(Questions { list: reader.list, notes, is_cut: false })
+    Ok(Questions { list: reader.list, notes, is_truncated: false })
 }
 
 #[derive(Default)]
@@ -41,7 +41,7 @@ struct Reader {
     route: Option<Route>,
     list: Vec<Question>,
     seen: HashSet<Question>,
-    /// So that a loop of symbolic links ends.
+    /// The folders already read, so that a loop of symbolic links ends.
     folders: HashSet<PathBuf>,
     without_request: usize,
     other_documents: usize,
@@ -145,7 +145,7 @@ impl Reader {
     }
 }
 
-/// `body` has been decoded, so its declaration must not have it decoded again as something else.
+/// Drops an XML declaration that names another encoding, because `body` is already UTF-8.
 fn as_utf8(body: String) -> String {
     let reads_alike = pdp_xacml::decode(body.as_bytes()).is_ok_and(|text| text == body);
     match body.split_once("?>") {

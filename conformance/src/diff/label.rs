@@ -1,10 +1,10 @@
-//! A request in a reader's words.
+//! A short, readable description of a request.
 
 use pdp_context::attribute_ids as id;
 use pdp_xacml::Category::{self, AccessSubject, Action, Resource};
 use serde::Serialize;
 
-use super::sketch::{Sketch, Term};
+use super::attribute_set::{AttributeSet, Term};
 use crate::names;
 
 const RESOURCE_ID: &str = "urn:oasis:names:tc:xacml:1.0:resource:resource-id";
@@ -20,7 +20,7 @@ pub(super) struct Label {
 }
 
 impl Label {
-    pub(super) fn of(request: &Sketch) -> Self {
+    pub(super) fn of(request: &AttributeSet) -> Self {
         let value = |id| request.value(Resource, id);
         let app = value(id::ORG).zip(value(id::APP));
         let (resource, naming) = match (app, value(id::RESOURCE), value(RESOURCE_ID)) {
@@ -34,7 +34,7 @@ impl Label {
         };
         let is_action = |term: &Term| term.is(Action, id::ACTION_ID);
         let is_naming = |term: &Term| {
-            // Further values of the same attribute stay in sight.
+            // Only the first value names the resource. Further values are listed as context.
             naming.iter().any(|id| term.is(Resource, id) && value(id) == Some(&*term.value))
         };
         let list = |wanted: &dyn Fn(&Term) -> bool, show: fn(&Term) -> String| {
@@ -59,7 +59,7 @@ fn pair(term: &Term) -> String {
     }
 }
 
-/// In quotes where its ends would be hard to see.
+/// Quotes a value that is empty or holds white space or a quote.
 fn word(value: &str) -> String {
     let is_plain = !value.is_empty() && !value.contains(|c: char| c.is_whitespace() || c == '"');
     if is_plain { value.to_owned() } else { format!("{value:?}") }

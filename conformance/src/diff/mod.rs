@@ -1,5 +1,6 @@
 //! `pdp-conformance diff`: who gains and who loses access between two directories or servers.
 
+mod attribute_set;
 mod compare;
 mod derive;
 mod given;
@@ -7,7 +8,6 @@ mod label;
 mod question;
 mod report;
 mod side;
-mod sketch;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -127,7 +127,7 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<Conclusion, Di
 
     let mut report = Report::default();
     (report.old, report.new) = (old.name(), new.name());
-    (report.requests, report.capped) = (questions.list.len(), questions.is_cut);
+    (report.requests, report.capped) = (questions.list.len(), questions.is_truncated);
     for data in sides.into_iter().chain(&stated) {
         let root = data.root.display();
         report.notes.extend(data.problems.iter().map(|it| format!("not loaded in {root}: {it}")));
@@ -141,7 +141,7 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<Conclusion, Di
     }
 
     match write!(out, "{report}") {
-        // A reader that has seen enough does not change the verdict.
+        // A closed pipe, as with `| head`, does not change the verdict.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(DiffError::Output(error)),
         _ => Ok(()),
     }?;

@@ -3,7 +3,7 @@
 use pdp_context::{Format, Route};
 use pdp_xacml::{Arena, Attributes, Category, Combinations, References, Request};
 
-use super::sketch::{Sketch, Term};
+use super::attribute_set::{AttributeSet, Term};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Question {
@@ -17,7 +17,7 @@ pub(super) struct Questions {
     /// What the user should know of how they were found.
     pub(super) notes: Vec<String>,
     /// Whether the cap left some out.
-    pub(super) is_cut: bool,
+    pub(super) is_truncated: bool,
 }
 
 impl Question {
@@ -25,14 +25,15 @@ impl Question {
         Self { route, body: body.to_string() }
     }
 
-    /// A request that came without a route goes where Altinn's own PDP would take it too.
+    /// Picks a route if none is given. A request with an Altinn resource attribute goes to
+    /// `authorize`, or to `decision` if it is XML. Any other goes to the standard route.
     pub(super) fn routed(route: Option<Route>, body: String) -> Self {
         let mut question = Self { route: route.unwrap_or(Route::Authorize), body };
         let is_altinns = |term: &Term| {
             term.category() == Category::Resource && term.id.starts_with("urn:altinn:")
         };
         if route.is_none() {
-            if !question.individuals().iter().flat_map(Sketch::terms).any(is_altinns) {
+            if !question.individuals().iter().flat_map(AttributeSet::terms).any(is_altinns) {
                 question.route = Route::Standard;
             } else if question.format() == Format::Xml {
                 question.route = Route::Decision;
@@ -46,7 +47,7 @@ impl Question {
     }
 
     /// The decisions that it asks for, in order, as far as the request alone tells.
-    pub(super) fn individuals(&self) -> Vec<Sketch> {
+    pub(super) fn individuals(&self) -> Vec<AttributeSet> {
         let arena = Arena::default();
         let request = match self.format() {
             Format::Json => Request::from_json(self.body.as_bytes(), &arena),
@@ -64,17 +65,18 @@ impl Question {
             let repeats = self.route == Route::Standard;
             match repeats.then(|| Combinations::new(groups, &|_| &[], &arena)) {
                 Some(Ok(all)) => {
-                    individuals
-                        .extend((0..all.count()).map(|place| sketch(all.nth(place, &arena))));
+                    individuals.extend(
+                        (0..all.count()).map(|place| attribute_set(all.nth(place, &arena))),
+                    );
                 }
-                _ => individuals.push(sketch(groups)),
+                _ => individuals.push(attribute_set(groups)),
             }
         }
         individuals
     }
 }
 
-fn sketch(groups: &[Attributes<'_>]) -> Sketch {
+fn attribute_set(groups: &[Attributes<'_>]) -> AttributeSet {
     let attributes = groups.iter().flat_map(|group| group.attributes);
     attributes.map(|it| Term::new(it.category, it.id, it.value, it.issuer)).collect()
 }

@@ -34,7 +34,7 @@ pub(super) struct Report {
     differences: Vec<Difference>,
 }
 
-/// What a run comes to. The number is its exit status.
+/// The verdict of a run. The number is its exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Conclusion {
@@ -102,10 +102,10 @@ impl Report {
             changes.entry((it.kind, heading(it), &it.changes)).or_default().push(&it.label);
         }
         for (resource, changes) in resources {
-            writeln!(f, "\n{}", Plain(resource))?;
+            writeln!(f, "\n{}", Escaped(resource))?;
             for ((_, heading, details), labels) in changes {
-                writeln!(f, "  {}", Plain(&heading))?;
-                details.iter().try_for_each(|line| writeln!(f, "  | {}", Plain(line)))?;
+                writeln!(f, "  {}", Escaped(&heading))?;
+                details.iter().try_for_each(|line| writeln!(f, "  | {}", Escaped(line)))?;
                 write_labels(f, labels)?;
             }
         }
@@ -115,12 +115,12 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "old: {}\nnew: {}", Plain(&self.old), Plain(&self.new))?;
+        writeln!(f, "old: {}\nnew: {}", Escaped(&self.old), Escaped(&self.new))?;
         self.write_differences(f)?;
         writeln!(f)?;
-        self.notes.iter().try_for_each(|note| writeln!(f, "note: {}", Plain(note)))?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "note: {}", Escaped(note)))?;
         for (cause, count) in self.failures.iter().take(MAX_LISTED) {
-            writeln!(f, "unanswered ({count}): {}", Plain(cause))?;
+            writeln!(f, "unanswered ({count}): {}", Escaped(cause))?;
         }
         let Self { requests, compared, gained, lost, obligations, other, same, .. } = self;
         writeln!(
@@ -173,7 +173,7 @@ fn write_labels(f: &mut fmt::Formatter<'_>, mut labels: Vec<&Label>) -> fmt::Res
     labels.dedup();
     let hidden = labels.len().saturating_sub(MAX_LISTED);
     let cell =
-        |text: &str, none: &str| Plain(if text.is_empty() { none } else { text }).to_string();
+        |text: &str, none: &str| Escaped(if text.is_empty() { none } else { text }).to_string();
     let rows: Vec<_> = (labels.iter().take(MAX_LISTED))
         .map(|it| {
             [
@@ -195,10 +195,11 @@ fn write_labels(f: &mut fmt::Formatter<'_>, mut labels: Vec<&Label>) -> fmt::Res
     Ok(())
 }
 
-/// Text from a policy, a request or a server, which must not start a line or steer the terminal.
-struct Plain<'a>(&'a str);
+/// Escapes text from a policy, a request or a server, so that it cannot start a line or control the
+/// terminal.
+struct Escaped<'a>(&'a str);
 
-impl fmt::Display for Plain<'_> {
+impl fmt::Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.chars().try_for_each(|c| match c {
             '"' | '\'' | '\\' => write!(f, "{c}"),

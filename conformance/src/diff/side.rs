@@ -13,7 +13,7 @@ use crate::answer::{Answer, Outcome};
 use crate::client::{Client, Credentials};
 
 /// After this many requests in a row without a reply, a server is not asked again.
-const MAX_SILENCES: u32 = 5;
+const MAX_CONSECUTIVE_FAILURES: u32 = 5;
 
 /// A loaded data directory.
 pub(super) struct Data {
@@ -27,7 +27,8 @@ impl Data {
     pub(super) fn open(root: &Path) -> Result<Self, DiffError> {
         let directory = Directory::open(root)
             .map_err(|cause| DiffError::Directory { root: root.to_owned(), cause })?;
-        // Any folder loads as an empty data directory, and a slip would read as a great change.
+        // Any folder would load as an empty data directory, so a mistyped path would look like a
+        // huge change.
         if !["policies", "pip"].iter().any(|name| root.join(name).is_dir()) {
             return Err(DiffError::NoData(root.to_owned()));
         }
@@ -41,11 +42,11 @@ impl Data {
 
 pub(super) enum Side {
     Directory { data: Box<Data>, pdp: Pdp },
-    Server { client: Client, silences: Cell<u32> },
+    Server { client: Client, consecutive_failures: Cell<u32> },
 }
 
-/// What a side made of a request.
-pub(super) enum Said {
+/// One side's answer to a request.
+pub(super) enum SideAnswer {
     Results(Vec<Outcome>),
     /// It could not read the request, and said so by HTTP 400.
     Refusal,
@@ -59,7 +60,7 @@ impl Side {
     ) -> Result<Self, DiffError> {
         if let Some(url) = place.to_str().filter(|text| text.contains("://")) {
             let client = Client::new(url, credentials, timeout)?;
-            return Ok(Self::Server { client, silences: Cell::new(0) });
+            return Ok(Self::Server { client, consecutive_failures: Cell::new(0) });
         }
         let data = Box::new(Data::open(place)?);
         Ok(Self::Directory { pdp: Pdp::new(data.snapshot.clone()), data })
@@ -80,28 +81,34 @@ impl Side {
     }
 
     /// The side's answer, or why there is none.
-    pub(super) fn ask(&self, question: &Question) -> Result<Said, String> {
+    pub(super) fn ask(&self, question: &Question) -> Result<SideAnswer, String> {
         let (route, format, body) = (question.route, question.format(), question.body.as_bytes());
         let response = match self {
             Self::Directory { pdp, .. } => {
                 let mut response = Vec::new();
                 if pdp.decide(route, format, body, &mut response).is_err() {
-                    return Ok(Said::Refusal);
+                    return Ok(SideAnswer::Refusal);
                 }
                 response
             }
-            Self::Server { silences, .. } if silences.get() >= MAX_SILENCES => {
+            Self::Server { consecutive_failures, .. }
+                if consecutive_failures.get() >= MAX_CONSECUTIVE_FAILURES =>
+            {
                 return Err(format!(
-                    "not asked, after {MAX_SILENCES} requests in a row got no reply"
+                    "not asked, after {MAX_CONSECUTIVE_FAILURES} requests in a row got no reply"
                 ));
             }
-            Self::Server { client, silences } => {
+            Self::Server { client, consecutive_failures } => {
                 let reply = client.post(route, format, body);
-                silences.set(if reply.is_ok() { 0 } else { silences.get() + 1 });
+                consecutive_failures.set(if reply.is_ok() {
+                    0
+                } else {
+                    consecutive_failures.get() + 1
+                });
                 let reply = reply.map_err(|error| error.to_string())?;
                 match reply.status {
                     200 => reply.body,
-                    400 => return Ok(Said::Refusal),
+                    400 => return Ok(SideAnswer::Refusal),
                     status => {
                         return Err(format!("HTTP {status} on {}", crate::client::path(route)));
                     }
@@ -109,6 +116,8 @@ impl Side {
             }
         };
         let answer = Answer::read(&response, format, route.into());
-        answer.map(|it| Said::Results(it.results)).map_err(|e| format!("unreadable response: {e}"))
+        answer
+            .map(|it| SideAnswer::Results(it.results))
+            .map_err(|e| format!("unreadable response: {e}"))
     }
 }

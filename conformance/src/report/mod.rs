@@ -13,7 +13,7 @@ pub use text::text;
 use crate::runner::{JsonRun, Record, Run, Verdict};
 use crate::suite::Erratum;
 
-/// How many cases came to what.
+/// The number of cases with each outcome.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 pub struct Tally {
     /// All cases.
@@ -28,14 +28,14 @@ pub struct Tally {
     pub as_json: JsonTally,
 }
 
-/// How many JSON forms came to what.
+/// The number of JSON runs with each outcome.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 pub struct JsonTally {
     /// Those that passed.
     pub passed: usize,
     /// Those that failed.
     pub failed: usize,
-    /// The XML cases that have none.
+    /// The XML cases that JSON cannot express.
     pub inexpressible: usize,
 }
 

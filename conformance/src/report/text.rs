@@ -97,7 +97,8 @@ fn some_of(names: &[&str]) -> String {
     }
 }
 
-/// Cases and targets must not be able to steer the terminal or forge a line.
+/// Escapes control characters, so that a case or a target cannot control the terminal or forge a
+/// line.
 fn printable(line: &str) -> String {
     Printable(line).to_string()
 }

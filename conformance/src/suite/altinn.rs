@@ -133,19 +133,19 @@ fn response(file: &Path) -> Result<Answer, SuiteError> {
     Answer::read(&bytes, format, Dialect::Altinn).map_err(|it| SuiteError::new(file.display(), it))
 }
 
-/// Altinn's JSON reader allows them, and one response file has them.
+/// Removes trailing commas. Altinn's JSON reader allows them, and one response file has them.
 fn without_trailing_commas(json: &str) -> String {
     let (mut quoted, mut escaped) = (false, false);
     let mut characters = json.chars();
-    let mut mended = String::new();
+    let mut cleaned = String::new();
     while let Some(character) = characters.next() {
         quoted ^= character == '"' && !escaped;
         escaped = character == '\\' && !escaped;
         if quoted || character != ',' || !characters.as_str().trim_start().starts_with(['}', ']']) {
-            mended.push(character);
+            cleaned.push(character);
         }
     }
-    mended
+    cleaned
 }
 
 impl From<StandardResult> for Outcome {

@@ -1,4 +1,4 @@
-//! Known defects of the public suite and of Altinn's, and who bears with each.
+//! Known defects of the public suite and of Altinn's, and who must tolerate each.
 
 use serde::Serialize;
 
@@ -10,7 +10,7 @@ use crate::expectation::{ExpectedResult, Results};
 pub struct Erratum {
     /// A short name.
     pub id: &'static str,
-    /// Who has to bear with it.
+    /// Who must tolerate it.
     pub tolerated_by: Tolerator,
     /// What is wrong, and what is done about it.
     pub text: &'static str,
@@ -20,7 +20,7 @@ pub struct Erratum {
     effect: Effect,
 }
 
-/// Who has to bear with an erratum.
+/// Who must tolerate an erratum.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Tolerator {

@@ -13,7 +13,9 @@ use std::sync::Arc;
 
 use pdp_context::{Format, Route};
 
+#[doc(hidden)]
 pub use errata::{Erratum, Tolerator};
+#[doc(hidden)]
 pub use setup::{Files, Setup};
 
 use crate::expectation::Expectation;
@@ -38,20 +40,28 @@ pub struct Case {
     /// What it checks.
     pub checks: Option<String>,
     /// The policies and facts that it needs.
+    #[doc(hidden)]
     pub setup: Arc<Setup>,
     /// Where the request goes.
+    #[doc(hidden)]
     pub route: Route,
     /// Whether the standard route decides it as `route` does.
+    #[doc(hidden)]
     pub suits_standard_route: bool,
     /// The request.
+    #[doc(hidden)]
     pub request: Vec<u8>,
     /// The format of the request.
+    #[doc(hidden)]
     pub format: Format,
     /// Whether an XML request may also be sent as JSON.
+    #[doc(hidden)]
     pub also_as_json: bool,
     /// What must come back.
+    #[doc(hidden)]
     pub expected: Expectation,
     /// The known defects of its files.
+    #[doc(hidden)]
     pub errata: Vec<&'static Erratum>,
 }
 

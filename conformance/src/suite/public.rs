@@ -14,7 +14,7 @@ use crate::answer::{Answer, Dialect};
 use crate::expectation::{Expectation, ExpectedResult, Matching, Results};
 
 /// The folder that holds the suite in its repository.
-const HOME: &str = "xacml3.0-ct-v.0.4";
+const SUITE_FOLDER: &str = "xacml3.0-ct-v.0.4";
 
 /// The resources of group IIIC, which the suite describes in prose only.
 const HIERARCHY: &str = r#"{"parent": "urn:root", "children": ["urn:root:child1", "urn:root:child2"]}
@@ -26,12 +26,12 @@ pub(super) fn read(files: &[PathBuf]) -> Result<Vec<Case>, SuiteError> {
     let mut found: Vec<_> =
         files.iter().filter_map(|file| Some((case_name(file)?, file.parent()?))).collect();
     // The repository has other test sets with the same names, and Maven copies them to target/.
-    let is_home = |folder: &Path| {
+    let is_suite_folder = |folder: &Path| {
         let has = |name| folder.iter().any(|part| part == name);
-        has(HOME) && !has("test-classes")
+        has(SUITE_FOLDER) && !has("test-classes")
     };
-    if found.iter().any(|(_, folder)| is_home(folder)) {
-        found.retain(|(_, folder)| is_home(folder));
+    if found.iter().any(|(_, folder)| is_suite_folder(folder)) {
+        found.retain(|(_, folder)| is_suite_folder(folder));
     }
     let mut folders = BTreeMap::new();
     for (name, folder) in found {

@@ -14,9 +14,9 @@ pub type Files = BTreeMap<String, Arc<[u8]>>;
 /// A data directory: the suite's, with a case's own files laid over it.
 #[derive(Debug, Default)]
 pub struct Setup {
-    /// The suite's data, which a server is taken to serve.
+    /// The suite's data. A server under test is assumed to serve it.
     pub(super) data: Arc<Files>,
-    /// What the case brings.
+    /// The case's own files.
     pub(super) own: Files,
     /// Whether the root policies of `data` are left out.
     pub(super) replaces_roots: bool,

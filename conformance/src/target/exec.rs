@@ -11,7 +11,7 @@ use pdp_context::Format;
 use tempfile::TempDir;
 
 use super::command::{CommandLine, DATA, POLICY, REQUEST};
-use super::process::{self, Ending, MAX_OUTPUT_BYTES};
+use super::process::{self, MAX_OUTPUT_BYTES, Termination};
 use super::{Abort, Reaction, Target, excerpt};
 use crate::answer::Dialect;
 use crate::expectation::Expectation;
@@ -23,7 +23,7 @@ pub struct Exec {
     line: CommandLine,
     timeout: Duration,
     interrupted: Arc<AtomicBool>,
-    /// Neighbouring cases often share their setup.
+    /// The files written for the last case, kept because the next case often has the same setup.
     written: Option<(Arc<Setup>, TempDir)>,
 }
 
@@ -78,20 +78,22 @@ impl Target for Exec {
             File::open(&file)?.into()
         });
         Ok(match process::run(command, self.timeout, &self.interrupted)? {
-            Ending::TimedOut => Reaction::Silent(format!("no answer within {:?}", self.timeout)),
-            Ending::Flooded => {
+            Termination::TimedOut => {
+                Reaction::Silent(format!("no answer within {:?}", self.timeout))
+            }
+            Termination::TooMuchOutput => {
                 Reaction::Silent(format!("killed after {MAX_OUTPUT_BYTES} bytes of output"))
             }
-            Ending::Exited(output) if output.status.success() => {
+            Termination::Exited(output) if output.status.success() => {
                 Reaction::Answered(output.stdout, Dialect::Standard)
             }
-            Ending::Exited(output) => {
+            Termination::Exited(output) => {
                 let words = if output.stderr.is_empty() { &output.stdout } else { &output.stderr };
-                let story = format!("{}: {}", output.status, excerpt(words));
-                // A crash, a signal or a missing program is no refusal.
+                let message = format!("{}: {}", output.status, excerpt(words));
+                // Only status 1 or 2 with no output is a refusal. A crash or a signal is a failure.
                 match (output.status.code(), output.stdout.trim_ascii()) {
-                    (Some(1 | 2), []) => Reaction::Refused(story),
-                    _ => Reaction::Broke(story),
+                    (Some(1 | 2), []) => Reaction::Refused(message),
+                    _ => Reaction::Broke(message),
                 }
             }
         })

@@ -12,7 +12,7 @@ use crate::suite::{Case, Setup};
 /// Our own engine. Every case can run on it.
 #[derive(Debug, Default)]
 pub struct InProcess {
-    /// Neighbouring cases often share their setup.
+    /// The PDP loaded for the last case, kept because the next case often has the same setup.
     loaded: Option<(Arc<Setup>, Result<Pdp, OpenError>)>,
 }
 
@@ -26,7 +26,9 @@ impl Target for InProcess {
         let (_, pdp) = self.loaded.get_or_insert_with(|| (case.setup.clone(), load(&case.setup)));
         let pdp = match pdp {
             Ok(pdp) => pdp,
-            Err(error) if is_of_policies(error) => return Ok(Reaction::Refused(error.to_string())),
+            Err(error) if is_policy_error(error) => {
+                return Ok(Reaction::Refused(error.to_string()));
+            }
             Err(error) => return Ok(Reaction::Broke(format!("the data does not load: {error}"))),
         };
         if (case.route, format) == (Route::Authorize, Format::Xml) {
@@ -51,7 +53,7 @@ fn load(setup: &Setup) -> Result<Pdp, OpenError> {
     Ok(Pdp::new(Directory::in_memory(files)?.snapshot()))
 }
 
-/// A broken table must not pass for a refused policy.
-fn is_of_policies(error: &OpenError) -> bool {
+/// Whether only policies failed to load. A broken table must not count as a refused policy.
+fn is_policy_error(error: &OpenError) -> bool {
     matches!(error, OpenError::Files(all) if all.iter().all(|it| it.path.starts_with("policies/")))
 }

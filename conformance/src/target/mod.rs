@@ -10,25 +10,31 @@ use std::fmt;
 
 use pdp_context::Format;
 
+#[doc(hidden)]
 pub use command::{CommandError, CommandLine};
+#[doc(hidden)]
 pub use exec::Exec;
 pub use in_process::InProcess;
+#[doc(hidden)]
 pub use server::Server;
 
 use crate::answer::Dialect;
 use crate::suite::Case;
 
-/// A PDP under test. `Display` names it in reports.
+/// A PDP under test. `Display` names it in reports. Use [`InProcess`].
 pub trait Target: fmt::Display {
     /// Why `case` cannot run here, if it cannot.
+    #[doc(hidden)]
     fn obstacle(&self, case: &Case) -> Option<&'static str>;
 
     /// Sends `request`, which is the case's own or its JSON form.
+    #[doc(hidden)]
     fn ask(&mut self, case: &Case, format: Format, request: &[u8]) -> Result<Reaction, Abort>;
 }
 
 /// What a target did with a request.
 #[derive(Debug)]
+#[doc(hidden)]
 pub enum Reaction {
     /// It answered, with HTTP 200 or the equivalent.
     Answered(Vec<u8>, Dialect),
@@ -61,7 +67,7 @@ pub enum Abort {
     Interrupted,
 }
 
-/// The start of a target's own words, on one line.
+/// The start of a target's output, on one line.
 pub(crate) fn excerpt(bytes: &[u8]) -> String {
     const LENGTH: usize = 400;
     let text = String::from_utf8_lossy(bytes.get(..LENGTH).unwrap_or(bytes));

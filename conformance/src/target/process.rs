@@ -12,18 +12,18 @@ use super::Abort;
 
 pub(super) const MAX_OUTPUT_BYTES: u64 = 64 * 1024 * 1024;
 
-pub(super) enum Ending {
+pub(super) enum Termination {
     Exited(Output),
     TimedOut,
-    Flooded,
+    TooMuchOutput,
 }
 
 pub(super) fn run(
     mut command: Command,
     timeout: Duration,
     interrupted: &AtomicBool,
-) -> Result<Ending, Abort> {
-    // Files and not pipes, which a child of the command could hold open for ever.
+) -> Result<Termination, Abort> {
+    // Use files instead of pipes, because a child of the command could hold a pipe open for ever.
     let (stdout, stderr) = (NamedTempFile::new()?, NamedTempFile::new()?);
     command.stdout(stdout.reopen()?).stderr(stderr.reopen()?);
     #[cfg(unix)]
@@ -41,14 +41,14 @@ pub(super) fn run(
         if stdout.as_file().metadata()?.len() + stderr.as_file().metadata()?.len()
             > MAX_OUTPUT_BYTES
         {
-            return Ok(Ending::Flooded);
+            return Ok(Termination::TooMuchOutput);
         }
         if let Some(status) = status {
             let (stdout, stderr) = (fs::read(&stdout)?, fs::read(&stderr)?);
-            return Ok(Ending::Exited(Output { status, stdout, stderr }));
+            return Ok(Termination::Exited(Output { status, stdout, stderr }));
         }
         if start.elapsed() >= timeout {
-            return Ok(Ending::TimedOut);
+            return Ok(Termination::TimedOut);
         }
         thread::sleep(
             (start.elapsed() / 8).clamp(Duration::from_millis(1), Duration::from_millis(20)),

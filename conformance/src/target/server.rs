@@ -8,7 +8,7 @@ use super::{Abort, Reaction, Target, excerpt};
 use crate::client::{Client, Reply};
 use crate::suite::Case;
 
-/// A server, which is taken to serve the suite's data.
+/// A server that is assumed to serve the suite's data.
 #[derive(Debug)]
 pub struct Server(pub Client);
 

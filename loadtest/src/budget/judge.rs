@@ -6,23 +6,25 @@ use crate::figures::{causes, rate, time};
 use crate::results::{Histogram, Load, NO_SOCKET, Run, Tally};
 use crate::verdict::{Check, Judgement, Verdict};
 
-/// The share of the asked rate under which a run has fallen short.
-const ENOUGH: f64 = 0.95;
-/// The seconds that the last answers of a healthy run may come after its end.
-const GRACE: f64 = 0.1;
+/// A run has a shortfall if it achieves less than this share of the asked rate.
+const MIN_RATE_SHARE: f64 = 0.95;
+/// The last answers of a healthy run may come this many seconds after its end.
+const GRACE_SECONDS: f64 = 0.1;
 
 impl Budgets {
-    /// Checks the rules, and what is always checked. `regression` rules are left to a comparison.
+    /// Checks the rules, and runs the built-in checks on answers, errors and the rate. `regression`
+    /// rules are skipped, because they need a comparison.
     pub fn judge(&self, run: &Run) -> Judgement {
         let total = run.total();
-        let errors = self.unexcused(run);
-        let limit = run.generator.overload();
+        let errors = self.tally_without_error_rule(run);
+        let overload = run.generator.overload();
         // Wrong answers and errors count whatever happened. Times and rates count only if the
         // generator did its part.
-        let is_unsound = run.interrupted || limit.is_some() || own_errors(&errors) > 0;
+        let timings_are_unreliable =
+            run.interrupted || overload.is_some() || generator_errors(&errors) > 0;
         let judge = Judge {
             run,
-            too_slow: if is_unsound { Verdict::Inconclusive } else { Verdict::Fail },
+            too_slow: if timings_are_unreliable { Verdict::Inconclusive } else { Verdict::Fail },
             no_samples: if run.interrupted { Verdict::Inconclusive } else { Verdict::Fail },
         };
 
@@ -36,15 +38,15 @@ impl Budgets {
                 (Verdict::Inconclusive, format!("interrupted after {:.1} s", run.elapsed)),
             );
         }
-        if let Some(limit) = limit {
+        if let Some(overload) = overload {
             add(
                 "the generator kept up",
-                (Verdict::Inconclusive, format!("it {limit}, so the timings are not reliable")),
+                (Verdict::Inconclusive, format!("it {overload}, so the timings are not reliable")),
             );
         }
         add(
             "at least one request",
-            (unless(total.requests > 0, judge.no_samples), format!("{} sent", total.requests)),
+            (pass_or(total.requests > 0, judge.no_samples), format!("{} sent", total.requests)),
         );
         add("no wrong answer", wrong(&total));
         let has_allowance = self.rules.iter().any(|rule| rule.metric == Metric::ErrorRate);
@@ -52,10 +54,10 @@ impl Budgets {
             if has_allowance { "no error outside the error-rate rules" } else { "no error" },
             faults(&errors),
         );
-        for (name, chore) in &run.chores {
+        for (name, task) in &run.chores {
             add(
                 &format!("no error in the chore {name}"),
-                if chore.wrong > 0 { wrong(chore) } else { faults(chore) },
+                if task.wrong > 0 { wrong(task) } else { faults(task) },
             );
         }
         if let Some(asked) = run.asked_rate() {
@@ -69,8 +71,8 @@ impl Budgets {
         judgement
     }
 
-    /// The scenarios whose errors no `error-rate` rule speaks of, together.
-    fn unexcused(&self, run: &Run) -> Tally {
+    /// Adds up the scenarios that no `error-rate` rule covers.
+    fn tally_without_error_rule(&self, run: &Run) -> Tally {
         let covers = |rule: &Rule, name: &str| {
             rule.metric == Metric::ErrorRate && rule.scenario.as_ref().is_none_or(|it| it == name)
         };
@@ -131,14 +133,14 @@ impl Judge<'_> {
                 format!("{}, but {} without the generator's own delay", time(whole), time(net)),
             )
         } else {
-            (unless(rule.holds(whole), self.too_slow), time(whole))
+            (pass_or(rule.holds(whole), self.too_slow), time(whole))
         }
     }
 
     fn rate(&self, rule: &Rule, tally: &Tally) -> Finding {
         let Run { load, duration, elapsed, shards, .. } = self.run;
         // `--rate 1000` must be able to keep `rps>=1000`, though its last answer comes after the end.
-        let is_on_time = *load != Load::Closed && *elapsed <= duration + GRACE;
+        let is_on_time = *load != Load::Closed && *elapsed <= duration + GRACE_SECONDS;
         let seconds = if is_on_time { duration.min(*elapsed) } else { *elapsed };
         let achieved = tally.requests as f64 / seconds;
         let (present, all) =
@@ -147,37 +149,38 @@ impl Judge<'_> {
             // The rule is for all shards together, and requests do not divide evenly among them.
             let holds = |extra: f64| rule.holds((achieved + extra / seconds) * all / present);
             let observed = format!("{} a second from {present} of {all} shards", rate(achieved));
-            return (unless(holds(0.0) || holds(present), self.too_slow), observed);
+            return (pass_or(holds(0.0) || holds(present), self.too_slow), observed);
         }
-        (unless(rule.holds(achieved), self.too_slow), format!("{} a second", rate(achieved)))
+        (pass_or(rule.holds(achieved), self.too_slow), format!("{} a second", rate(achieved)))
     }
 
     fn shortfall(&self, asked: f64, total: &Tally) -> Finding {
         let run = self.run;
-        // A distant server ends late by its usual service time without being behind.
-        let tail = GRACE + total.service.percentile(10.0) as f64 / 1e6;
+        // A run against a distant server ends late by one service time. That is not a shortfall.
+        let tail = GRACE_SECONDS + total.service.percentile(10.0) as f64 / 1e6;
         let due = asked * (run.elapsed - tail).max(run.duration.min(run.elapsed));
-        let is_enough = (total.requests as f64 + run.shards.len() as f64) >= due * ENOUGH;
+        let is_enough = (total.requests as f64 + run.shards.len() as f64) >= due * MIN_RATE_SHARE;
         let unsent =
             if run.unsent > 0 { format!(", and {} never sent", run.unsent) } else { String::new() };
         let observed = format!("{} a second of {} asked{unsent}", rate(run.rate()), rate(asked));
-        (unless(is_enough && run.unsent == 0, self.too_slow), observed)
+        (pass_or(is_enough && run.unsent == 0, self.too_slow), observed)
     }
 }
 
-fn unless(holds: bool, otherwise: Verdict) -> Verdict {
+fn pass_or(holds: bool, otherwise: Verdict) -> Verdict {
     if holds { Verdict::Pass } else { otherwise }
 }
 
 fn wrong(tally: &Tally) -> Finding {
     (
-        unless(tally.wrong == 0, Verdict::Fail),
+        pass_or(tally.wrong == 0, Verdict::Fail),
         format!("{} wrong of {}", tally.wrong, tally.requests),
     )
 }
 
-/// The client errors that say nothing of the server. A 4xx or a failed TLS handshake does.
-fn own_errors(tally: &Tally) -> u64 {
+/// Counts the errors where the generator could not open a socket. Other client errors, such as a
+/// 4xx or a failed TLS handshake, involve the server and are not counted.
+fn generator_errors(tally: &Tally) -> u64 {
     tally
         .client_errors
         .iter()
@@ -190,7 +193,7 @@ fn faults(tally: &Tally) -> Finding {
     let listed = causes(tally.server_errors.iter().chain(&tally.client_errors));
     match tally.errors() {
         0 => (Verdict::Pass, "none".to_owned()),
-        all if all == own_errors(tally) => {
+        all if all == generator_errors(tally) => {
             (Verdict::Inconclusive, format!("every error was the load generator's: {listed}"))
         }
         _ => (Verdict::Fail, listed),
@@ -199,8 +202,8 @@ fn faults(tally: &Tally) -> Finding {
 
 fn error_rate(rule: &Rule, tally: &Tally) -> Finding {
     let percent = |errors: u64| errors as f64 * 100.0 / tally.requests as f64;
-    let (all, own) = (tally.errors(), own_errors(tally));
+    let (all, own) = (tally.errors(), generator_errors(tally));
     let observed = format!("{:.3}% ({})", percent(all), faults(tally).1);
     let broken = if rule.holds(percent(all - own)) { Verdict::Inconclusive } else { Verdict::Fail };
-    (unless(rule.holds(percent(all)), broken), observed)
+    (pass_or(rule.holds(percent(all)), broken), observed)
 }

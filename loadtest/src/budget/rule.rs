@@ -54,7 +54,7 @@ pub enum RuleError {
     /// A limit that nothing meets.
     #[error("it can never pass")]
     Impossible,
-    /// A floor where only a ceiling makes sense.
+    /// The rule sets a lower limit on a metric that takes only an upper limit.
     #[error("this metric takes only an upper limit: use < or <=")]
     Floor,
     /// An allowance of wrong answers.

@@ -71,7 +71,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     if is_default {
         budgets.extend(Budgets::parse([DEFAULT_BUDGET])?);
     }
-    // Such a rule would fail the low rates, and turn the search downwards.
+    // An `rps` rule would fail every low rate, and so send the search downwards.
     let had_rate_rules = budgets.remove_rate_rules();
     arguments.outputs.check()?;
     let settings = Settings {

@@ -102,7 +102,7 @@ fn measure(
             .ok();
     }
 
-    // In turns, so that each server is warmed up on all the connections.
+    // Alternate between the servers, so that both are warmed up on all the connections.
     for target in [BASELINE, CANDIDATE, CANDIDATE, BASELINE] {
         let plan =
             Plan { target, load: Load::Closed, duration: arguments.load.warm_up / 4, seed: 0 };

@@ -17,7 +17,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { out }: &Arguments) -> Result<ExitCode, CredentialsError> {
     Credentials::generate()?.save(out)?;
-    // The files are there whether or not anyone reads this.
+    // Ignore a closed standard output: the files are already written.
     let _ = writeln!(
         io::stdout(),
         "Wrote a key set, a token that is good for a day, and an API key. In {}:

@@ -50,8 +50,8 @@ impl OutputArguments {
 
     /// Finds out, before a long run, whether its reports can be written. It changes no file.
     pub(super) fn check(&self) -> Result<(), OutputError> {
-        for (place, (path, _)) in self.files().enumerate() {
-            if self.files().take(place).any(|(earlier, _)| earlier == path) {
+        for (index, (path, _)) in self.files().enumerate() {
+            if self.files().take(index).any(|(earlier, _)| earlier == path) {
                 return Err(OutputError::Twice(path.to_owned()));
             }
             probe(path).map_err(|cause| OutputError::Write { path: path.to_owned(), cause })?;
@@ -59,9 +59,9 @@ impl OutputArguments {
         Ok(())
     }
 
-    /// Prints the summary and writes the files. One that fails does not keep the others back.
+    /// Prints the summary and writes the files. If one file fails, the others are still written.
     pub(super) fn deliver(&self, report: &Report) -> Result<ExitCode, OutputError> {
-        // A closed pipe must cost neither the files nor the verdict.
+        // Ignore a closed pipe, so that the files are still written and the exit status is right.
         let _ = io::stdout().write_all(report.render(Format::Terminal)?.as_bytes());
         let write = |(path, format): (&Path, Format)| {
             fs::write(path, report.render(format)?)
@@ -79,7 +79,7 @@ fn probe(path: &Path) -> io::Result<()> {
         Err(_) if path.is_file() || path.is_dir() => {
             File::options().append(true).open(path).map(drop)
         }
-        // To open and close a named pipe would end its reader.
+        // Do not probe a named pipe: closing it would give its reader an end of file.
         Err(_) => Ok(()),
     }
 }

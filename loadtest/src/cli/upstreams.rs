@@ -96,7 +96,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, StartError> {
         behaviour.fault = setting(&fault, service);
     }
     let upstreams = Upstreams::start(config)?;
-    // Nobody reading is no reason to stop.
+    // Keep serving even if standard output is closed.
     let _ = writeln!(io::stdout(), "listening on {}", upstreams.url());
     loop {
         std::thread::park();

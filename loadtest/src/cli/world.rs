@@ -32,7 +32,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, WorldError> {
     let Arguments { out, size, scale, seed } = arguments;
     let Counts { policies, parties, role_rows, delegations, instances, requests } =
         world::generate(&out, &Plan { size, scale, seed })?;
-    // The world is there even if nobody reads this.
+    // Ignore a closed standard output: the world is already written.
     let _ = writeln!(
         io::stdout(),
         "{}: {policies} policies, {parties} parties, {role_rows} role rows, \

@@ -1,14 +1,16 @@
 //! A confidence interval on a ratio, from pairs that were measured side by side.
 
-/// The rounds before the first look. Each later look has twice as many.
+/// A look is a point where the comparison checks whether it has a verdict. The first look comes
+/// after this many rounds, and each later look after twice as many as the one before.
 pub const FIRST_LOOK: usize = 24;
-/// With fewer pairs, ranks cannot reach the confidence of the first look.
+/// The signed-rank test needs this many pairs to reach the confidence of the first look.
 pub const FEWEST_PAIRS: usize = 8;
 
-/// Normal quantiles for two-sided risks of 5%/2, 5%/4 and so on, so that all looks together risk under 5%.
+/// The normal quantile of each look. The two-sided error risks are 5%/2, 5%/4 and so on, so the
+/// risk of all looks together is under 5%.
 pub const LOOKS: [f64; 8] = [2.242, 2.498, 2.735, 2.956, 3.163, 3.360, 3.547, 3.726];
 
-/// A ratio, and the bounds that the truth lies within.
+/// An estimated ratio with its confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Interval {
     /// The best guess.
@@ -29,7 +31,7 @@ impl Interval {
         let pairs = logs
             .iter()
             .enumerate()
-            .flat_map(|(place, a)| logs.iter().skip(place).map(move |b| (a + b) / 2.0));
+            .flat_map(|(index, a)| logs.iter().skip(index).map(move |b| (a + b) / 2.0));
         let mut means: Vec<f64> = pairs.collect();
         let (n, last) = (logs.len() as f64, means.len().checked_sub(1)?);
         let spread = (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0).sqrt();

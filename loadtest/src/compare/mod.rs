@@ -4,7 +4,7 @@
 //! machine for longer than a round cancels out of their ratio.
 
 pub mod interval;
-mod ruling;
+mod judge;
 mod side;
 
 use std::time::Duration;
@@ -15,22 +15,23 @@ use crate::run::{Plan, RunError, Session};
 use interval::{FIRST_LOOK, Interval, LOOKS};
 use side::Sample;
 
-/// The place of the baseline among a session's targets.
+/// The index of the baseline among a session's targets.
 pub const BASELINE: usize = 0;
-/// The place of the candidate.
+/// The index of the candidate.
 pub const CANDIDATE: usize = 1;
-/// No server answers a request over a socket in less CPU time, so such a clock is not the server's.
-const LEAST_CPU_SECONDS: f64 = 1e-6;
+/// No server answers a request in less CPU time than this. A clock that shows less belongs to
+/// another process.
+const MIN_CPU_SECONDS: f64 = 1e-6;
 
 /// How to compare.
 pub struct Settings {
     /// How long each server is loaded in a round.
     pub round: Duration,
-    /// The load after which it ends undecided.
+    /// The comparison ends as inconclusive after this much load time.
     pub max_duration: Duration,
     /// How much more a request may cost, as a share.
     pub allowed: f64,
-    /// The CPU clocks of the baseline and the candidate. Without them, time decides.
+    /// The CPU clocks of the baseline and the candidate. Without them, elapsed time is compared.
     pub clocks: Option<[CpuClock; 2]>,
 }
 
@@ -71,7 +72,7 @@ pub fn compare(
         while so_far.rounds.len() < FIRST_LOOK << look {
             let number = so_far.rounds.len() as u32;
             let spent = settings.round.saturating_mul(2 * number);
-            if spent >= settings.max_duration || so_far.is_spoilt() {
+            if spent >= settings.max_duration || so_far.has_failed() {
                 return Ok(so_far);
             }
             progress(spent, &so_far);
@@ -125,13 +126,13 @@ impl Comparison {
         Interval::of(self.rounds.iter().filter_map(|[a, b]| Some(figure(b)? / figure(a)?)), self.z)
     }
 
-    /// The ratio that decides.
+    /// The cost ratio that the verdict is based on.
     fn cost(&self) -> Option<Interval> {
         self.ratio(|sample| if self.by_cpu { sample.cpu } else { Some(sample.rate.recip()) })
     }
 
-    /// Whether more rounds would be of no use.
-    fn is_spoilt(&self) -> bool {
+    /// Whether an error, a wrong answer or a signal has made further rounds pointless.
+    fn has_failed(&self) -> bool {
         let has_faults = |run: &Run| {
             run.interrupted
                 || run
@@ -145,7 +146,7 @@ impl Comparison {
 
     /// Whether a clock stood still, or ran backwards, in over a tenth of the rounds.
     fn has_idle_clock(&self) -> bool {
-        let is_idle = |sample: &Sample| sample.cpu.is_some_and(|cpu| cpu < LEAST_CPU_SECONDS);
+        let is_idle = |sample: &Sample| sample.cpu.is_some_and(|cpu| cpu < MIN_CPU_SECONDS);
         self.rounds.iter().filter(|round| round.iter().any(is_idle)).count() * 10
             > self.rounds.len()
     }

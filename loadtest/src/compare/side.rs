@@ -5,7 +5,7 @@ use crate::results::{MAX_EXAMPLES, Run, Second};
 /// What one server did in one round.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Sample {
-    /// Seconds a request, if its clock is read.
+    /// The CPU seconds per request, if the server's CPU clock was read.
     pub(super) cpu: Option<f64>,
     pub(super) rate: f64,
     pub(super) median: f64,
@@ -24,9 +24,9 @@ impl Sample {
 
 /// Adds `round` to `whole`, as if it had followed without a pause.
 pub(super) fn append(whole: &mut Run, round: Run) {
-    for (place, second) in (whole.duration as usize..).zip(&round.timeline) {
-        whole.timeline.resize_with(whole.timeline.len().max(place + 1), Second::default);
-        if let Some(own) = whole.timeline.get_mut(place) {
+    for (index, second) in (whole.duration as usize..).zip(&round.timeline) {
+        whole.timeline.resize_with(whole.timeline.len().max(index + 1), Second::default);
+        if let Some(own) = whole.timeline.get_mut(index) {
             own.completed += second.completed;
             own.failed += second.failed;
             own.latency.add(&second.latency);
@@ -35,7 +35,7 @@ pub(super) fn append(whole: &mut Run, round: Run) {
     let share = round.duration / (whole.duration + round.duration);
     whole.generator.busy += (round.generator.busy - whole.generator.busy) * share;
     whole.generator.delay.add(&round.generator.delay);
-    // To the nanosecond, so that ten tenths make a whole second.
+    // Round to the nanosecond, so that ten rounds of 0.1 s add up to exactly 1 s.
     whole.duration = ((whole.duration + round.duration) * 1e9).round() / 1e9;
     whole.elapsed += round.elapsed;
     whole.unsent += round.unsent;

@@ -33,7 +33,7 @@ pub(super) enum Scale {
 }
 
 impl Scale {
-    fn place(self, value: f64) -> f64 {
+    fn position(self, value: f64) -> f64 {
         match self {
             Self::Time => value.max(1.0).log10(),
             Self::Count | Self::Nines => value,
@@ -93,7 +93,7 @@ impl Ranged for Axis {
 
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
         let Range { start, end } = self.range();
-        let [start, end, value] = [start, end, *value].map(|it| self.scale.place(it));
+        let [start, end, value] = [start, end, *value].map(|it| self.scale.position(it));
         from + (f64::from(to - from) * ((value - start) / (end - start)).clamp(0.0, 1.0)).round()
             as i32
     }

@@ -55,7 +55,7 @@ fn table(table: &Table) -> String {
     let class = |column: usize, cell: &str| match table.head.get(column) {
         Some(&"verdict") => format!(r#" class="{}""#, xml(cell)),
         Some(&"request") => r#" class="request""#.to_owned(),
-        _ if column >= table.words => r#" class="figure""#.to_owned(),
+        _ if column >= table.text_columns => r#" class="figure""#.to_owned(),
         _ => String::new(),
     };
     let cell = |tag: &str, column, text: &str| {

@@ -10,38 +10,44 @@ use crate::budget::Rule;
 use crate::results::{Histogram, Run, Tally};
 use crate::verdict::{Check, Judgement};
 
-/// Raised when a field goes or changes its meaning.
+/// The report's `format_version`. Raise it when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
 
 pub(super) fn render(report: &Report) -> serde_json::Result<String> {
     let body = match &report.subject {
-        Subject::Run(run) => joined([figures(run), json!({ "run": serde_json::to_value(run)? })]),
+        Subject::Run(run) => {
+            merge_objects([figures(run), json!({ "run": serde_json::to_value(run)? })])
+        }
         Subject::Capacity { steps, summary } => {
             let steps: Vec<_> = steps
                 .iter()
-                .map(|(run, judgement)| joined([figures(run), grounds(judgement)]))
+                .map(|(run, judgement)| merge_objects([figures(run), judgement_fields(judgement)]))
                 .collect();
-            joined([json!(summary), json!({ "steps": steps })])
+            merge_objects([json!(summary), json!({ "steps": steps })])
         }
         Subject::Comparison { baseline, candidate, ratios } => {
             json!({ "ratios": ratios, "baseline": figures(baseline), "candidate": figures(candidate) })
         }
     };
     let head = json!({ "format_version": VERSION, "kind": report.subject.kind() });
-    Ok(serde_json::to_string_pretty(&joined([head, grounds(&report.judgement), body]))? + "\n")
+    Ok(serde_json::to_string_pretty(&merge_objects([
+        head,
+        judgement_fields(&report.judgement),
+        body,
+    ]))? + "\n")
 }
 
-fn joined<const N: usize>(objects: [Value; N]) -> Value {
+fn merge_objects<const N: usize>(objects: [Value; N]) -> Value {
     let fields = objects
         .into_iter()
         .filter_map(|it| if let Value::Object(fields) = it { Some(fields) } else { None });
     Value::Object(fields.flatten().collect())
 }
 
-fn grounds(judgement: &Judgement) -> Value {
+fn judgement_fields(judgement: &Judgement) -> Value {
     let names = judgement.checks.iter().map(|check| &check.name);
     let budgets: Vec<_> = names.filter(|name| name.parse::<Rule>().is_ok()).collect();
-    joined([json!(judgement), json!({ "budgets": budgets })])
+    merge_objects([json!(judgement), json!({ "budgets": budgets })])
 }
 
 fn figures(run: &Run) -> Value {
@@ -57,7 +63,7 @@ fn figures(run: &Run) -> Value {
         "chores": each(&run.chores),
         "examples": run.examples,
     });
-    joined([tally(&run.total(), run.elapsed), rest])
+    merge_objects([tally(&run.total(), run.elapsed), rest])
 }
 
 fn tally(tally: &Tally, seconds: f64) -> Value {
@@ -80,7 +86,7 @@ fn times(times: &Histogram) -> Value {
     json!({ "p50": at(50.0), "p90": at(90.0), "p99": at(99.0), "p999": at(99.9), "max": times.max() })
 }
 
-/// What `merge` needs of a run's JSON report. The rest follows from it.
+/// The parts of a run's JSON report that `merge` reads. The other fields are computed from these.
 #[derive(Debug, Deserialize)]
 pub struct Saved {
     /// The raw figures.

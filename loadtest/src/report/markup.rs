@@ -1,4 +1,4 @@
-//! Keeps text from servers and users text, in each format.
+//! Escapes text from servers and users, so that no report format reads it as markup.
 
 /// One line, with nothing that steers a terminal or that XML forbids.
 pub(super) fn plain(text: &str) -> String {

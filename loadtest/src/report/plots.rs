@@ -80,7 +80,7 @@ fn chart(
 fn by_percentile(run: &Run, with_parts: bool) -> Vec<Line> {
     let total = run.total();
     let curve = |times: &Histogram| {
-        // As far into the tail as there are samples.
+        // Plot only the percentiles that there are enough samples for.
         let steps = times.count().checked_ilog10().map_or(0, |digits| (digits + 1).min(6) * 25 + 1);
         let nines = (0..steps).map(|step| f64::from(step) / 25.0);
         nines.map(|it| (it, times.percentile(100.0 - 100.0 / 10f64.powf(it)) as f64)).collect()
@@ -95,36 +95,42 @@ fn by_percentile(run: &Run, with_parts: bool) -> Vec<Line> {
 }
 
 /// One or more seconds of a run.
-struct Stretch {
+struct TimeBucket {
     middle: f64,
     rate: f64,
     failed: f64,
     latency: Histogram,
 }
 
-fn stretches(run: &Run) -> Vec<Stretch> {
+fn time_buckets(run: &Run) -> Vec<TimeBucket> {
     // The few answers that come just after the end would look like a collapse of the rate.
     let length = run.timeline.len().min((run.elapsed.round() as usize).max(1));
     let width = length.div_ceil(MAX_POINTS).max(1);
-    let stretch = |(place, seconds): (usize, &[Second])| {
-        let start = (place * width) as f64;
+    let time_bucket = |(index, seconds): (usize, &[Second])| {
+        let start = (index * width) as f64;
         let span = (seconds.len() as f64).min(run.elapsed - start).max(1e-3);
         let mut latency = Histogram::default();
         seconds.iter().for_each(|second| latency.add(&second.latency));
         let rate = |count: fn(&Second) -> u64| seconds.iter().map(count).sum::<u64>() as f64 / span;
-        Stretch {
+        TimeBucket {
             middle: start + span / 2.0,
             rate: rate(|it| it.completed),
             failed: rate(|it| it.failed),
             latency,
         }
     };
-    run.timeline.get(..length).unwrap_or_default().chunks(width).enumerate().map(stretch).collect()
+    run.timeline
+        .get(..length)
+        .unwrap_or_default()
+        .chunks(width)
+        .enumerate()
+        .map(time_bucket)
+        .collect()
 }
 
-fn latency(run: &Run, x: fn(&Stretch) -> f64) -> Vec<Line> {
-    let stretches = stretches(run);
-    let sampled = || stretches.iter().filter(|it| it.latency.count() > 0);
+fn latency(run: &Run, x: fn(&TimeBucket) -> f64) -> Vec<Line> {
+    let time_buckets = time_buckets(run);
+    let sampled = || time_buckets.iter().filter(|it| it.latency.count() > 0);
     PERCENTILES
         .map(|(name, percent)| {
             (
@@ -136,19 +142,19 @@ fn latency(run: &Run, x: fn(&Stretch) -> f64) -> Vec<Line> {
 }
 
 fn rates(run: &Run) -> Vec<Line> {
-    let stretches = stretches(run);
-    let failed = stretches
+    let time_buckets = time_buckets(run);
+    let failed = time_buckets
         .iter()
         .any(|it| it.failed > 0.0)
-        .then(|| stretches.iter().map(|it| (it.middle, it.failed)).collect());
+        .then(|| time_buckets.iter().map(|it| (it.middle, it.failed)).collect());
     vec![
-        ("completed".to_owned(), stretches.iter().map(|it| (it.middle, it.rate)).collect()),
+        ("completed".to_owned(), time_buckets.iter().map(|it| (it.middle, it.rate)).collect()),
         ("wrong or failed".to_owned(), failed.unwrap_or_default()),
     ]
 }
 
 fn by_step(steps: &[(Run, Judgement)]) -> Vec<Line> {
-    // A closed loop asks for no rate, and its latency is of another kind.
+    // Skip closed-loop steps: they have no asked rate, and their latency is not comparable.
     let mut steps: Vec<_> = steps
         .iter()
         .filter_map(|(run, _)| Some((run.asked_rate()?, run.total().latency)))

@@ -17,7 +17,7 @@ pub(super) struct Table {
     pub(super) title: String,
     pub(super) head: Vec<&'static str>,
     /// How many columns, from the left, hold words. The rest hold figures.
-    pub(super) words: usize,
+    pub(super) text_columns: usize,
     pub(super) rows: Vec<Vec<String>>,
 }
 
@@ -70,10 +70,15 @@ impl Summary {
 fn table(
     title: &str,
     head: &[&'static str],
-    words: usize,
+    text_columns: usize,
     rows: impl IntoIterator<Item = Vec<String>>,
 ) -> Table {
-    Table { title: title.to_owned(), head: head.to_vec(), words, rows: rows.into_iter().collect() }
+    Table {
+        title: title.to_owned(),
+        head: head.to_vec(),
+        text_columns,
+        rows: rows.into_iter().collect(),
+    }
 }
 
 fn load(run: &Run) -> String {
@@ -129,7 +134,7 @@ fn counts(tally: &Tally) -> [String; 3] {
     [tally.requests, tally.wrong, tally.errors()].map(|count| count.to_string())
 }
 
-fn details(run: &Run, whose: &str) -> Vec<Table> {
+fn details(run: &Run, title_suffix: &str) -> Vec<Table> {
     let total = run.total();
     let mut named: Vec<_> =
         run.scenarios.iter().map(|(name, tally)| (name.clone(), tally)).collect();
@@ -150,14 +155,14 @@ fn details(run: &Run, whose: &str) -> Vec<Table> {
     let latency_head = [&["scenario", "requests", "wrong", "errors"][..], &TIMES].concat();
     let parts_head = ["scenario", "service p50", "p99", "max", "send lag p50", "p99", "max"];
     let mut tables = vec![
-        table(&format!("Latency{whose}"), &latency_head, 1, latency),
-        table(&format!("Service time and send lag{whose}"), &parts_head, 1, parts),
+        table(&format!("Latency{title_suffix}"), &latency_head, 1, latency),
+        table(&format!("Service time and send lag{title_suffix}"), &parts_head, 1, parts),
     ];
-    tables.extend(faults(run, whose));
+    tables.extend(faults(run, title_suffix));
     tables
 }
 
-fn faults(run: &Run, whose: &str) -> [Table; 2] {
+fn faults(run: &Run, title_suffix: &str) -> [Table; 2] {
     let mut errors = Vec::new();
     for (name, tally) in run.scenarios.iter().chain(&run.chores) {
         for (side, causes) in [("server", &tally.server_errors), ("client", &tally.client_errors)] {
@@ -170,9 +175,9 @@ fn faults(run: &Run, whose: &str) -> [Table; 2] {
         vec![it.scenario.clone(), it.line.to_string(), it.difference.clone(), it.request.clone()]
     });
     [
-        table(&format!("Errors{whose}"), &["scenario", "side", "cause", "count"], 3, errors),
+        table(&format!("Errors{title_suffix}"), &["scenario", "side", "cause", "count"], 3, errors),
         table(
-            &format!("Examples of wrong answers{whose}"),
+            &format!("Examples of wrong answers{title_suffix}"),
             &["scenario", "line", "difference", "request"],
             4,
             examples,

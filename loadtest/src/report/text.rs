@@ -3,7 +3,7 @@
 use super::markup;
 use super::summary::{Summary, Table};
 
-/// The verdict comes last, where the eye is when the command ends.
+/// Puts the verdict last, so that it is still on the screen when the command ends.
 pub(super) fn terminal(summary: &Summary) -> String {
     let mut lines = Vec::new();
     for table in &summary.tables {
@@ -31,7 +31,7 @@ fn aligned(table: &Table) -> Vec<String> {
     let line = |row: &Vec<String>| {
         let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
             let cell = markup::plain(cell);
-            if column < table.words {
+            if column < table.text_columns {
                 format!("  {cell:<width$}")
             } else {
                 format!("  {cell:>width$}")
@@ -49,8 +49,8 @@ pub(super) fn markdown(summary: &Summary) -> String {
     blocks.extend((!reasons.is_empty()).then(|| reasons.join("\n")));
     blocks.extend(summary.facts.iter().map(|fact| markup::markdown(fact)));
     for table in &summary.tables {
-        let rule =
-            (0..table.head.len()).map(|column| if column < table.words { "---" } else { "---:" });
+        let rule = (0..table.head.len())
+            .map(|column| if column < table.text_columns { "---" } else { "---:" });
         let mut rows = vec![table.head.join(" | "), rule.collect::<Vec<_>>().join(" | ")];
         rows.extend(table.rows.iter().map(|row| {
             row.iter().map(|cell| markup::markdown(cell)).collect::<Vec<_>>().join(" | ")

@@ -9,16 +9,19 @@ use serde::{Deserialize, Serialize};
 pub use histogram::Histogram;
 
 /// How many wrong answers a run keeps as examples.
+#[doc(hidden)]
 pub const MAX_EXAMPLES: usize = 10;
 
-/// How the cause begins of an error that says nothing of the server or the request.
+/// The prefix of an error's cause when the generator could not open a socket. Such an error says
+/// nothing about the server.
+#[doc(hidden)]
 pub const NO_SOCKET: &str = "cannot open a socket";
 
 /// How requests are sent.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Load {
-    /// So many a second, whatever the server does.
+    /// This many requests are sent each second, however fast the server answers (an open loop).
     Rate(f64),
     /// Each connection sends when it has its answer.
     Closed,
@@ -61,9 +64,9 @@ pub struct Run {
     pub interrupted: bool,
     /// The requests of each scenario.
     pub scenarios: BTreeMap<String, Tally>,
-    /// What went on beside them: uploads and invalidations. No total includes these.
+    /// The background tasks: uploads and invalidations. No total includes these.
     pub chores: BTreeMap<String, Tally>,
-    /// Each second, by the planned send.
+    /// One entry for each second of the run.
     pub timeline: Vec<Second>,
     /// How the generator itself fared.
     pub generator: Generator,
@@ -76,7 +79,7 @@ pub struct Run {
 pub struct Tally {
     /// Requests sent, or tried.
     pub requests: u64,
-    /// The results in the right answers.
+    /// The number of decisions in the answers that were right.
     pub decisions: u64,
     /// Answers of 200 that were not the expected ones.
     pub wrong: u64,
@@ -90,7 +93,7 @@ pub struct Tally {
     pub service: Histogram,
     /// From the planned send to the real one: the generator's own delay, and waiting for a connection.
     pub lag: Histogram,
-    /// As `latency`, less the generator's own delay. It is what the server alone must answer for.
+    /// `latency` without the generator's own delay, which leaves the part that the server caused.
     pub net_latency: Histogram,
 }
 
@@ -176,7 +179,7 @@ impl Run {
         }
     }
 
-    /// Why the figures say more of the generator than of the server, if they do.
+    /// Why the generator, and not the server, limited this run. `None` if the generator kept up.
     pub fn generator_limit(&self) -> Option<String> {
         self.generator.overload().map(|overload| format!("the generator {overload}"))
     }

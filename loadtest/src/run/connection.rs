@@ -13,10 +13,10 @@ use tokio::net::TcpStream;
 use super::Target;
 
 /// A server may close a connection that has been idle this long just as a request is sent.
-const IDLE: Duration = Duration::from_secs(1);
+const IDLE_THRESHOLD: Duration = Duration::from_secs(1);
 const MAX_ANSWER_BYTES: usize = 256 << 20;
 
-/// Why a request got no decision. The text is a heading in reports, so it has no details.
+/// Why a request got no decision. Reports group errors by this text, so it holds no details.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault {
     #[error("cannot connect: {0}")]
@@ -30,7 +30,7 @@ pub(super) enum Fault {
     #[error("no whole answer in time")]
     Timeout,
     #[error("the answer is not HTTP, or is too long")]
-    Garbled,
+    Malformed,
     #[error("HTTP {0}")]
     Status(u16),
     #[error("Indeterminate with processing-error")]
@@ -39,7 +39,7 @@ pub(super) enum Fault {
 
 impl Fault {
     /// Whether the generator or its settings are at fault, and not the server.
-    pub(super) fn is_ours(&self) -> bool {
+    pub(super) fn is_client_error(&self) -> bool {
         matches!(self, Self::Socket(_) | Self::Tls(_) | Self::Status(400..=407 | 409..=428 | 430..=499))
     }
 }
@@ -89,16 +89,16 @@ impl Connection {
         timeout: Duration,
     ) -> Result<&[u8], Fault> {
         let now = Instant::now();
-        let was_idle = self.last_used.replace(now).is_none_or(|last| now - last > IDLE);
+        let was_idle = self.last_used.replace(now).is_none_or(|last| now - last > IDLE_THRESHOLD);
         let exchanging = async {
-            if let Some(stream) = self.stream.take_if(is_quiet) {
-                match self.converse(stream, request).await {
+            if let Some(stream) = self.stream.take_if(is_reusable) {
+                match self.round_trip(stream, request).await {
                     Err(Fault::Broken(_)) if was_idle && self.buffer.is_empty() => {}
                     answered => return answered,
                 }
             }
             self.stream = None;
-            self.converse(connect(target).await?, request).await
+            self.round_trip(connect(target).await?, request).await
         };
         match tokio::time::timeout(timeout, exchanging).await.map_err(|_| Fault::Timeout)?? {
             (200, body) => Ok(self.buffer.get(body).unwrap_or_default()),
@@ -106,7 +106,7 @@ impl Connection {
         }
     }
 
-    async fn converse(
+    async fn round_trip(
         &mut self,
         mut stream: Box<dyn Stream>,
         request: &[u8],
@@ -137,8 +137,8 @@ impl Connection {
     }
 }
 
-/// Whether nothing has come since the last answer, not the end of the connection either.
-fn is_quiet(stream: &mut Box<dyn Stream>) -> bool {
+/// Whether the server has neither sent anything nor closed the connection since its last answer.
+fn is_reusable(stream: &mut Box<dyn Stream>) -> bool {
     let mut context = Context::from_waker(Waker::noop());
     Pin::new(stream).poll_read(&mut context, &mut ReadBuf::new(&mut [0])).is_pending()
 }
@@ -169,18 +169,18 @@ fn read_head(bytes: &[u8]) -> Result<Option<Head>, Fault> {
     }
     let mut headers = [httparse::EMPTY_HEADER; 64];
     let mut response = httparse::Response::new(&mut headers);
-    let Status::Complete(length) = response.parse(bytes).map_err(|_| Fault::Garbled)? else {
+    let Status::Complete(length) = response.parse(bytes).map_err(|_| Fault::Malformed)? else {
         return Ok(None);
     };
     let header = |name: &str| {
         response.headers.iter().find(|it| it.name.eq_ignore_ascii_case(name)).map(|it| it.value)
     };
-    let status = response.code.ok_or(Fault::Garbled)?;
+    let status = response.code.ok_or(Fault::Malformed)?;
     let body = match (header("transfer-encoding"), header("content-length")) {
         _ if matches!(status, 204 | 304) => Framing::Length(0),
         (Some(_), _) => Framing::Chunked,
         (None, Some(text)) => Framing::Length(
-            str::from_utf8(text).ok().and_then(|it| it.parse().ok()).ok_or(Fault::Garbled)?,
+            str::from_utf8(text).ok().and_then(|it| it.parse().ok()).ok_or(Fault::Malformed)?,
         ),
         (None, None) => Framing::UntilClosed,
     };
@@ -191,7 +191,7 @@ fn read_head(bytes: &[u8]) -> Result<Option<Head>, Fault> {
 
 async fn read_more(stream: &mut Box<dyn Stream>, buffer: &mut Vec<u8>) -> Result<(), Fault> {
     if buffer.len() > MAX_ANSWER_BYTES {
-        return Err(Fault::Garbled);
+        return Err(Fault::Malformed);
     }
     buffer.reserve(8192);
     match stream.read_buf(buffer).await? {
@@ -211,7 +211,8 @@ async fn read_to(
     Ok(end)
 }
 
-/// Reads the chunks that begin at `start`, and joins them there. Gives where they then end.
+/// Decodes a chunked body in place, from `start` in the buffer. Returns the end of the decoded
+/// body.
 async fn read_chunks(
     start: usize,
     stream: &mut Box<dyn Stream>,
@@ -220,14 +221,14 @@ async fn read_chunks(
     let (mut joined, mut next) = (start, start);
     loop {
         let rest = buffer.get(next..).unwrap_or_default();
-        match httparse::parse_chunk_size(rest).map_err(|_| Fault::Garbled)? {
+        match httparse::parse_chunk_size(rest).map_err(|_| Fault::Malformed)? {
             Status::Complete((_, 0)) if rest.ends_with(b"\r\n\r\n") => return Ok(joined),
             Status::Complete((_, 0)) | Status::Partial => read_more(stream, buffer).await?,
             Status::Complete((line, size)) => {
                 let size = usize::try_from(size)
                     .ok()
                     .filter(|&size| size <= MAX_ANSWER_BYTES)
-                    .ok_or(Fault::Garbled)?;
+                    .ok_or(Fault::Malformed)?;
                 let data = next + line;
                 next = read_to(data + size + 2, stream, buffer).await?;
                 buffer.copy_within(data..data + size, joined);

@@ -1,39 +1,10 @@
 //! Sends a workload to servers, in phases that the caller directs.
 //!
-//! Goose runs the users, one for each connection, and ramps them up. What it lacks is here: an
-//! arrival rate, a lean client whose clock runs to the last byte, and histograms that merge.
-//!
-//! ```
-//! use std::{sync::Arc, time::Duration};
-//!
-//! use pdp_loadtest::results::{Load, Shard};
-//! use pdp_loadtest::run::{Plan, Session, Setup, Target};
-//! use pdp_loadtest::{workload::Workload, world};
-//! use pdp_server::{Config, Server, Source};
-//!
-//! let folder = tempfile::tempdir()?;
-//! world::generate(folder.path(), &world::Plan::default())?;
-//! let server = Server::start(&Config::on_free_port(), Source::Directory(folder.path().into()))?;
-//!
-//! let setup = Setup {
-//!     targets: vec![Target::new(&format!("http://{}", server.address()), None, None)?],
-//!     connections: 2,
-//!     threads: 1,
-//!     timeout: Duration::from_secs(30),
-//!     ramp: Duration::ZERO,
-//!     shard: Shard::WHOLE,
-//! };
-//! let workload = Workload::of_world(folder.path(), &["singles".to_owned()])?;
-//! let mut session = Session::start(setup, Arc::new(workload))?;
-//! let plan = Plan { target: 0, load: Load::Closed, duration: Duration::from_secs(1), seed: 1 };
-//! let total = session.measure(plan, |_progress| {})?.total();
-//!
-//! assert!(total.requests > 0);
-//! assert_eq!((total.wrong, total.errors()), (0, 0));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! Goose runs the users, one for each connection, and ramps them up. This module adds what Goose
+//! lacks: a fixed arrival rate, a light client that times a request to its last byte, and
+//! histograms that can be merged.
 
-mod chores;
+mod background_tasks;
 mod connection;
 mod phase;
 mod recorder;
@@ -58,7 +29,7 @@ pub use target::Target;
 pub struct Setup {
     /// The servers. Each user keeps a connection to each.
     pub targets: Vec<Target>,
-    /// The number of users, and so of requests in flight at most.
+    /// The number of users, which is also the most requests in flight.
     pub connections: usize,
     /// The generator's threads.
     pub threads: usize,
@@ -95,23 +66,23 @@ struct Shared {
     workload: Arc<Workload>,
     /// For each request, the hash of the last answer that was read and found right.
     verified: Box<[std::sync::atomic::AtomicU64]>,
-    arrived: AtomicUsize,
+    connected_users: AtomicUsize,
     runtime: std::sync::OnceLock<tokio::runtime::Handle>,
 }
 
-/// Users that stand ready to send. Dropping it ends them.
+/// A set of running users that wait for phases. Dropping the session stops them.
 pub struct Session {
     shared: Arc<Shared>,
     phases: Option<watch::Sender<Option<Arc<Phase>>>>,
     goose: Option<JoinHandle<Result<(), String>>>,
-    /// Warm-ups with wrong answers, each with its target, until a measurement reports them.
-    spoilt: Vec<(usize, Run)>,
+    /// Warm-ups that got wrong answers, each with its target. The next measurement reports them.
+    failed_warm_ups: Vec<(usize, Run)>,
 }
 
-/// One stretch of load.
+/// The settings of one phase of load.
 #[derive(Debug, Clone, Copy)]
 pub struct Plan {
-    /// The place of the server among the session's targets.
+    /// The index of the server among the session's targets.
     pub target: usize,
     /// How requests are sent.
     pub load: Load,
@@ -130,37 +101,39 @@ impl Session {
             setup,
             workload,
             verified,
-            arrived: AtomicUsize::new(0),
+            connected_users: AtomicUsize::new(0),
             runtime: Default::default(),
         });
         let (phases, current) = watch::channel(None);
         let for_goose = Arc::clone(&shared);
         let goose = std::thread::Builder::new()
             .name("goose".into())
-            .spawn(move || users::attack(&for_goose, &current));
+            .spawn(move || users::run_goose(&for_goose, &current));
         let goose = goose.map_err(|error| RunError::Generator(error.to_string()))?;
-        Ok(Self { shared, phases: Some(phases), goose: Some(goose), spoilt: Vec::new() })
+        Ok(Self { shared, phases: Some(phases), goose: Some(goose), failed_warm_ups: Vec::new() })
     }
 
     /// Sends load that is not measured, while the users may still be arriving. A wrong answer
     /// still counts: the next measurement of that server reports it.
     pub fn warm_up(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<(), RunError> {
         let run = self.drive(plan, progress)?;
-        self.spoilt.extend((!run.examples.is_empty()).then_some((plan.target, run)));
+        self.failed_warm_ups.extend((!run.examples.is_empty()).then_some((plan.target, run)));
         Ok(())
     }
 
     /// Sends load with all the users, waits for the last answer, and gives what was measured.
     /// `progress` is called a few times a second.
     pub fn measure(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<Run, RunError> {
-        while self.shared.arrived.load(Ordering::Relaxed) < self.shared.setup.connections
+        while self.shared.connected_users.load(Ordering::Relaxed) < self.shared.setup.connections
             && !goose::is_killswitch_triggered()
         {
             self.check_goose()?;
             std::thread::sleep(Duration::from_millis(1));
         }
         let mut run = self.drive(plan, progress)?;
-        for (_, warm_up) in self.spoilt.extract_if(.., |spoilt| spoilt.0 == plan.target) {
+        for (_, warm_up) in
+            self.failed_warm_ups.extract_if(.., |failed_warm_ups| failed_warm_ups.0 == plan.target)
+        {
             for (name, tally) in warm_up.scenarios.into_iter().filter(|it| it.1.wrong > 0) {
                 run.scenarios.entry(name).or_default().wrong += tally.wrong;
             }

@@ -1,4 +1,4 @@
-//! One stretch of load: its clock, and the turns that it hands to the users.
+//! One phase of load. It paces the requests, and gives a user a turn for each one.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -10,7 +10,7 @@ use super::recorder::Recorder;
 use super::{Plan, Shared};
 use crate::results::{Load, Run, Shard};
 
-/// How long after the end a backlog is still sent. What is left then counts as unsent.
+/// Overdue requests are still sent for this long after the end. The rest count as unsent.
 const GRACE: Duration = Duration::from_secs(2);
 /// The pacer sleeps at least this long, so that it does not crowd out the users at high rates.
 const SHORTEST_SLEEP: Duration = Duration::from_micros(100);
@@ -36,20 +36,20 @@ pub(super) struct Phase {
     taken: AtomicU64,
     recorder: Mutex<Recorder>,
     /// Each user that takes part holds a clone, so the phase is over when all are dropped.
-    attendance: Mutex<Option<mpsc::Sender<()>>>,
+    participants: Mutex<Option<mpsc::Sender<()>>>,
 }
 
 /// The right to send one request.
 pub(super) struct Turn {
-    /// Its number among those of all shards and seeds.
+    /// A number that is unique across shards and seeds. It selects the request to send.
     pub(super) number: u64,
-    /// When it was to be sent, unless the loop is closed.
+    /// When the request is due. `None` in a closed loop.
     pub(super) planned: Option<Instant>,
 }
 
 impl Phase {
-    /// Paces a phase on the calling thread. The runtime's timers tick once a millisecond, which is
-    /// longer than the answers take.
+    /// Paces a phase on the calling thread. Tokio's timers are too coarse for this: they tick once
+    /// a millisecond, and an answer takes less.
     pub(super) fn run(
         plan: Plan,
         url: String,
@@ -57,7 +57,7 @@ impl Phase {
         announce: impl FnOnce(Arc<Self>),
         mut progress: impl FnMut(Progress),
     ) -> Run {
-        let (attending, over) = mpsc::channel();
+        let (guard, over) = mpsc::channel();
         let (started, cpu_before) =
             (SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(), cpu_time());
         let unparked_before = unparked_time(shared);
@@ -67,7 +67,7 @@ impl Phase {
             due: Semaphore::new(0),
             taken: AtomicU64::new(0),
             recorder: Mutex::new(Recorder::new(&shared.workload)),
-            attendance: Mutex::new(Some(attending)),
+            participants: Mutex::new(Some(guard)),
             start: Instant::now(),
         });
         announce(Arc::clone(&phase));
@@ -83,7 +83,7 @@ impl Phase {
             std::thread::sleep(Duration::from_millis(1));
         }
         phase.due.close();
-        lock(&phase.attendance).take();
+        lock(&phase.participants).take();
         // Nothing is ever sent, so this returns when the last user has left.
         let _ = over.recv();
 
@@ -106,7 +106,7 @@ impl Phase {
                 .zip(recorder.scenarios)
                 .filter(|it| it.1.requests > 0)
                 .collect(),
-            chores: recorder.chores,
+            chores: recorder.background_tasks,
             timeline: recorder.timeline,
             generator: crate::results::Generator {
                 busy: busy / shared.setup.threads as f64,
@@ -116,7 +116,8 @@ impl Phase {
         }
     }
 
-    /// Releases each request at its time. Gives how many there were, and whether a signal ended it.
+    /// Releases each request when it is due. Returns how many were released, and whether a signal
+    /// ended the phase.
     fn pace(&self, progress: &mut impl FnMut(Progress)) -> (u64, bool) {
         let (mut released, mut reported) = (0, Duration::ZERO);
         let next = |released| self.offset(released).filter(|&offset| offset < self.plan.duration);
@@ -156,9 +157,9 @@ impl Phase {
         }
     }
 
-    /// A token to hold while taking part; `None` once the phase is over.
-    pub(super) fn attend(&self) -> Option<mpsc::Sender<()>> {
-        lock(&self.attendance).clone()
+    /// Returns a guard that keeps the phase open while it is held, or `None` if the phase is over.
+    pub(super) fn enter(&self) -> Option<mpsc::Sender<()>> {
+        lock(&self.participants).clone()
     }
 
     pub(super) fn is_over(&self) -> bool {
@@ -192,7 +193,7 @@ fn cpu_time() -> Duration {
         .unwrap_or_default()
 }
 
-/// Unlike CPU time, this grows also while the generator waits for a core.
+/// The time that the runtime's workers were busy. Unlike CPU time, it includes waiting for a core.
 fn unparked_time(shared: &Shared) -> Duration {
     let Some(metrics) = shared.runtime.get().map(tokio::runtime::Handle::metrics) else {
         return Duration::ZERO;

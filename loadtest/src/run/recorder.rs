@@ -13,7 +13,7 @@ pub(super) struct Times {
     pub(super) planned: Instant,
     /// When its connection had its previous answer.
     pub(super) free: Instant,
-    /// When it would have had it, if the generator had never been late.
+    /// What `free` would have been if the generator had never been late.
     pub(super) free_at_best: Instant,
     pub(super) sent: Instant,
     pub(super) answered: Instant,
@@ -33,8 +33,8 @@ impl Times {
 }
 
 /// How a request ended.
-pub(super) enum Ending {
-    /// With the right answer, of so many results.
+pub(super) enum Outcome {
+    /// The answer was right, and had this many results.
     Right(usize),
     Wrong(String),
     Failed(Fault),
@@ -43,11 +43,11 @@ pub(super) enum Ending {
 #[derive(Default)]
 pub(super) struct Recorder {
     pub(super) scenarios: Vec<Tally>,
-    pub(super) chores: BTreeMap<String, Tally>,
+    pub(super) background_tasks: BTreeMap<String, Tally>,
     pub(super) timeline: Vec<Second>,
     pub(super) delay: Histogram,
     pub(super) examples: Vec<WrongAnswer>,
-    /// From the start of the phase.
+    /// When the last answer came, measured from the start of the phase.
     pub(super) last_answer: Duration,
 }
 
@@ -62,10 +62,10 @@ impl Recorder {
         scenario: &str,
         entry: &Entry,
         times: Times,
-        ending: &Ending,
+        outcome: &Outcome,
     ) {
         if let Some(tally) = self.scenarios.get_mut(entry.scenario) {
-            count(tally, times, ending);
+            count(tally, times, outcome);
         }
         self.delay.record(micros(times.own_delay()));
         self.last_answer = self.last_answer.max(times.answered - start);
@@ -74,9 +74,9 @@ impl Recorder {
         }
         if let Some(second) = self.second(times.answered - start) {
             second.completed += 1;
-            second.failed += u64::from(!matches!(ending, Ending::Right(_)));
+            second.failed += u64::from(!matches!(outcome, Outcome::Right(_)));
         }
-        if let Ending::Wrong(difference) = ending
+        if let Outcome::Wrong(difference) = outcome
             && self.examples.len() < MAX_EXAMPLES
             && self.examples.iter().all(|example| example.line != entry.line)
         {
@@ -91,13 +91,13 @@ impl Recorder {
         }
     }
 
-    pub(super) fn chore(&mut self, name: &str, times: Times, ending: &Ending) {
-        count(self.chores.entry(name.to_owned()).or_default(), times, ending);
+    pub(super) fn background_task(&mut self, name: &str, times: Times, outcome: &Outcome) {
+        count(self.background_tasks.entry(name.to_owned()).or_default(), times, outcome);
     }
 
-    /// Notes that a chore was not done nearly as often as it was due.
-    pub(super) fn chore_fell_behind(&mut self, name: &str) {
-        let errors = &mut self.chores.entry(name.to_owned()).or_default().server_errors;
+    /// Records an error for a background task that ran far less often than planned.
+    pub(super) fn task_fell_behind(&mut self, name: &str) {
+        let errors = &mut self.background_tasks.entry(name.to_owned()).or_default().server_errors;
         errors.insert("too slow to be done a fifth as often as planned".into(), 1);
     }
 
@@ -109,27 +109,30 @@ impl Recorder {
     }
 
     fn second(&mut self, offset: Duration) -> Option<&mut Second> {
-        let place = offset.as_secs() as usize;
-        if self.timeline.len() <= place {
-            self.timeline.resize_with(place + 1, Second::default);
+        let index = offset.as_secs() as usize;
+        if self.timeline.len() <= index {
+            self.timeline.resize_with(index + 1, Second::default);
         }
-        self.timeline.get_mut(place)
+        self.timeline.get_mut(index)
     }
 }
 
-fn count(tally: &mut Tally, times: Times, ending: &Ending) {
+fn count(tally: &mut Tally, times: Times, outcome: &Outcome) {
     let latency = times.answered - times.planned;
     tally.requests += 1;
     tally.latency.record(micros(latency));
     tally.service.record(micros(times.answered - times.sent));
     tally.lag.record(micros(times.sent - times.planned));
     tally.net_latency.record(micros(times.answered_at_best() - times.planned));
-    match ending {
-        Ending::Right(results) => tally.decisions += *results as u64,
-        Ending::Wrong(_) => tally.wrong += 1,
-        Ending::Failed(fault) => {
-            let errors =
-                if fault.is_ours() { &mut tally.client_errors } else { &mut tally.server_errors };
+    match outcome {
+        Outcome::Right(results) => tally.decisions += *results as u64,
+        Outcome::Wrong(_) => tally.wrong += 1,
+        Outcome::Failed(fault) => {
+            let errors = if fault.is_client_error() {
+                &mut tally.client_errors
+            } else {
+                &mut tally.server_errors
+            };
             *errors.entry(fault.to_string()).or_default() += 1;
         }
     }

@@ -26,7 +26,7 @@ pub struct Target {
 }
 
 impl std::fmt::Debug for Target {
-    /// Without the credentials.
+    /// Shows only the URL, so that credentials stay out of logs.
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&self.url)
     }
@@ -104,7 +104,7 @@ impl Target {
     }
 }
 
-/// Trusts what the system does, and so `SSL_CERT_FILE` for a private authority.
+/// Uses the system's root certificates, so `SSL_CERT_FILE` can name a private authority.
 fn connector(
     host: &str,
 ) -> Result<(TlsConnector, ServerName<'static>), Box<dyn std::error::Error>> {

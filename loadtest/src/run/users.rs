@@ -13,8 +13,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::connection::{Connection, Fault};
 use super::phase::Phase;
-use super::recorder::{Ending, Times};
-use super::{Shared, chores};
+use super::recorder::{Outcome, Times};
+use super::{Shared, background_tasks};
 use crate::workload::{Entry, Expect, Route};
 
 /// A longer answer is read on another thread, so that it does not delay the other users' clocks.
@@ -23,7 +23,7 @@ const LARGE_ANSWER_BYTES: usize = 64 << 10;
 pub(super) type Phases = watch::Receiver<Option<Arc<Phase>>>;
 
 /// Runs the users until the session ends.
-pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String> {
+pub(super) fn run_goose(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String> {
     let setup = &shared.setup;
     let mut runtime = match setup.threads {
         1 => tokio::runtime::Builder::new_current_thread(),
@@ -48,9 +48,13 @@ pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String
     let enforce: TransactionFunction = Arc::new(move |user| {
         Box::pin(enforce(user, Arc::clone(&for_users), phases_for_users.clone()))
     });
-    let attacking = async {
-        for chore in &shared.workload.chores {
-            tokio::spawn(chores::repeat(chore.clone(), Arc::clone(shared), phases.clone()));
+    let running = async {
+        for task in &shared.workload.background_tasks {
+            tokio::spawn(background_tasks::repeat(
+                task.clone(),
+                Arc::clone(shared),
+                phases.clone(),
+            ));
         }
         let configuration =
             GooseConfiguration::parse_args_default(&arguments.split(' ').collect::<Vec<_>>())?;
@@ -62,7 +66,7 @@ pub(super) fn attack(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String
             .execute()
             .await
     };
-    runtime.block_on(attacking).map(drop).map_err(|error| format!("{error:?}"))
+    runtime.block_on(running).map(drop).map_err(|error| format!("{error:?}"))
 }
 
 /// The next phase that is still open, with the token to hold during it; `None` at the session's end.
@@ -70,14 +74,14 @@ pub(super) async fn next_phase(phases: &mut Phases) -> Option<(Arc<Phase>, impl 
     loop {
         phases.changed().await.ok()?;
         let phase = phases.borrow_and_update().clone();
-        if let Some(joined) = phase.and_then(|phase| phase.attend().map(|token| (phase, token))) {
+        if let Some(joined) = phase.and_then(|phase| phase.enter().map(|token| (phase, token))) {
             return Some(joined);
         }
     }
 }
 
-/// Each turn draws its scenario. With Goose's weights all users would go through one fixed order
-/// in step, and send their largest batches at the same moment.
+/// Runs one user. Each turn picks its own scenario, because with Goose's weights all users would
+/// follow the same order and send their largest batches at the same moment.
 async fn enforce(
     user: &mut GooseUser,
     shared: Arc<Shared>,
@@ -90,14 +94,14 @@ async fn enforce(
         connection.prepare(target, setup.timeout).await;
         connections.push((target, connection));
     }
-    shared.arrived.fetch_add(1, Relaxed);
+    shared.connected_users.fetch_add(1, Relaxed);
     let mut request = Vec::new();
-    while let Some((phase, _attending)) = next_phase(&mut phases).await {
+    while let Some((phase, _guard)) = next_phase(&mut phases).await {
         let Some((target, connection)) = connections.get_mut(phase.plan.target) else { continue };
         let (mut free, mut free_at_best) = (phase.start, phase.start);
         while let Some(turn) = phase.turn().await {
-            let place = workload.pick(turn.number);
-            let Some(entry) = workload.entries().get(place) else { continue };
+            let index = workload.pick(turn.number);
+            let Some(entry) = workload.entries().get(index) else { continue };
             target.write(path(entry.route), "application/json", &entry.body, &mut request);
 
             let sent = Instant::now();
@@ -111,13 +115,13 @@ async fn enforce(
             };
             (free, free_at_best) = (times.answered, times.answered_at_best());
 
-            let ending = match answer {
-                Ok(answer) => check(&shared, place, entry, answer).await,
-                Err(fault) => Ending::Failed(fault),
+            let outcome = match answer {
+                Ok(answer) => check(&shared, index, entry, answer).await,
+                Err(fault) => Outcome::Failed(fault),
             };
             let scenario = workload.scenarios.get(entry.scenario).map_or("", String::as_str);
-            phase.recorder().request(phase.start, scenario, entry, times, &ending);
-            let is_right = matches!(ending, Ending::Right(_));
+            phase.recorder().request(phase.start, scenario, entry, times, &outcome);
+            let is_right = matches!(outcome, Outcome::Right(_));
             user.record_custom_request_duration(
                 "POST",
                 scenario,
@@ -143,34 +147,35 @@ fn path(route: Route) -> &'static str {
     }
 }
 
-/// An answer that hashes as the last right one to this request did is right without being read again.
-async fn check(shared: &Shared, place: usize, entry: &Entry, answer: &[u8]) -> Ending {
-    let (hash, verified) = (xxh3_64(answer) | 1, shared.verified.get(place));
+/// Checks an answer. If its hash equals that of the last right answer to this request, it is not
+/// parsed again.
+async fn check(shared: &Shared, index: usize, entry: &Entry, answer: &[u8]) -> Outcome {
+    let (hash, verified) = (xxh3_64(answer) | 1, shared.verified.get(index));
     if verified.is_some_and(|known| known.load(Relaxed) == hash) {
-        return Ending::Right(entry.expect.0.len());
+        return Outcome::Right(entry.expect.0.len());
     }
     let expects_outages = shared.workload.expects_outages;
-    let ending = if answer.len() < LARGE_ANSWER_BYTES {
+    let outcome = if answer.len() < LARGE_ANSWER_BYTES {
         read(&entry.expect, answer, expects_outages)
     } else {
         let (expect, answer) = (Arc::clone(&entry.expect), answer.to_vec());
         let reading = tokio::task::spawn_blocking(move || read(&expect, &answer, expects_outages));
         reading.await.unwrap_or_else(|error| {
-            Ending::Wrong(format!("the answer could not be checked: {error}"))
+            Outcome::Wrong(format!("the answer could not be checked: {error}"))
         })
     };
-    if let (Ending::Right(_), Some(known)) = (&ending, verified) {
+    if let (Outcome::Right(_), Some(known)) = (&outcome, verified) {
         known.store(hash, Relaxed);
     }
-    ending
+    outcome
 }
 
-fn read(expect: &Expect, answer: &[u8], expects_outages: bool) -> Ending {
+fn read(expect: &Expect, answer: &[u8], expects_outages: bool) -> Outcome {
     match expect.difference(answer) {
-        None => Ending::Right(expect.0.len()),
+        None => Outcome::Right(expect.0.len()),
         Some(_) if expects_outages => expect
             .difference_in_outage(answer)
-            .map_or(Ending::Failed(Fault::Undecided), Ending::Wrong),
-        Some(difference) => Ending::Wrong(difference),
+            .map_or(Outcome::Failed(Fault::Undecided), Outcome::Wrong),
+        Some(difference) => Outcome::Wrong(difference),
     }
 }

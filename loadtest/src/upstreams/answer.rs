@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 
 pub(super) const JSON: &str = "application/json; charset=utf-8";
 
-/// An answer with status 200, or the reason for another.
-pub(super) type Outcome = Result<Answer, Refusal>;
+/// An answer with status 200, or an HTTP error.
+pub(super) type Outcome = Result<Answer, HttpError>;
 
 pub(super) struct Answer {
     pub(super) status: StatusCode,
@@ -19,7 +19,7 @@ pub(super) struct Answer {
     pub(super) body: Bytes,
 }
 
-pub(super) struct Refusal(pub(super) StatusCode, pub(super) String);
+pub(super) struct HttpError(pub(super) StatusCode, pub(super) String);
 
 impl Answer {
     pub(super) fn ok(media_type: &'static str, body: impl Into<Bytes>) -> Self {
@@ -38,7 +38,7 @@ impl Answer {
     }
 }
 
-impl Refusal {
+impl HttpError {
     pub(super) fn bad_request(cause: impl Display) -> Self {
         Self(StatusCode::BAD_REQUEST, cause.to_string())
     }
@@ -52,8 +52,8 @@ impl Refusal {
     }
 }
 
-impl From<Refusal> for Answer {
-    fn from(Refusal(status, detail): Refusal) -> Self {
+impl From<HttpError> for Answer {
+    fn from(HttpError(status, detail): HttpError) -> Self {
         let title = status.canonical_reason();
         let problem = json!({ "status": status.as_u16(), "title": title, "detail": detail });
         Self { status, media_type: "application/problem+json", ..Self::json(&problem) }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::Service;
-use super::answer::{Answer, JSON, Refusal};
+use super::answer::{Answer, HttpError, JSON};
 
 /// How a service behaves. By default it answers rightly and at once.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -18,7 +18,7 @@ pub struct Behaviour {
     pub delay: Duration,
     /// The share of calls that get a 500.
     pub error_rate: ErrorRate,
-    /// What happens to every other call.
+    /// The fault for the calls that `error_rate` does not fail.
     pub fault: Option<Fault>,
 }
 
@@ -86,11 +86,11 @@ impl Fault {
     ];
 
     /// What the caller gets instead of `right`. `None` is a closed connection.
-    pub(super) async fn spoil(self, right: Answer) -> Option<Answer> {
+    pub(super) async fn apply(self, right: Answer) -> Option<Answer> {
         Some(match self {
             Self::Down => return None,
             Self::Hang => std::future::pending().await,
-            Self::ServerError => Refusal::server_error("a simulated failure").into(),
+            Self::ServerError => HttpError::server_error("a simulated failure").into(),
             Self::NotJson => Answer::ok("text/html", "<html><body>Back soon</body></html>"),
             Self::EmptyObject => Answer::ok(JSON, "{}"),
             Self::Null => Answer::ok(JSON, "null"),
@@ -137,8 +137,8 @@ impl Behaviours {
         *calls += 1;
         let number = u128::from(*calls) << 8 | service as u128;
         let draw = (xxh3_64_with_seed(&number.to_le_bytes(), self.seed) >> 32) as f64;
-        let is_struck = draw < behaviour.error_rate.0 * 2f64.powi(32);
-        (behaviour.delay, if is_struck { Some(Fault::ServerError) } else { behaviour.fault })
+        let is_error = draw < behaviour.error_rate.0 * 2f64.powi(32);
+        (behaviour.delay, if is_error { Some(Fault::ServerError) } else { behaviour.fault })
     }
 
     fn lock(&self) -> MutexGuard<'_, BTreeMap<Service, (Behaviour, u64)>> {

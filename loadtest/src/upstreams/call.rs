@@ -46,7 +46,7 @@ impl Service {
     }
 }
 
-/// What a caller must show.
+/// The credential that a call requires.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Credential {
     Nothing,

@@ -8,13 +8,13 @@ use pdp_server::cli::short_duration;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::answer::{Answer, Outcome, Refusal};
+use super::answer::{Answer, HttpError, Outcome};
 use super::http::State;
 use super::{Behaviour, ErrorRate, Fault, Service};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
-struct Order {
+struct BehaviourChange {
     service: Option<Service>,
     delay: Option<String>,
     error_rate: Option<ErrorRate>,
@@ -25,13 +25,13 @@ pub(super) async fn answer(state: &State, method: &Method, route: &str, body: &[
     match (method, route) {
         (&Method::GET, "calls") => return Ok(calls(state)),
         (&Method::DELETE, "calls") => state.counts.reset(),
-        (&Method::POST, "behaviour") => behave(state, body)?,
+        (&Method::POST, "behaviour") => set_behaviour(state, body)?,
         (&Method::POST, "reload") => {
             let source = Arc::clone(&state.source);
             let reloaded = tokio::task::spawn_blocking(move || source.reload()).await;
-            reloaded.map_err(Refusal::server_error)?.map_err(Refusal::server_error)?;
+            reloaded.map_err(HttpError::server_error)?.map_err(HttpError::server_error)?;
         }
-        _ => return Err(Refusal::not_found("control route")),
+        _ => return Err(HttpError::not_found("control route")),
     }
     Ok(Answer::json(&json!({})))
 }
@@ -46,15 +46,15 @@ fn calls(State { counts, .. }: &State) -> Answer {
     }))
 }
 
-fn behave(state: &State, body: &[u8]) -> Result<(), Refusal> {
-    let order: Order = serde_json::from_slice(body).map_err(Refusal::bad_request)?;
-    let delay = order.delay.as_deref().map(short_duration).transpose();
+fn set_behaviour(state: &State, body: &[u8]) -> Result<(), HttpError> {
+    let change: BehaviourChange = serde_json::from_slice(body).map_err(HttpError::bad_request)?;
+    let delay = change.delay.as_deref().map(short_duration).transpose();
     let behaviour = Behaviour {
-        delay: delay.map_err(Refusal::bad_request)?.unwrap_or_default(),
-        error_rate: order.error_rate.unwrap_or_default(),
-        fault: order.fault,
+        delay: delay.map_err(HttpError::bad_request)?.unwrap_or_default(),
+        error_rate: change.error_rate.unwrap_or_default(),
+        fault: change.fault,
     };
-    (Service::ALL.into_iter().filter(|service| order.service.is_none_or(|it| it == *service)))
+    (Service::ALL.into_iter().filter(|service| change.service.is_none_or(|it| it == *service)))
         .for_each(|service| state.behaviours.set(service, behaviour));
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! The tokens that callers show. Their form is checked, and never their signatures.
+//! Checks the form of callers' tokens. Signatures are never verified.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -8,14 +8,14 @@ use pdp_context::UserId;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::answer::Refusal;
+use super::answer::HttpError;
 use super::call::Credential;
 
 const ESTATE_SCOPE: &str = "altinn:dd:internal";
 
 type Claims = Map<String, Value>;
 
-pub(super) fn check(credential: Credential, headers: &HeaderMap) -> Result<(), Refusal> {
+pub(super) fn check(credential: Credential, headers: &HeaderMap) -> Result<(), HttpError> {
     match credential {
         Credential::Nothing => Ok(()),
         Credential::Platform => platform(headers),
@@ -24,19 +24,22 @@ pub(super) fn check(credential: Credential, headers: &HeaderMap) -> Result<(), R
             let claims = bearer(headers)?;
             let scopes = text(&claims, "scope").unwrap_or_default();
             (scopes.split(' ').any(|scope| scope == ESTATE_SCOPE).then_some(())).ok_or_else(|| {
-                Refusal(StatusCode::FORBIDDEN, format!("the token lacks the scope {ESTATE_SCOPE}"))
+                HttpError(
+                    StatusCode::FORBIDDEN,
+                    format!("the token lacks the scope {ESTATE_SCOPE}"),
+                )
             })
         }
     }
 }
 
 /// The user whom the bearer token names.
-pub(super) fn user(headers: &HeaderMap) -> Result<UserId, Refusal> {
+pub(super) fn user(headers: &HeaderMap) -> Result<UserId, HttpError> {
     (bearer(headers)?.get("urn:altinn:userid").and_then(|id| UserId::deserialize(id).ok()))
         .ok_or_else(|| unauthorized("the bearer token has no urn:altinn:userid"))
 }
 
-fn platform(headers: &HeaderMap) -> Result<(), Refusal> {
+fn platform(headers: &HeaderMap) -> Result<(), HttpError> {
     let claims = (headers.get("platformaccesstoken").and_then(|it| claims(it.to_str().ok()?)))
         .ok_or_else(|| unauthorized("PlatformAccessToken is missing, or is not a bare JWT"))?;
     let now = jiff::Timestamp::now().as_second();
@@ -50,7 +53,7 @@ fn platform(headers: &HeaderMap) -> Result<(), Refusal> {
     }
 }
 
-fn bearer(headers: &HeaderMap) -> Result<Claims, Refusal> {
+fn bearer(headers: &HeaderMap) -> Result<Claims, HttpError> {
     (headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' ')))
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
         .and_then(|(_, token)| claims(token.trim()))
@@ -67,6 +70,6 @@ fn text<'a>(claims: &'a Claims, name: &str) -> Option<&'a str> {
     claims.get(name)?.as_str()
 }
 
-fn unauthorized(cause: &str) -> Refusal {
-    Refusal(StatusCode::UNAUTHORIZED, cause.to_owned())
+fn unauthorized(cause: &str) -> HttpError {
+    HttpError(StatusCode::UNAUTHORIZED, cause.to_owned())
 }

@@ -14,10 +14,10 @@ use hyper_util::server::conn::auto;
 use pdp_server::transport;
 use tokio::net::TcpListener;
 
-use super::answer::{Answer, Outcome, Refusal};
+use super::answer::{Answer, HttpError, Outcome};
 use super::behaviour::Behaviours;
 use super::counts::Counts;
-use super::question::Question;
+use super::parameters::Parameters;
 use super::source::Source;
 use super::{Call, control, credentials, services};
 
@@ -51,7 +51,7 @@ async fn respond(
     let (head, body) = request.into_parts();
     let answer = match Limited::new(body, MAX_BODY_BYTES).collect().await {
         Ok(body) => route(&state, &head, &body.to_bytes()).await,
-        Err(error) => Some(Refusal::bad_request(error).into()),
+        Err(error) => Some(HttpError::bad_request(error).into()),
     };
     answer.map(Answer::into_response).ok_or_else(|| io::ErrorKind::ConnectionAborted.into())
 }
@@ -62,32 +62,33 @@ async fn route(state: &State, head: &Parts, body: &[u8]) -> Option<Answer> {
         return Some(outcome.unwrap_or_else(Answer::from));
     }
     let Some((call, segments)) = Call::at(head.uri.path()) else {
-        return Some(Refusal::not_found("route").into());
+        return Some(HttpError::not_found("route").into());
     };
     let method = call.route().method;
     if method != head.method {
-        return Some(Refusal(StatusCode::METHOD_NOT_ALLOWED, format!("use {method}")).into());
+        return Some(HttpError(StatusCode::METHOD_NOT_ALLOWED, format!("use {method}")).into());
     }
     let query = head.uri.query().unwrap_or_default();
-    let question = Question { segments, query, headers: &head.headers, body };
+    let parameters = Parameters { segments, query, headers: &head.headers, body };
 
-    // In this order, a call that has been counted has its answer and its fate, and one that is
-    // delayed brings old news, as a slow service does.
-    let answer = ask(state, call, &question).unwrap_or_else(Answer::from);
+    // Compute the answer and pick the fault before counting the call, so that a test which sees the
+    // count knows that both are fixed. Delay last, so that a slow call returns stale data, as a
+    // real slow service does.
+    let answer = ask(state, call, &parameters).unwrap_or_else(Answer::from);
     let (delay, fault) = state.behaviours.next(call.service());
     let _in_flight = state.counts.begin(call);
     if !delay.is_zero() {
         tokio::time::sleep(delay).await;
     }
     match fault {
-        Some(fault) => fault.spoil(answer).await,
+        Some(fault) => fault.apply(answer).await,
         None => Some(answer),
     }
 }
 
-fn ask(state: &State, call: Call, question: &Question<'_>) -> Outcome {
+fn ask(state: &State, call: Call, parameters: &Parameters<'_>) -> Outcome {
     if state.require_credentials {
-        credentials::check(call.route().credential, question.headers)?;
+        credentials::check(call.route().credential, parameters.headers)?;
     }
-    services::answer(&state.source.world(), call, question)
+    services::answer(&state.source.world(), call, parameters)
 }

@@ -1,7 +1,7 @@
 //! Altinn's upstream services, simulated from a data directory.
 //!
-//! Nothing here is shared with the server's client for these services, or with its tables, so that
-//! each side can show up the other's faults.
+//! This module shares no code with the server's client for these services or with its tables, so a
+//! bug on one side shows up in tests against the other.
 //!
 //! ```
 //! use pdp_loadtest::upstreams::{Call, Config, Fault, Service, Upstreams};
@@ -21,7 +21,7 @@ mod control;
 mod counts;
 mod credentials;
 mod http;
-mod question;
+mod parameters;
 mod server;
 mod services;
 mod source;

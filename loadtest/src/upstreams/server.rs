@@ -31,7 +31,7 @@ pub struct Config {
     pub threads: NonZeroUsize,
     /// How services behave at first. Those left out are healthy.
     pub behaviours: BTreeMap<Service, Behaviour>,
-    /// Decides which calls an error rate strikes.
+    /// The seed that picks which calls an error rate fails.
     pub seed: u64,
     /// Whether a call must carry the credential that Altinn's service asks for.
     pub require_credentials: bool,
@@ -129,8 +129,8 @@ impl Upstreams {
         Service::ALL.into_iter().for_each(|service| self.set(service, behaviour));
     }
 
-    /// Returns once every change made to the directory before the call counts. After an error, the
-    /// last good world stays in force.
+    /// Reloads the directory, and returns once all earlier changes to it are in force. After an
+    /// error, the last good data stays in force.
     pub fn reload(&self) -> Result<(), LoadError> {
         self.state.source.reload()
     }

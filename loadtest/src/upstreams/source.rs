@@ -41,7 +41,7 @@ impl Source {
             };
             let Some(error) = matters.then(|| self.reload().err()).flatten() else { return false };
             tracing::warn!("the last good data stays in force: {error}");
-            // A file that could not be read may be readable soon, but a bad row stays bad.
+            // Ask for a retry only if a file could not be read. A bad row would fail again.
             error.line.is_none()
         })
     }

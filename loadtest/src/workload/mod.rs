@@ -10,18 +10,22 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use xxhash_rust::xxh3::xxh3_64;
 
+#[doc(hidden)]
 pub use expected::{Expect, Expected, ExpectedAssignment, ExpectedObligation};
 
 /// The file of a world that holds its requests.
+#[doc(hidden)]
 pub const WORLD_REQUESTS: &str = "requests.jsonl";
 
 /// The scenarios of a world that ask for one decision at a time.
+#[doc(hidden)]
 pub const SINGLES: [&str; 6] =
     ["save-form", "external-person", "external-org", "delegated", "system-user", "refused"];
 
 /// One line of a requests file.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Line {
     /// What the request is reported under.
     #[serde(default = "default_scenario")]
@@ -29,7 +33,7 @@ pub struct Line {
     /// Where it is sent.
     #[serde(default)]
     pub route: Route,
-    /// How often it is sent, against the other lines.
+    /// How often the request is sent, relative to the other lines.
     #[serde(default = "default_weight")]
     pub weight: f64,
     /// The body.
@@ -49,6 +53,7 @@ fn default_weight() -> f64 {
 /// One of Altinn's decision routes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[doc(hidden)]
 pub enum Route {
     /// The external one.
     #[default]
@@ -57,9 +62,9 @@ pub enum Route {
     Decision,
 }
 
-/// Work that goes on beside the requests.
+/// A task that runs in the background while the requests are sent.
 #[derive(Debug, Clone)]
-pub(crate) enum Chore {
+pub(crate) enum BackgroundTask {
     /// Drop the server's caches.
     Invalidate,
     /// Upload these policies in turn, each with its org and app.
@@ -68,6 +73,7 @@ pub(crate) enum Chore {
 
 /// A request that is ready to send.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Entry {
     pub(crate) scenario: usize,
     pub(crate) line: usize,
@@ -86,8 +92,8 @@ pub struct Workload {
     /// The sum of the weights up to and with each entry.
     cumulative: Vec<f64>,
     pub(crate) scenarios: Vec<String>,
-    pub(crate) chores: Vec<Chore>,
-    /// Whether a result that says that a look-up failed is an error, and no wrong answer.
+    pub(crate) background_tasks: Vec<BackgroundTask>,
+    /// Whether a failed look-up counts as a server error instead of a wrong answer.
     pub(crate) expects_outages: bool,
 }
 
@@ -109,19 +115,21 @@ impl WorkloadError {
 impl Workload {
     /// The `chosen` scenarios of the world in `directory`; its whole mix if none is.
     pub fn of_world(directory: &Path, chosen: &[String]) -> Result<Self, WorkloadError> {
-        let (mut names, mut chores) = (Vec::new(), Vec::new());
+        let (mut names, mut background_tasks) = (Vec::new(), Vec::new());
         for name in chosen {
             match name.as_str() {
-                "cold" => chores.push(Chore::Invalidate),
-                "uploads" => chores.push(Chore::Upload(app_policies(directory)?)),
+                "cold" => background_tasks.push(BackgroundTask::Invalidate),
+                "uploads" => {
+                    background_tasks.push(BackgroundTask::Upload(app_policies(directory)?))
+                }
                 "singles" => names.extend(SINGLES.map(String::from)),
                 _ => names.push(name.clone()),
             }
         }
-        if names.is_empty() && !chores.is_empty() {
+        if names.is_empty() && !background_tasks.is_empty() {
             names.extend(SINGLES.map(String::from));
         }
-        Ok(Self { chores, ..Self::of_file(&directory.join(WORLD_REQUESTS), &names)? })
+        Ok(Self { background_tasks, ..Self::of_file(&directory.join(WORLD_REQUESTS), &names)? })
     }
 
     /// The `chosen` scenarios of a requests file; all of them if none is, or `mix`.
@@ -131,7 +139,7 @@ impl Workload {
             entries: Vec::new(),
             cumulative: Vec::new(),
             scenarios: Vec::new(),
-            chores: Vec::new(),
+            background_tasks: Vec::new(),
             expects_outages: false,
         };
         let mut known = std::collections::BTreeSet::new();
@@ -142,9 +150,9 @@ impl Workload {
             let refuse = |cause: String| WorkloadError::new(path, Some(number), cause);
             let line: Line = serde_json::from_str(text)
                 .map_err(|e| refuse(e.to_string().replace(" at line 1 ", " at ")))?;
-            let is_sound =
+            let is_valid =
                 line.weight > 0.0 && line.weight < 1e15 && line.request.get().starts_with('{');
-            if !is_sound || line.scenario.trim().is_empty() {
+            if !is_valid || line.scenario.trim().is_empty() {
                 return Err(refuse("a line needs an object as its request, a weight above 0, and a scenario that is not blank".into()));
             }
             if takes_all || chosen.contains(&line.scenario) {
@@ -185,12 +193,14 @@ impl Workload {
     }
 
     /// Every request, in the order of the file.
+    #[doc(hidden)]
     pub fn entries(&self) -> &[Entry] {
         &self.entries
     }
 
-    /// The place of the request for a turn. Turns follow the weights, and are the same in every
-    /// run, so that two servers can be asked the very same things.
+    /// Picks the index of the request for a turn, at random by weight. A turn always gets the same
+    /// request, so two servers can be sent the same sequence.
+    #[doc(hidden)]
     pub fn pick(&self, turn: u64) -> usize {
         let share = (xxh3_64(&turn.to_le_bytes()) >> 11) as f64 / (1_u64 << 53) as f64;
         let point = share * self.cumulative.last().unwrap_or(&0.0);

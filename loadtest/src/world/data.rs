@@ -26,9 +26,9 @@ pub(super) fn write(folder: &Folder<'_>, model: &Model) -> Result<(), WorldError
         let path = format!("policies/{parent}/{}/policy.xml", service.name);
         folder.file(&path, |out| policy::write_service(out, service))?;
     }
-    for (place, delegation) in model.delegations.iter().enumerate() {
+    for (index, delegation) in model.delegations.iter().enumerate() {
         let Some(service) = model.service(delegation.service) else { continue };
-        let path = format!("policies/delegations/{}", delegation_path(place));
+        let path = format!("policies/delegations/{}", delegation_path(index));
         folder.file(&path, |out| {
             policy::write_delegation(out, population.seed, delegation, service)
         })?;
@@ -36,8 +36,8 @@ pub(super) fn write(folder: &Folder<'_>, model: &Model) -> Result<(), WorldError
     Ok(())
 }
 
-fn delegation_path(place: usize) -> String {
-    format!("{:03}/{place:06}.xml", place / 1_000)
+fn delegation_path(index: usize) -> String {
+    format!("{:03}/{index:06}.xml", index / 1_000)
 }
 
 fn holder(seed: u64, actor: Actor) -> String {
@@ -107,9 +107,9 @@ fn instances(out: &mut impl Write, model: &Model) -> io::Result<()> {
 }
 
 fn delegations(out: &mut impl Write, model: &Model) -> io::Result<()> {
-    for (place, it) in model.delegations.iter().enumerate() {
+    for (index, it) in model.delegations.iter().enumerate() {
         let Some(service) = model.service(it.service) else { continue };
-        let (id, by, policy) = (service.id(), it.offered_by.id(), delegation_path(place));
+        let (id, by, policy) = (service.id(), it.offered_by.id(), delegation_path(index));
         let holder = holder(model.population.seed, it.holder);
         write!(
             out,

@@ -1,10 +1,10 @@
 //! Delegations, each made together with someone who can use it.
 
-use super::dice::Dice;
 use super::party::{Actor, Party};
 use super::population::{Holding, Instance, Population};
+use super::rng::Rng;
 
-/// How a delegation reaches the one who uses it.
+/// How the delegated right gets to the subject who uses it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     User,
@@ -30,24 +30,24 @@ pub(super) struct Delegation {
 }
 
 impl Delegation {
-    pub(super) fn new(population: &Population, place: u64, kind: Kind) -> Self {
-        let (counts, dice) =
-            (&population.counts, &mut Dice::new(population.seed, "delegation", place));
-        let mut user = Actor::User(dice.below(counts.persons()));
-        let organization = dice.below(counts.organizations());
+    pub(super) fn new(population: &Population, index: u64, kind: Kind) -> Self {
+        let (counts, rng) =
+            (&population.counts, &mut Rng::new(population.seed, "delegation", index));
+        let mut user = Actor::User(rng.below(counts.persons()));
+        let organization = rng.below(counts.organizations());
         let mut offered_by = Party::Organization(organization);
         let (mut party, mut holder, mut instance) = (offered_by, user, None);
-        let mut service = if kind == Kind::Organization || dice.one_in(2) {
-            counts.apps() + dice.zipf(counts.policies - counts.apps())
+        let mut service = if kind == Kind::Organization || rng.one_in(2) {
+            counts.apps() + rng.zipf(counts.policies - counts.apps())
         } else {
-            dice.zipf(counts.apps())
+            rng.zipf(counts.apps())
         };
         match kind {
             Kind::User => {}
             Kind::KeyRole => {
-                // A third of all jobs are a manager's, so this soon ends.
+                // A third of all jobs have the manager role, so this search ends quickly.
                 let managed = (0..1_000).find_map(|_| {
-                    let user = Actor::User(dice.below(counts.persons()));
+                    let user = Actor::User(rng.below(counts.persons()));
                     Some((user, population.holdings(user).find(Holding::is_key_role)?.party))
                 });
                 if let Some((manager, Party::Organization(managed))) = managed {
@@ -55,23 +55,23 @@ impl Delegation {
                 }
             }
             Kind::MainUnit => {
-                party = Party::Organization(dice.below(counts.organizations() / 5) * 5 + 4);
+                party = Party::Organization(rng.below(counts.organizations() / 5) * 5 + 4);
                 offered_by = party.main_unit().unwrap_or(party);
             }
             Kind::Instance => {
-                let it = population.any_instance(dice);
+                let it = population.any_instance(rng);
                 (service, offered_by, party, instance) = (it.app, it.owner, it.owner, Some(it));
             }
             Kind::Organization => {
-                holder = Actor::Organization(dice.below(counts.organizations()));
+                holder = Actor::Organization(rng.below(counts.organizations()));
                 user = holder;
             }
             Kind::System => {
-                holder = Actor::System(dice.below(counts.systems()));
+                holder = Actor::System(rng.below(counts.systems()));
                 user = holder;
             }
         }
-        let actions: &[_] = if dice.one_in(2) { &["read"] } else { &["read", "write"] };
+        let actions: &[_] = if rng.one_in(2) { &["read"] } else { &["read", "write"] };
         Self { service, offered_by, holder, instance, actions, used: (user, party) }
     }
 }

@@ -31,7 +31,7 @@ impl<'a> Folder<'a> {
                 return Err(failed(&path)(error));
             }
         }
-        // First, so that a world that was cut short can be replaced too.
+        // Write the marker first, so that a half-written world can be replaced too.
         let marker =
             json!({ "generator": GENERATOR, "seed": population.seed, "counts": population.counts });
         let folder = Self(root);

@@ -2,13 +2,13 @@
 
 mod data;
 mod delegation;
-mod dice;
 mod folder;
 mod model;
 mod party;
 mod policy;
 mod population;
 mod requests;
+mod rng;
 mod scenarios;
 mod service;
 mod size;
@@ -27,7 +27,7 @@ pub struct Plan {
     pub size: Size,
     /// What the counts are multiplied by.
     pub scale: f64,
-    /// What every choice follows from.
+    /// The seed of every random choice.
     pub seed: u64,
 }
 
@@ -68,7 +68,8 @@ pub fn generate(directory: &Path, plan: &Plan) -> Result<Counts, WorldError> {
     let folder = folder::Folder::claim(directory, &population)?;
     let model = model::Model::new(population);
     data::write(&folder, &model)?;
-    // Last and by rename, so that a world with a requests file is a whole one.
+    // Write the requests last and rename them into place, so that a world with that file is
+    // complete.
     let partial = format!("{WORLD_REQUESTS}.tmp");
     folder.file(&partial, |out| requests::write(out, &model))?;
     folder.rename(&partial, WORLD_REQUESTS)?;

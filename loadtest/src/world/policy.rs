@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use super::delegation::Delegation;
 use super::party::{Actor, Party, system_uuid, user_id};
-use super::service::{Service, Stage, Who};
+use super::service::{RuleSubject, Service, Stage};
 
 const SUBJECT: &str = "urn:oasis:names:tc:xacml:1.0:subject-category:access-subject";
 const RESOURCE: &str = "urn:oasis:names:tc:xacml:3.0:attribute-category:resource";
@@ -72,31 +72,31 @@ fn resource(service: &Service, has_placeholders: bool) -> AllOf {
 }
 
 pub(super) fn write_service(out: &mut impl Write, service: &Service) -> io::Result<()> {
-    // The habits of real authors, spread over the services.
-    let has_placeholders = service.place % 5 < 2;
-    let has_small_letters = service.place % 4 == 1;
-    let action_function = if service.place.is_multiple_of(2) { EXACT } else { ANY_CASE };
-    if service.place % 2 == 1 {
+    // Vary the style from one service to the next, as real policy authors do.
+    let has_placeholders = service.index % 5 < 2;
+    let has_small_letters = service.index % 4 == 1;
+    let action_function = if service.index.is_multiple_of(2) { EXACT } else { ANY_CASE };
+    if service.index % 2 == 1 {
         out.write_all("\u{feff}".as_bytes())?;
     }
-    let subject = |who: &Who| {
+    let subject = |who: &RuleSubject| {
         vec![match *who {
-            Who::Role(role) if has_small_letters => {
+            RuleSubject::Role(role) if has_small_letters => {
                 any_case(SUBJECT, "urn:altinn:rolecode", role.to_lowercase())
             }
-            Who::Role(role) => any_case(SUBJECT, "urn:altinn:rolecode", role),
-            Who::Package(package) => any_case(SUBJECT, "urn:altinn:accesspackage", package),
-            Who::Owner => exact(
+            RuleSubject::Role(role) => any_case(SUBJECT, "urn:altinn:rolecode", role),
+            RuleSubject::Package(package) => any_case(SUBJECT, "urn:altinn:accesspackage", package),
+            RuleSubject::Owner => exact(
                 SUBJECT,
                 "urn:altinn:org",
                 if has_placeholders { "[org]" } else { service.owner },
             ),
-            Who::Organization(it) => exact(
+            RuleSubject::Organization(it) => exact(
                 SUBJECT,
                 "urn:altinn:organization:identifier-no",
                 Party::Organization(it).number(),
             ),
-            Who::Listed => any_case(SUBJECT, "urn:altinn:access-list", service.list_id()),
+            RuleSubject::Listed => any_case(SUBJECT, "urn:altinn:access-list", service.list_id()),
         }]
     };
     let whole = resource(service, has_placeholders);

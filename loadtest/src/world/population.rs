@@ -1,10 +1,10 @@
-//! Who holds what for whom, and the instances. Each is made on demand from its place.
+//! Roles and instances. Each is generated on demand from its index.
 
 use uuid::Uuid;
 
-use super::dice::Dice;
 use super::party::{Actor, Party};
-use super::service::{MANAGER, ONESELF, PACKAGES, ROLES, Stage};
+use super::rng::Rng;
+use super::service::{MANAGER, PACKAGES, PRIVATE_PERSON, ROLES, Stage};
 use super::size::Counts;
 
 const CLIENTS_OF_ACCOUNTANT: u64 = 50;
@@ -40,7 +40,7 @@ pub(super) struct Population {
 
 impl Population {
     /// How many parties `actor` holds something for. Over all actors, it adds up to `role_rows`.
-    pub(super) fn reach(&self, actor: Actor) -> u64 {
+    pub(super) fn holding_count(&self, actor: Actor) -> u64 {
         let (counts, accountants) = (&self.counts, self.counts.accountants());
         match actor {
             Actor::Organization(_) => 0,
@@ -59,60 +59,59 @@ impl Population {
     pub(super) fn holding(&self, actor: Actor, number: u64) -> Holding {
         let organizations = self.counts.organizations();
         match actor {
-            Actor::User(person) if number == 0 => {
-                Holding { party: Party::Person(person), roles: vec![ONESELF], packages: Vec::new() }
-            }
+            Actor::User(person) if number == 0 => Holding {
+                party: Party::Person(person),
+                roles: vec![PRIVATE_PERSON],
+                packages: Vec::new(),
+            },
             Actor::User(person) => {
-                let dice = &mut Dice::new(self.seed, "employers", person);
-                let (first, step) = (
-                    dice.zipf(organizations),
-                    1 + dice.below(organizations / CLIENTS_OF_ACCOUNTANT),
-                );
+                let rng = &mut Rng::new(self.seed, "employers", person);
+                let (first, step) =
+                    (rng.zipf(organizations), 1 + rng.below(organizations / CLIENTS_OF_ACCOUNTANT));
                 let party = Party::Organization((first + (number - 1) * step) % organizations);
-                let dice =
-                    &mut Dice::new(self.seed, "job", person * CLIENTS_OF_ACCOUNTANT + number);
-                let (roles, packages) = (1 + dice.below(3), dice.below(3));
-                let mut roles = dice.several(&ROLES, roles);
-                roles.extend(dice.one_in(3).then_some(MANAGER));
-                Holding { party, roles, packages: dice.several(&PACKAGES, packages) }
+                let rng = &mut Rng::new(self.seed, "job", person * CLIENTS_OF_ACCOUNTANT + number);
+                let (roles, packages) = (1 + rng.below(3), rng.below(3));
+                let mut roles = rng.consecutive(&ROLES, roles);
+                roles.extend(rng.one_in(3).then_some(MANAGER));
+                Holding { party, roles, packages: rng.consecutive(&PACKAGES, packages) }
             }
-            Actor::System(place) | Actor::Organization(place) => {
-                let dice = &mut Dice::new(self.seed, "system", place);
-                let party = Party::Organization(dice.zipf(organizations));
-                Holding { party, roles: Vec::new(), packages: dice.several(&PACKAGES, 2) }
+            Actor::System(index) | Actor::Organization(index) => {
+                let rng = &mut Rng::new(self.seed, "system", index);
+                let party = Party::Organization(rng.zipf(organizations));
+                Holding { party, roles: Vec::new(), packages: rng.consecutive(&PACKAGES, 2) }
             }
         }
     }
 
     pub(super) fn holdings(&self, actor: Actor) -> impl Iterator<Item = Holding> {
-        (0..self.reach(actor)).map(move |number| self.holding(actor, number))
+        (0..self.holding_count(actor)).map(move |number| self.holding(actor, number))
     }
 
     /// One of the parties that `actor` holds something for.
-    pub(super) fn client(&self, actor: Actor, dice: &mut Dice) -> Party {
-        self.holding(actor, dice.below(self.reach(actor))).party
+    pub(super) fn client(&self, actor: Actor, rng: &mut Rng) -> Party {
+        self.holding(actor, rng.below(self.holding_count(actor))).party
     }
 
     /// A person who is no accountant, by popularity.
-    pub(super) fn person(&self, dice: &mut Dice) -> u64 {
+    pub(super) fn person(&self, rng: &mut Rng) -> u64 {
         let accountants = self.counts.accountants();
-        accountants + dice.zipf(self.counts.persons() - accountants)
+        accountants + rng.zipf(self.counts.persons() - accountants)
     }
 
-    /// Even places are the accountants', in turn.
-    pub(super) fn instance(&self, place: u64) -> Instance {
+    /// Generates an instance. Those with an even index go to the accountants, round robin.
+    pub(super) fn instance(&self, index: u64) -> Instance {
         use Stage::{Ended, Filling, Signing};
-        let dice = &mut Dice::new(self.seed, "instance", place);
-        let filer = if place.is_multiple_of(2) {
-            place / 2 % self.counts.accountants()
+        let rng = &mut Rng::new(self.seed, "instance", index);
+        let filer = if index.is_multiple_of(2) {
+            index / 2 % self.counts.accountants()
         } else {
-            self.person(dice)
+            self.person(rng)
         };
         Instance {
-            uuid: dice.uuid(),
-            app: dice.zipf(self.counts.apps()),
-            owner: self.client(Actor::User(filer), dice),
-            stage: dice.pick(&[Filling, Filling, Filling, Signing, Ended]),
+            uuid: rng.uuid(),
+            app: rng.zipf(self.counts.apps()),
+            owner: self.client(Actor::User(filer), rng),
+            stage: rng.pick(&[Filling, Filling, Filling, Signing, Ended]),
             filer,
         }
     }
@@ -125,7 +124,7 @@ impl Population {
     }
 
     /// An instance that is no accountant's. Its app, filer and owner follow their popularity.
-    pub(super) fn any_instance(&self, dice: &mut Dice) -> Instance {
-        self.instance(2 * dice.below(self.counts.instances / 2) + 1)
+    pub(super) fn any_instance(&self, rng: &mut Rng) -> Instance {
+        self.instance(2 * rng.below(self.counts.instances / 2) + 1)
     }
 }

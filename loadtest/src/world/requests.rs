@@ -5,27 +5,27 @@ use std::io::{self, Write};
 use pdp_pep::{Batch, Claims, Resource, Subject, request};
 use serde_json::json;
 
-use super::dice::Dice;
 use super::model::{Answer, Model, Question};
 use super::party::{Actor, Party, system_uuid, user_id};
 use super::policy::levels;
-use super::scenarios::{Caller, SCENARIOS, Visit, WHOLE};
+use super::rng::Rng;
+use super::scenarios::{Caller, SCENARIOS, TOTAL_SHARE, Visit};
 use super::service::Stage;
 use crate::workload::{Expect, Expected, ExpectedAssignment, ExpectedObligation, Line, Route};
 
-/// How many draws a line gets to fit its scenario.
-const DRAWS: usize = 100_000;
+/// The most attempts to draw a request that fits its scenario.
+const MAX_DRAWS: usize = 100_000;
 
 pub(super) fn write(out: &mut impl Write, model: &Model) -> io::Result<()> {
     let (seed, total) = (model.population.seed, model.population.counts.requests);
     let mut left = total;
-    // The rarest first, so that the commonest takes what rounding leaves over.
-    for (place, scenario) in SCENARIOS.iter().enumerate().rev() {
-        let lines = if place == 0 { left } else { (total * scenario.share).div_ceil(WHOLE) };
+    // Write the rarest scenario first, so that the most common one absorbs the rounding.
+    for (index, scenario) in SCENARIOS.iter().enumerate().rev() {
+        let lines = if index == 0 { left } else { (total * scenario.share).div_ceil(TOTAL_SHARE) };
         left -= lines;
         for number in 0..lines {
-            let dice = &mut Dice::new(seed, scenario.name, number);
-            let visit = (0..DRAWS).find_map(|_| (scenario.draw)(model, dice, number));
+            let rng = &mut Rng::new(seed, scenario.name, number);
+            let visit = (0..MAX_DRAWS).find_map(|_| (scenario.draw)(model, rng, number));
             let visit = visit.ok_or_else(|| {
                 io::Error::other(format!(
                     "nothing in this world fits {}; try another seed or a larger scale",

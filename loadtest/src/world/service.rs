@@ -1,12 +1,12 @@
 //! Apps and registry resources, with rules in the numbers and shapes of Altinn's own.
 
-use super::dice::Dice;
+use super::rng::Rng;
 use super::size::Counts;
 
 /// The manager, whose role is also a key role.
 pub(super) const MANAGER: &str = "DAGL";
-/// What a person is to their own party.
-pub(super) const ONESELF: &str = "PRIV";
+/// The role that a person has for their own party.
+pub(super) const PRIVATE_PERSON: &str = "PRIV";
 pub(super) const ROLES: [&str; 8] =
     ["REGNA", "UTINN", "LEDE", "REVI", "LOPER", "SISKD", "KOMAB", "A0239"];
 pub(super) const PACKAGES: [&str; 5] =
@@ -36,7 +36,7 @@ impl Stage {
 
 /// One way to be the subject of a rule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Who {
+pub(super) enum RuleSubject {
     Role(&'static str),
     Package(&'static str),
     /// The service owner.
@@ -46,15 +46,16 @@ pub(super) enum Who {
     Listed,
 }
 
-/// It permits any of `who` any of `actions` at any of `stages`; without stages, at all of them.
+/// A rule that permits any of `who` to do any of `actions` at any of `stages`. Empty `stages` means
+/// every stage.
 pub(super) struct Rule {
-    pub(super) who: Vec<Who>,
+    pub(super) who: Vec<RuleSubject>,
     pub(super) stages: Vec<Stage>,
     pub(super) actions: Vec<&'static str>,
 }
 
 pub(super) struct Service {
-    pub(super) place: u64,
+    pub(super) index: u64,
     pub(super) is_app: bool,
     pub(super) owner: &'static str,
     pub(super) name: String,
@@ -68,27 +69,27 @@ pub(super) struct Service {
 
 impl Service {
     /// The apps come first, then the registry resources, each with the most popular first.
-    pub(super) fn new(seed: u64, counts: &Counts, place: u64) -> Self {
-        let dice = &mut Dice::new(seed, "service", place);
-        let rank = place.checked_sub(counts.apps());
-        let (owner, topic) = (dice.pick(&OWNERS), dice.pick(&TOPICS));
+    pub(super) fn new(seed: u64, counts: &Counts, index: u64) -> Self {
+        let rng = &mut Rng::new(seed, "service", index);
+        let rank = index.checked_sub(counts.apps());
+        let (owner, topic) = (rng.pick(&OWNERS), rng.pick(&TOPICS));
         let (list_required, names_list) =
             (rank.is_some_and(|it| it % 8 == 3), rank.is_some_and(|it| it % 8 == 5));
         let members = if list_required || names_list { 40 } else { 0 };
-        let mut listed: Vec<_> = (0..members).map(|_| dice.zipf(counts.organizations())).collect();
+        let mut listed: Vec<_> = (0..members).map(|_| rng.zipf(counts.organizations())).collect();
         listed.sort_unstable();
         listed.dedup();
         let (name, rules) = if rank.is_none() {
-            (format!("{topic}-{place}"), app_rules(dice))
+            (format!("{topic}-{index}"), app_rules(rng))
         } else {
-            let consumer = Who::Organization(dice.zipf(counts.organizations()));
-            let outsider = if names_list { Who::Listed } else { consumer };
-            (format!("{owner}-{topic}-{place}"), registry_rules(dice, outsider))
+            let consumer = RuleSubject::Organization(rng.zipf(counts.organizations()));
+            let outsider = if names_list { RuleSubject::Listed } else { consumer };
+            (format!("{owner}-{topic}-{index}"), registry_rules(rng, outsider))
         };
-        let level = (rank.is_none() || !dice.one_in(8)).then(|| dice.pick(&[0, 2, 2, 2, 3, 3, 4]));
-        let owner_level = (rank.is_none() && dice.one_in(2)).then_some(3);
+        let level = (rank.is_none() || !rng.one_in(8)).then(|| rng.pick(&[0, 2, 2, 2, 3, 3, 4]));
+        let owner_level = (rank.is_none() && rng.one_in(2)).then_some(3);
         let is_app = rank.is_none();
-        Self { place, is_app, owner, name, rules, level, owner_level, listed, list_required }
+        Self { index, is_app, owner, name, rules, level, owner_level, listed, list_required }
     }
 
     /// Its value of `urn:altinn:resource`.
@@ -97,47 +98,47 @@ impl Service {
     }
 
     pub(super) fn list_id(&self) -> String {
-        format!("{}:approved-{}", self.owner, self.place)
+        format!("{}:approved-{}", self.owner, self.index)
     }
 }
 
-fn some_roles(dice: &mut Dice, most: u64) -> Vec<Who> {
-    let count = 1 + dice.below(most);
-    dice.several(&ROLES, count).into_iter().map(Who::Role).collect()
+fn some_roles(rng: &mut Rng, most: u64) -> Vec<RuleSubject> {
+    let count = 1 + rng.below(most);
+    rng.consecutive(&ROLES, count).into_iter().map(RuleSubject::Role).collect()
 }
 
-fn rule(who: &[Who], stages: &[Stage], actions: &[&'static str]) -> Rule {
+fn rule(who: &[RuleSubject], stages: &[Stage], actions: &[&'static str]) -> Rule {
     Rule { who: who.to_vec(), stages: stages.to_vec(), actions: actions.to_vec() }
 }
 
-fn app_rules(dice: &mut Dice) -> Vec<Rule> {
+fn app_rules(rng: &mut Rng) -> Vec<Rule> {
     use Stage::{Ended, Filling, Signing};
-    let mut filers = vec![Who::Role(MANAGER), Who::Role(ONESELF)];
-    filers.extend(some_roles(dice, 2));
-    if dice.one_in(2) {
-        filers.push(Who::Package(dice.pick(&PACKAGES)));
+    let mut filers = vec![RuleSubject::Role(MANAGER), RuleSubject::Role(PRIVATE_PERSON)];
+    filers.extend(some_roles(rng, 2));
+    if rng.one_in(2) {
+        filers.push(RuleSubject::Package(rng.pick(&PACKAGES)));
     }
     let mut rules = vec![
         rule(&filers, &[Filling], &["read", "write"]),
         rule(&filers, &[Signing, Ended], &["read"]),
-        rule(&[Who::Owner], &[], &["instantiate", "read", "write"]),
+        rule(&[RuleSubject::Owner], &[], &["instantiate", "read", "write"]),
         rule(&filers, &[], &["instantiate"]),
-        rule(&[Who::Role(MANAGER), Who::Role(ONESELF)], &[], &["delete"]),
-        rule(&[Who::Owner], &[Ended], &["complete"]),
+        rule(&[RuleSubject::Role(MANAGER), RuleSubject::Role(PRIVATE_PERSON)], &[], &["delete"]),
+        rule(&[RuleSubject::Owner], &[Ended], &["complete"]),
     ];
-    rules.resize_with(dice.pick(&[2, 4, 6, 6, 6, 6, 7, 7, 9, 12]), || {
-        let actions = dice.several(&["read", "sign", "confirm", "reject", "pay"], 2);
-        rule(&some_roles(dice, 4), &[dice.pick(&[Filling, Signing, Ended])], &actions)
+    rules.resize_with(rng.pick(&[2, 4, 6, 6, 6, 6, 7, 7, 9, 12]), || {
+        let actions = rng.consecutive(&["read", "sign", "confirm", "reject", "pay"], 2);
+        rule(&some_roles(rng, 4), &[rng.pick(&[Filling, Signing, Ended])], &actions)
     });
     rules
 }
 
-fn registry_rules(dice: &mut Dice, outsider: Who) -> Vec<Rule> {
-    let who = [Who::Role(MANAGER), Who::Package(dice.pick(&PACKAGES)), outsider];
+fn registry_rules(rng: &mut Rng, outsider: RuleSubject) -> Vec<Rule> {
+    let who = [RuleSubject::Role(MANAGER), RuleSubject::Package(rng.pick(&PACKAGES)), outsider];
     let mut rules = vec![rule(&who, &[], &["read", "write"])];
-    rules.resize_with(dice.pick(&[1, 1, 1, 1, 2, 4]), || {
-        let who = [some_roles(dice, 3), vec![Who::Role(ONESELF)]].concat();
-        rule(&who, &[], &dice.several(&["read", "subscribe", "write"], 2))
+    rules.resize_with(rng.pick(&[1, 1, 1, 1, 2, 4]), || {
+        let who = [some_roles(rng, 3), vec![RuleSubject::Role(PRIVATE_PERSON)]].concat();
+        rule(&who, &[], &rng.consecutive(&["read", "subscribe", "write"], 2))
     });
     rules
 }

@@ -75,7 +75,8 @@ impl Counts {
         self.organizations() / 10
     }
 
-    /// The first persons, who have many clients and so the large inboxes.
+    /// The number of accountants. They are the first persons, and have many clients and large
+    /// inboxes.
     pub(super) fn accountants(&self) -> u64 {
         (self.instances / 2_000).max(1)
     }

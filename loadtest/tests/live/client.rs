@@ -8,7 +8,7 @@ use ureq::Agent;
 use ureq::http::Request;
 
 /// Long enough for a busy machine. Only a failing test waits it out.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
+pub(crate) const WAIT_TIMEOUT: Duration = Duration::from_secs(30);
 
 #[derive(Clone)]
 pub(crate) struct Client {
@@ -25,7 +25,7 @@ pub(crate) struct Reply {
 
 impl Client {
     pub(crate) fn new(base: String) -> Self {
-        Self::with_timeout(base, PATIENCE)
+        Self::with_timeout(base, WAIT_TIMEOUT)
     }
 
     pub(crate) fn with_timeout(base: String, timeout: Duration) -> Self {
@@ -87,7 +87,7 @@ impl Reply {
 pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     let (start, mut pause) = (Instant::now(), Duration::from_micros(200));
     while !holds() {
-        assert!(start.elapsed() < PATIENCE, "it never came true that {what}");
+        assert!(start.elapsed() < WAIT_TIMEOUT, "it never came true that {what}");
         thread::sleep(pause);
         pause = (pause * 5 / 4).min(Duration::from_millis(20));
     }

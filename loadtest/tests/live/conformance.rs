@@ -10,7 +10,7 @@ use pdp_conformance::target;
 use pdp_loadtest::upstreams::{Call, Fault, Service};
 use serde_json::json;
 
-use crate::client::PATIENCE;
+use crate::client::WAIT_TIMEOUT;
 use crate::rig::Rig;
 use crate::world::Directory;
 
@@ -30,7 +30,7 @@ fn rig(suite: &Suite, own: &[&str]) -> Rig {
 /// The cases that do not pass, with why.
 fn failures(suite: &Suite, rig: &Rig) -> Vec<String> {
     let url = format!("http://{}", rig.server.address());
-    let client = Client::new(&url, &Credentials::default(), PATIENCE).unwrap();
+    let client = Client::new(&url, &Credentials::default(), WAIT_TIMEOUT).unwrap();
     let run = runner::run(suite, &mut target::Server(client), JsonRuns::On).unwrap();
     assert_eq!(run.records.len(), suite.cases.len());
     let failed = run.records.iter().filter(|record| record.verdict != Verdict::Passed);

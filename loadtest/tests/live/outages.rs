@@ -8,7 +8,7 @@ use pdp_loadtest::upstreams::{Behaviour, Call, Fault, Service};
 use serde_json::json;
 
 use crate::canned::Canned;
-use crate::client::{PATIENCE, eventually};
+use crate::client::{WAIT_TIMEOUT, eventually};
 use crate::question::{Question, may};
 use crate::rig::Rig;
 use crate::world;
@@ -57,7 +57,8 @@ fn survives_every_fault(call: Call, cold: &Question, right: &str) {
         plan.server.cache.set_ttl(FactKind::Instances, Duration::from_secs(300));
     });
     let (service, cached) = (call.service(), questions(1));
-    for behaviour in Fault::ALL.map(Behaviour::from).into_iter().chain([Behaviour::slow(PATIENCE)])
+    for behaviour in
+        Fault::ALL.map(Behaviour::from).into_iter().chain([Behaviour::slow(WAIT_TIMEOUT)])
     {
         let context = format!("{call:?}, {behaviour:?}");
         rig.invalidate(&json!({}));

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::harness::*;
 
-const BRIEFLY: &str = "--rate 100 --duration 100ms --connections 1";
+const SHORT_RUN: &str = "--rate 100 --duration 100ms --connections 1";
 
 #[test]
 fn pitfall_28_a_200_with_the_wrong_content_fails() {
@@ -16,7 +16,7 @@ fn pitfall_28_a_200_with_the_wrong_content_fails() {
         (r#"{"decision": "Permit", "obligations": [{"id": "level"}]}"#, "expected the obligations"),
         (r#"["Permit", "Permit"]"#, "expected 2 result(s), got 1"),
     ] {
-        let ran = run(&url, &format!(r#"{{"request": {{}}, "expect": {expect}}}"#), BRIEFLY);
+        let ran = run(&url, &format!(r#"{{"request": {{}}, "expect": {expect}}}"#), SHORT_RUN);
         assert_eq!((ran.code, ran.number("/wrong")), (1, 10));
         assert!(ran.printed.contains(difference), "{}", ran.printed);
     }
@@ -30,7 +30,7 @@ fn one_wrong_answer_among_right_ones_is_caught() {
         7 => reply(socket, 200, &PERMIT.replace("Permit", "Deny")),
         _ => reply(socket, 200, PERMIT),
     });
-    let ran = run(&url, ASK, BRIEFLY);
+    let ran = run(&url, ASK, SHORT_RUN);
     assert_eq!((ran.code, ran.number("/wrong"), ran.number("/requests")), (1, 1, 10));
 }
 
@@ -50,7 +50,7 @@ fn a_failed_look_up_is_an_error_only_where_outages_are_expected_and_hides_no_wro
         ]});
         let url = serve(move |socket, _| reply(socket, 200, &answer.to_string()));
         let line = r#"{"request": {}, "expect": ["Permit", "Deny"]}"#;
-        let ran = run(&url, line, &format!("{BRIEFLY} {flag}"));
+        let ran = run(&url, line, &format!("{SHORT_RUN} {flag}"));
         assert_eq!((ran.code, ran.number("/wrong"), ran.number("/errors")), (1, wrong, errors));
     }
 }
@@ -65,7 +65,7 @@ fn client_errors_are_counted_apart_from_the_servers() {
         3 => {}
         _ => reply(socket, 200, PERMIT),
     });
-    let ran = run(&url, ASK, &format!("{BRIEFLY} --timeout 500ms"));
+    let ran = run(&url, ASK, &format!("{SHORT_RUN} --timeout 500ms"));
     let tally = &ran.report["run"]["scenarios"]["requests"];
     assert_eq!(tally["client_errors"], serde_json::json!({"HTTP 401": 2}));
     assert_eq!(
@@ -88,7 +88,7 @@ fn credentials_are_sent_and_a_closed_connection_is_reopened() {
     });
     let secret = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&secret, "\u{feff}secret\r\n").unwrap();
-    let flags = format!("{BRIEFLY} --token-file {0} --api-key-file {0}", secret.path().display());
+    let flags = format!("{SHORT_RUN} --token-file {0} --api-key-file {0}", secret.path().display());
     let ran = run(
         &format!("{url}/gateway/"),
         &ASK.replace("\"expect\"", "\"route\": \"decision\", \"expect\""),
@@ -126,7 +126,7 @@ fn a_wrong_answer_in_the_warm_up_counts_and_a_dropped_request_is_an_error() {
         35 => drop(socket.shutdown(std::net::Shutdown::Both)),
         _ => reply(socket, 200, PERMIT),
     });
-    let ran = run(&url, ASK, &format!("{BRIEFLY} --warm-up 300ms"));
+    let ran = run(&url, ASK, &format!("{SHORT_RUN} --warm-up 300ms"));
     assert_eq!(
         (ran.code, ran.number("/wrong"), ran.number("/errors")),
         (1, 1, 1),

@@ -53,7 +53,8 @@ struct Arguments {
 #[derive(Clone, Copy)]
 struct Sample {
     per_cpu_second: f64,
-    /// The share of its core that the server used. Well under 1, wrk was the limit.
+    /// The share of its core that the server used. A value well under 1 means that wrk was the
+    /// bottleneck.
     busy: f64,
 }
 

@@ -150,7 +150,7 @@ impl Drop for Cerbos {
     }
 }
 
-/// Cerbos cannot be given port 0 and asked which it took.
+/// Finds free ports, because Cerbos cannot report which port it took when given port 0.
 fn free_addresses() -> io::Result<[SocketAddr; 2]> {
     let (first, second) = (TcpListener::bind("127.0.0.1:0")?, TcpListener::bind("127.0.0.1:0")?);
     Ok([first.local_addr()?, second.local_addr()?])

@@ -14,7 +14,7 @@ use crate::{rounds, xacml};
 
 const ROUND: Duration = Duration::from_millis(250);
 
-/// Pins the calling thread, for good.
+/// Measures both engines. The calling thread stays pinned to a core afterwards.
 pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Pair, Error> {
     pin(arguments.server_core).map_err(Error::cannot("pin the thread to its core"))?;
 

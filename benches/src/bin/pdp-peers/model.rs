@@ -17,7 +17,7 @@ pub(crate) const ROLES: [&str; 12] = [
 
 const USERS: u32 = 100;
 /// The mix has this many requests that are permitted, and as many that are refused.
-const OF_EACH: usize = 200;
+const REQUESTS_PER_DECISION: usize = 200;
 
 /// Permits any of `roles` any of `actions` on the app, in `task` or else in every task.
 pub(crate) struct Rule {
@@ -114,8 +114,8 @@ impl Model {
         }
         let (permitted, refused): (Vec<_>, Vec<_>) =
             all.into_iter().partition(Question::is_permitted);
-        let mut questions = random.choose_multiple(permitted, OF_EACH);
-        questions.extend(random.choose_multiple(refused, OF_EACH));
+        let mut questions = random.choose_multiple(permitted, REQUESTS_PER_DECISION);
+        questions.extend(random.choose_multiple(refused, REQUESTS_PER_DECISION));
         random.shuffle(&mut questions);
         Self { users, questions }
     }

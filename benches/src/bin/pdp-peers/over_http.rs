@@ -15,7 +15,8 @@ use crate::model::{Model, Question};
 use crate::{client, rounds, xacml};
 
 const SCRIPT: &str = "mix.lua";
-/// For a server to finish the requests that wrk left in flight, before the other gets the core.
+/// A pause that lets a server finish the requests that wrk left in flight, before the other server
+/// gets the core.
 const SETTLE: Duration = Duration::from_millis(100);
 
 /// How to ask a server, and how to read its answer.

@@ -9,7 +9,7 @@ use pdp_server::demo;
 
 use crate::cores::SERVER_CORE;
 use crate::error::Outcome;
-use crate::side::{Side, costs, line, pdp_server, tails, workload};
+use crate::side::{Side, costs, line, p99_latencies, pdp_server, workload};
 use crate::table::row;
 
 pub(crate) const WARM_UP: Duration = Duration::from_millis(500);
@@ -31,7 +31,7 @@ pub(crate) fn measure(scratch: &Path) -> Outcome {
     );
 
     let rate = bare.run(Load::Closed, Duration::from_secs(1), 0)?.rate() / 2.0;
-    let Pair { first, second, ratio } = tails(&mut ours, &mut bare, rate)?;
+    let Pair { first, second, ratio } = p99_latencies(&mut ours, &mut bare, rate)?;
     let measured = format_args!(
         "{ratio:.2} times ({first:.0} µs against {second:.0} µs, at {rate:.0} a second)"
     );

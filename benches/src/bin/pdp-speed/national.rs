@@ -14,14 +14,14 @@ use pdp_loadtest::world::{self, Size};
 use crate::cores::{GENERATOR_CORE, SERVER_CORE};
 use crate::error::Outcome;
 use crate::http::{WARM_UP, against_floor_row};
-use crate::side::{Side, costs, pdp_server, tails, workload};
+use crate::side::{Side, costs, p99_latencies, pdp_server, workload};
 use crate::table::row;
 
 fn world(worlds: &Path, scale: f64) -> Outcome<PathBuf> {
     let directory = worlds.join(format!("national-{scale}"));
     if !directory.join(WORLD_REQUESTS).exists() {
         world::generate(&directory, &world::Plan { size: Size::National, scale, seed: 1 })?;
-        // Or the kernel would be writing it out during the measurements.
+        // Flush the world to disk now, so that the kernel does not do it during the measurements.
         Command::new("sync").status()?;
     }
     Ok(directory)
@@ -53,7 +53,7 @@ pub(crate) fn against_floor(worlds: &Path, scratch: &Path) -> Outcome {
     let (token, jwks) = (fs::read_to_string(keys.join("token"))?, keys.join("jwks.json"));
     let token = Some(token.trim());
 
-    // Shorter than any real answer, which can only favour the floor.
+    // The floor's answer is shorter than any real one, which can only favour the floor.
     let answer = scratch.join("answer.json");
     fs::write(&answer, r#"{"response":[{"decision":"Permit"}]}"#)?;
     let floor =
@@ -72,7 +72,7 @@ pub(crate) fn against_floor(worlds: &Path, scratch: &Path) -> Outcome {
         &log,
     ])?;
 
-    // Long enough for the reload that follows a server's start.
+    // Wait long enough for the reload that follows a server's start.
     let settle = WARM_UP * 8;
     let mut bare =
         Side::new(&floor, singles(&world, scratch, as_floor_answers)?, token, 64, settle)?;
@@ -85,7 +85,8 @@ pub(crate) fn against_floor(worlds: &Path, scratch: &Path) -> Outcome {
     drop(logging);
     fs::remove_file(log)?;
 
-    // What is left when nothing waits for memory: the most that tuning the tables could give.
+    // Measure with the data in the CPU's cache, which shows the most that tuning the tables could
+    // gain.
     let seen = Cell::new(0_u32);
     let few = |line| Some(line).filter(|_| seen.replace(seen.get() + 1).is_multiple_of(1000));
     let mut cached = Side::new(&server, singles(&world, scratch, few)?, token, 64, WARM_UP)?;
@@ -96,7 +97,7 @@ pub(crate) fn against_floor(worlds: &Path, scratch: &Path) -> Outcome {
 
     let mut uploading =
         Side::new(&server, Workload::of_world(&world, &["uploads".into()])?, token, 64, WARM_UP)?;
-    let Pair { first, second, ratio } = tails(&mut uploading, &mut ours, 10_000.0)?;
+    let Pair { first, second, ratio } = p99_latencies(&mut uploading, &mut ours, 10_000.0)?;
     let measured =
         format_args!("{ratio:.2} times ({first:.0} µs against {second:.0} µs, at 10000 a second)");
     row(

@@ -66,7 +66,7 @@ impl<'s> Side<'s> {
     pub(crate) fn run(&mut self, load: Load, duration: Duration, seed: u32) -> Outcome<Run> {
         let run = self.session.measure(Plan { target: 0, load, duration, seed }, |_| {})?;
         let mut total = run.total();
-        run.chores.values().for_each(|chore| total.add(chore));
+        run.chores.values().for_each(|task| total.add(task));
         if total.wrong + total.errors() > 0 || total.requests == 0 || run.interrupted {
             let (errors, example) =
                 ((&total.client_errors, &total.server_errors), run.examples.first());
@@ -93,7 +93,11 @@ pub(crate) fn costs(first: &mut Side<'_>, second: &mut Side<'_>) -> Outcome<Pair
 }
 
 /// The p99 latency of each side at `rate`, in microseconds.
-pub(crate) fn tails(first: &mut Side<'_>, second: &mut Side<'_>, rate: f64) -> Outcome<Pair> {
+pub(crate) fn p99_latencies(
+    first: &mut Side<'_>,
+    second: &mut Side<'_>,
+    rate: f64,
+) -> Outcome<Pair> {
     interleave(41, |is_first, round| {
         let (load, duration) = (Load::Rate(rate), Duration::from_millis(500));
         let run = if is_first {

@@ -14,7 +14,7 @@ use pdp_context::{Holder, PartyId};
 
 use super::resource::Name;
 use crate::diff::DiffError;
-use crate::diff::sketch::Term;
+use crate::diff::attribute_set::Term;
 
 /// One thing that a row gives someone.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,10 +53,10 @@ pub(super) struct Delegation {
     pub(super) policy: Box<str>,
 }
 
-/// The tables of every side, as one.
+/// The tables of both sides, merged.
 #[derive(Default)]
 pub(super) struct Facts {
-    /// Each holding, with the sides that have it, a bit each.
+    /// Each holding, with a bit mask of the sides that have it.
     holdings: BTreeMap<Holding, u8>,
     parties: BTreeMap<PartyId, PartyRow>,
     org_numbers: BTreeSet<Box<str>>,
@@ -85,7 +85,7 @@ impl Facts {
         Ok(facts)
     }
 
-    /// The holdings that both sides have, or else those that only one has.
+    /// The holdings that both sides have if `shared`, and otherwise those that only one side has.
     pub(super) fn holdings(&self, shared: bool) -> impl Iterator<Item = &Holding> {
         let wanted = self.holdings.iter().filter(move |&(_, &sides)| (sides == 3) == shared);
         wanted.map(|(holding, _)| holding)
@@ -118,8 +118,8 @@ impl Facts {
         std::iter::once(party).chain(self.subunits.get(&party).into_iter().flatten().copied())
     }
 
-    /// `holder`, and the users who stand for it by a key role.
-    pub(super) fn stand_ins(&self, holder: Holder) -> Vec<Holder> {
+    /// `holder`, and the users who can act for it through a key role.
+    pub(super) fn with_key_role_users(&self, holder: Holder) -> Vec<Holder> {
         let Holder::Party(party) = holder else { return vec![holder] };
         let parties =
             std::iter::once(&party).chain(self.main_units.get(&party).into_iter().flatten());
@@ -132,7 +132,8 @@ impl Facts {
         self.units(party).filter_map(|unit| self.received.get(&unit)).flatten()
     }
 
-    /// If a side guards `resource` by access lists: a member of each, and a party on none.
+    /// If a side requires an access list for `resource`, returns one member of each list and one
+    /// party that is on no list.
     pub(super) fn sample_parties(&self, resource: &Name) -> BTreeSet<PartyId> {
         let resource = match resource {
             Name::Registry(id) if self.guarded.contains(id) => id,

@@ -15,9 +15,9 @@ use self::facts::Facts;
 use self::holders::Holders;
 use self::resource::{Name, Resources};
 use super::DiffError;
+use super::attribute_set::{AttributeSet, Term};
 use super::question::{Question, Questions};
 use super::side::Data;
-use super::sketch::{Sketch, Term};
 
 /// The subject attribute of a request for a rule that is open to everyone.
 const ANYONE: &str = "urn:pdp:diff:subject";
@@ -29,11 +29,11 @@ pub(super) fn questions(sources: &[&Data], cap: usize) -> Result<Questions, Diff
     let facts = Facts::read(sources.iter().map(|data| &*data.root))?;
     let holders = Holders::new(sources, &resources, &facts, cap);
 
-    let by_targets = in_turns(resources.iter().map(|(name, sketches)| {
+    let by_targets = round_robin(resources.iter().map(|(name, attribute_sets)| {
         let parties = facts.sample_parties(name);
-        sketches.iter().flat_map(move |sketch| {
-            let named = resource::with_parties(sketch, &parties);
-            named.into_iter().map(move |sketch| (name, sketch))
+        attribute_sets.iter().flat_map(move |attribute_set| {
+            let named = resource::with_parties(attribute_set, &parties);
+            named.into_iter().map(move |attribute_set| (name, attribute_set))
         })
     }));
     let holdings = facts.holdings(false).chain(facts.holdings(true));
@@ -41,29 +41,29 @@ pub(super) fn questions(sources: &[&Data], cap: usize) -> Result<Questions, Diff
 
     let mut seen = HashSet::new();
     let mut all = (by_targets.chain(by_holders))
-        .filter_map(|(name, sketch)| question(name, sketch, &facts))
+        .filter_map(|(name, attribute_set)| question(name, attribute_set, &facts))
         .filter(|question| seen.insert(question.clone()));
     let list = all.by_ref().take(cap).collect();
-    let is_cut = all.next().is_some() || resources.is_cut() || holders.is_cut();
+    let is_truncated = all.next().is_some() || resources.is_truncated() || holders.is_truncated();
 
     let mut notes = Vec::new();
-    if is_cut {
+    if is_truncated {
         notes.push(format!(
             "the cap of {cap} derived requests was reached, so some were left out; raise --max-requests"
         ));
     }
-    let blind: Vec<_> = resources.with_blind_spots().map(Name::to_string).collect();
-    if !blind.is_empty() {
+    let untested: Vec<_> = resources.with_untested_logic().map(Name::to_string).collect();
+    if !untested.is_empty() {
         notes.push(format!(
             "derived requests do not probe the conditions, or the matches other than equality, of: {}",
-            blind.join(", ")
+            untested.join(", ")
         ));
     }
-    Ok(Questions { list, notes, is_cut })
+    Ok(Questions { list, notes, is_truncated })
 }
 
-/// One item of each list in turn, so that a large policy cannot use up the cap alone.
-fn in_turns<I: Iterator>(lists: impl Iterator<Item = I>) -> impl Iterator<Item = I::Item> {
+/// Takes one item from each list in turn, so that one large policy cannot use up the cap.
+fn round_robin<I: Iterator>(lists: impl Iterator<Item = I>) -> impl Iterator<Item = I::Item> {
     let mut queue: std::collections::VecDeque<_> = lists.collect();
     std::iter::from_fn(move || {
         loop {
@@ -76,26 +76,27 @@ fn in_turns<I: Iterator>(lists: impl Iterator<Item = I>) -> impl Iterator<Item =
     })
 }
 
-fn question(name: &Name, mut sketch: Sketch, facts: &Facts) -> Option<Question> {
-    if !sketch.terms().any(Term::is_subject) {
-        sketch = sketch.with([Term::subject(ANYONE, "anyone")]);
+fn question(name: &Name, mut attribute_set: AttributeSet, facts: &Facts) -> Option<Question> {
+    if !attribute_set.terms().any(Term::is_subject) {
+        attribute_set = attribute_set.with([Term::subject(ANYONE, "anyone")]);
     }
-    let route = if *name == Name::Roots { Route::Standard } else { altinn_route(&sketch, facts)? };
-    Some(Question::json(route, &name.put_in(&sketch).to_json(route)))
+    let route =
+        if *name == Name::Roots { Route::Standard } else { altinn_route(&attribute_set, facts)? };
+    Some(Question::json(route, &name.add_to(&attribute_set).to_json(route)))
 }
 
 /// The route that takes this subject, if one does (rules 10 and 11).
-fn altinn_route(sketch: &Sketch, facts: &Facts) -> Option<Route> {
-    let value = |id| sketch.value(Category::AccessSubject, id);
+fn altinn_route(attribute_set: &AttributeSet, facts: &Facts) -> Option<Route> {
+    let value = |id| attribute_set.value(Category::AccessSubject, id);
     let has = |id| value(id).is_some();
     let number = value(id::ORG_NUMBER).or(value(id::LEGACY_ORG_NUMBER));
-    let attributes = sketch.terms().filter(|term| term.is_subject()).count();
+    let attributes = attribute_set.terms().filter(|term| term.is_subject()).count();
     if (has(id::SYSTEM_USER) && attributes > 1)
         || (has(id::PERSON_ID) && (has(id::USER_ID) || number.is_some()))
     {
         return None;
     }
-    // Only `decision` takes an organization number as it comes.
-    let as_it_comes = number.is_some_and(|number| has(id::USER_ID) || !facts.knows(number));
-    Some(if as_it_comes { Route::Decision } else { Route::Authorize })
+    // Only the `decision` route accepts an organization number without looking it up.
+    let must_skip_lookup = number.is_some_and(|number| has(id::USER_ID) || !facts.knows(number));
+    Some(if must_skip_lookup { Route::Decision } else { Route::Authorize })
 }

@@ -1,4 +1,4 @@
-//! The apps and resources of every side, each with the sketches of its policies.
+//! The apps and resources of both sides, each with the requests that its policies describe.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -7,9 +7,9 @@ use pdp_context::PartyId;
 use pdp_context::attribute_ids as id;
 use pdp_xacml::Category::Resource;
 
-use super::targets::{Sketches, Targets};
+use super::targets::{DerivedRequests, Targets};
+use crate::diff::attribute_set::{AttributeSet, Term};
 use crate::diff::side::Data;
-use crate::diff::sketch::{Sketch, Term};
 
 /// The attributes that name a resource's party (rule 8).
 pub(super) const PARTY_IDS: [&str; 5] =
@@ -28,9 +28,9 @@ pub(super) enum Name {
 }
 
 impl Name {
-    /// The sketch as a request that reaches this policy, whatever the targets call the resource.
-    pub(super) fn put_in(&self, sketch: &Sketch) -> Sketch {
-        let unnamed = self.take_out(sketch);
+    /// Adds the attributes that select this policy, in place of those that the targets use.
+    pub(super) fn add_to(&self, attribute_set: &AttributeSet) -> AttributeSet {
+        let unnamed = self.remove_from(attribute_set);
         match self {
             Self::App { org, app } => {
                 unnamed.with([Term::resource(id::ORG, org), Term::resource(id::APP, app)])
@@ -40,15 +40,16 @@ impl Name {
         }
     }
 
-    /// The sketch without what selects a policy (rule 13).
-    pub(super) fn take_out(&self, sketch: &Sketch) -> Sketch {
-        let names_app = [id::ORG, id::APP].iter().all(|id| sketch.value(Resource, id).is_some());
+    /// Removes the attributes that select a policy (rule 13).
+    pub(super) fn remove_from(&self, attribute_set: &AttributeSet) -> AttributeSet {
+        let names_app =
+            [id::ORG, id::APP].iter().all(|id| attribute_set.value(Resource, id).is_some());
         let ids: &[_] = match self {
             Self::Roots => &[],
             Self::Registry(_) if !names_app => &[id::RESOURCE],
             _ => &[id::RESOURCE, id::ORG, id::APP],
         };
-        sketch.without(|term| ids.iter().any(|id| term.is(Resource, id)))
+        attribute_set.without(|term| ids.iter().any(|id| term.is(Resource, id)))
     }
 }
 
@@ -63,7 +64,7 @@ impl fmt::Display for Name {
     }
 }
 
-pub(super) struct Resources(BTreeMap<Name, Sketches>);
+pub(super) struct Resources(BTreeMap<Name, DerivedRequests>);
 
 impl Resources {
     pub(super) fn read(sources: &[&Data], cap: usize) -> Self {
@@ -83,29 +84,36 @@ impl Resources {
         Self(found.into_iter().map(|(name, targets)| (name, targets.finish())).collect())
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (&Name, &BTreeSet<Sketch>)> {
-        self.0.iter().map(|(name, sketches)| (name, &sketches.all))
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&Name, &BTreeSet<AttributeSet>)> {
+        self.0.iter().map(|(name, attribute_sets)| (name, &attribute_sets.all))
     }
 
-    pub(super) fn is_cut(&self) -> bool {
-        self.0.values().any(|sketches| sketches.is_cut)
+    pub(super) fn is_truncated(&self) -> bool {
+        self.0.values().any(|attribute_sets| attribute_sets.is_truncated)
     }
 
-    pub(super) fn with_blind_spots(&self) -> impl Iterator<Item = &Name> {
-        self.0.iter().filter(|(_, sketches)| sketches.has_blind_spot).map(|(name, _)| name)
+    pub(super) fn with_untested_logic(&self) -> impl Iterator<Item = &Name> {
+        self.0
+            .iter()
+            .filter(|(_, attribute_sets)| attribute_sets.has_untested_logic)
+            .map(|(name, _)| name)
     }
 }
 
-/// The sketch once for each party, or as it is if there are none or it names its own.
-pub(super) fn with_parties(sketch: &Sketch, parties: &BTreeSet<PartyId>) -> Vec<Sketch> {
-    if parties.is_empty() || sketch.has_any(Resource, &PARTY_IDS) {
-        return vec![sketch.clone()];
+/// Copies the request once for each party. It is returned unchanged if `parties` is empty or it
+/// already names a party.
+pub(super) fn with_parties(
+    attribute_set: &AttributeSet,
+    parties: &BTreeSet<PartyId>,
+) -> Vec<AttributeSet> {
+    if parties.is_empty() || attribute_set.has_any(Resource, &PARTY_IDS) {
+        return vec![attribute_set.clone()];
     }
-    parties.iter().map(|&party| for_party(sketch, party)).collect()
+    parties.iter().map(|&party| for_party(attribute_set, party)).collect()
 }
 
-/// The sketch for this resource party and no other.
-pub(super) fn for_party(sketch: &Sketch, party: PartyId) -> Sketch {
-    let partyless = sketch.without(|term| PARTY_IDS.iter().any(|id| term.is(Resource, id)));
+/// Makes `party` the request's only resource party.
+pub(super) fn for_party(attribute_set: &AttributeSet, party: PartyId) -> AttributeSet {
+    let partyless = attribute_set.without(|term| PARTY_IDS.iter().any(|id| term.is(Resource, id)));
     partyless.with([Term::resource(id::PARTY_ID, party)])
 }

@@ -5,45 +5,46 @@ use std::collections::BTreeSet;
 use pdp_xacml::policy::{AnyOf, Child, Effect, Match, Rule};
 use pdp_xacml::{Category, DataType, Library, Policy};
 
-use crate::diff::sketch::{Sketch, Term};
+use crate::diff::attribute_set::{AttributeSet, Term};
 
 /// How deep references are followed. The engine gives up earlier.
 const MAX_DEPTH: usize = 256;
 
-/// Gathers the sketches of the versions of one policy.
+/// Collects the requests that the old and the new version of one policy describe.
 pub(super) struct Targets {
     cap: usize,
-    is_cut: bool,
-    /// Counts against the cap too, since references can reach one rule in very many ways.
+    is_truncated: bool,
+    /// The number of policies visited. It is capped too, because references can reach one rule by
+    /// very many paths.
     visits: usize,
-    permits: BTreeSet<Sketch>,
-    denies: BTreeSet<Sketch>,
+    permits: BTreeSet<AttributeSet>,
+    denies: BTreeSet<AttributeSet>,
     /// In lower case, the values that are compared ignoring case, and those that are not.
     folded: BTreeSet<Term>,
     exact: BTreeSet<Term>,
-    has_blind_spot: bool,
+    has_untested_logic: bool,
 }
 
-/// What the targets gave.
-pub(super) struct Sketches {
-    pub(super) all: BTreeSet<Sketch>,
+/// The requests that were derived from a policy's targets.
+pub(super) struct DerivedRequests {
+    pub(super) all: BTreeSet<AttributeSet>,
     /// Whether the cap left some out.
-    pub(super) is_cut: bool,
-    /// Whether a condition or a match has a say that no sketch is made to probe.
-    pub(super) has_blind_spot: bool,
+    pub(super) is_truncated: bool,
+    /// Whether the policy has a condition or a match that no derived request is designed to test.
+    pub(super) has_untested_logic: bool,
 }
 
 impl Targets {
     pub(super) fn new(cap: usize) -> Self {
         Self {
             cap,
-            is_cut: false,
+            is_truncated: false,
             visits: 0,
             permits: BTreeSet::new(),
             denies: BTreeSet::new(),
             folded: BTreeSet::new(),
             exact: BTreeSet::new(),
-            has_blind_spot: false,
+            has_untested_logic: false,
         }
     }
 
@@ -51,24 +52,25 @@ impl Targets {
         self.walk(policy, library, &mut Vec::new());
     }
 
-    pub(super) fn finish(self) -> Sketches {
-        // Only a request that a Permit rule matches too shows whom a Deny rule shuts out.
+    pub(super) fn finish(self) -> DerivedRequests {
+        // A Deny rule changes a decision only where a Permit rule matches too, so combine the two.
         let (permits, denies) = (&self.permits, &self.denies);
         let overlaps = denies.iter().flat_map(|deny| {
-            let same_action = |permit: &&Sketch| match (permit.action(), deny.action()) {
+            let same_action = |permit: &&AttributeSet| match (permit.action(), deny.action()) {
                 (Some(a), Some(b)) => a.eq_ignore_ascii_case(b),
                 _ => true,
             };
             permits.iter().filter(same_action).map(|permit| permit.with(deny.terms().cloned()))
         });
         let own = permits.iter().chain(denies);
-        let respelt = own.clone().filter_map(|sketch| self.respelt(sketch));
+        let in_other_case =
+            own.clone().filter_map(|attribute_set| self.in_other_case(attribute_set));
         // A policy that does not load has no targets, but must still be asked.
-        let empty = self.permits.is_empty().then(Sketch::default);
-        let mut wanted = own.cloned().chain(empty).chain(respelt).chain(overlaps);
+        let empty = self.permits.is_empty().then(AttributeSet::default);
+        let mut wanted = own.cloned().chain(empty).chain(in_other_case).chain(overlaps);
         let all = wanted.by_ref().take(self.cap).collect();
-        let is_cut = self.is_cut || wanted.next().is_some();
-        Sketches { all, is_cut, has_blind_spot: self.has_blind_spot }
+        let is_truncated = self.is_truncated || wanted.next().is_some();
+        DerivedRequests { all, is_truncated, has_untested_logic: self.has_untested_logic }
     }
 
     fn walk<'p>(&mut self, policy: &'p Policy, library: &'p Library, path: &mut Vec<&'p Policy>) {
@@ -77,7 +79,7 @@ impl Targets {
         }
         self.visits += 1;
         if self.visits > self.cap || path.len() > MAX_DEPTH {
-            self.is_cut = true;
+            self.is_truncated = true;
             return;
         }
         path.push(policy);
@@ -99,7 +101,7 @@ impl Targets {
     }
 
     fn add_rule(&mut self, rule: &Rule, enclosing: &[&AnyOf]) {
-        self.has_blind_spot |= rule.condition.is_some();
+        self.has_untested_logic |= rule.condition.is_some();
         let all: Vec<_> = enclosing.iter().copied().chain(&rule.target.any_of).collect();
         self.add_combinations(rule.effect, &all);
 
@@ -109,7 +111,7 @@ impl Targets {
         if own.len() < all.len() {
             self.add_combinations(rule.effect, &own);
         }
-        // It is also content with one of several AnyOf of a category.
+        // Altinn's engine also needs only one of several AnyOf of the same category to match.
         for (place, kept) in all.iter().enumerate() {
             let kind = categories(kept);
             let others = all.iter().enumerate();
@@ -124,21 +126,21 @@ impl Targets {
     /// Adds each way to pick one `AllOf` from every `AnyOf`.
     fn add_combinations(&mut self, effect: Effect, target: &[&AnyOf]) {
         let room = self.cap.saturating_sub(self.permits.len() + self.denies.len());
-        let mut sketches = BTreeSet::from([Sketch::default()]);
+        let mut attribute_sets = BTreeSet::from([AttributeSet::default()]);
         for any_of in target {
             let alternatives: Vec<Vec<_>> = (any_of.all_of.iter())
                 .map(|all_of| all_of.matches.iter().filter_map(|m| self.term(m)).collect())
                 .collect();
-            let mut longer = sketches.iter().flat_map(|sketch| {
-                alternatives.iter().map(|terms| sketch.with(terms.iter().cloned()))
+            let mut longer = attribute_sets.iter().flat_map(|attribute_set| {
+                alternatives.iter().map(|terms| attribute_set.with(terms.iter().cloned()))
             });
             let next = longer.by_ref().take(room).collect();
-            self.is_cut |= longer.next().is_some();
-            sketches = next;
+            self.is_truncated |= longer.next().is_some();
+            attribute_sets = next;
         }
         match effect {
-            Effect::Permit => self.permits.extend(sketches),
-            Effect::Deny => self.denies.extend(sketches),
+            Effect::Permit => self.permits.extend(attribute_sets),
+            Effect::Deny => self.denies.extend(attribute_sets),
         }
     }
 
@@ -151,15 +153,16 @@ impl Targets {
                 && literal.data_type != DataType::XPathExpression
         });
         let is_equality = ignores_case || (name.ends_with("-equal") && !name.contains("-than"));
-        self.has_blind_spot |= designator.is_none() || !is_equality;
+        self.has_untested_logic |= designator.is_none() || !is_equality;
         let term = designator.map(|d| Term::new(d.category(), d.id(), literal, d.issuer()))?;
         let seen = if ignores_case { &mut self.folded } else { &mut self.exact };
         seen.insert(term.with_value(term.value.to_lowercase()));
         Some(term)
     }
 
-    /// The sketch in another letter case, for the values that only some matches fold.
-    fn respelt(&self, sketch: &Sketch) -> Option<Sketch> {
+    /// The same request with the letter case changed in each value that some matches compare
+    /// exactly and others ignoring case.
+    fn in_other_case(&self, attribute_set: &AttributeSet) -> Option<AttributeSet> {
         let respell = |term: &Term| {
             let lower = term.with_value(term.value.to_lowercase());
             match self.folded.contains(&lower) && self.exact.contains(&lower) {
@@ -168,7 +171,7 @@ impl Targets {
                 false => term.clone(),
             }
         };
-        Some(sketch.terms().map(respell).collect()).filter(|other| other != sketch)
+        Some(attribute_set.terms().map(respell).collect()).filter(|other| other != attribute_set)
     }
 }
 

@@ -84,7 +84,7 @@ fn attribute(table: AttributeTable) -> Result<Attribute, Fault> {
     Ok(Attribute { category: category(table.category), id: table.id, issuer: table.issuer, value })
 }
 
-/// What is left after short names are expanded must be a URI, or it is a misspelt short name.
+/// Checks that `id` is a URI. Short names are already expanded, so anything else is a misspelling.
 fn identifier(key: &str, id: &str) -> Result<String, Fault> {
     if id.contains(':') { Ok(id.to_owned()) } else { Err(format!("unknown {key} {id:?}").into()) }
 }

@@ -22,7 +22,7 @@ type Fault = Box<dyn std::error::Error>;
 
 /// Whether `file` is a TOML file with cases in it.
 pub(super) fn has_cases(file: &Path) -> bool {
-    // One in a bad encoding counts too, so that it is reported and not passed over.
+    // A file in a bad encoding counts too, so that it is reported instead of skipped.
     let has_case = |bytes: Vec<u8>| {
         let text = pdp_xacml::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes));
         text.contains("[[case]]")

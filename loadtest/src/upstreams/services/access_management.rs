@@ -6,8 +6,8 @@ use pdp_context::{Holder, PartyId};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::upstreams::answer::{Answer, Outcome, Refusal};
-use crate::upstreams::question::Question;
+use crate::upstreams::answer::{Answer, HttpError, Outcome};
+use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::{Facts, Held};
 
 const GRANT: u8 = 1;
@@ -25,8 +25,8 @@ struct Attribute {
     value: String,
 }
 
-pub(super) fn roles(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let held = held(facts, question)?;
+pub(super) fn roles(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let held = held(facts, parameters)?;
     let mut roles = Vec::new();
     for code in held.iter().flat_map(|held| &held.roles) {
         roles.push(format!("urn:altinn:rolecode:{code}"));
@@ -38,12 +38,12 @@ pub(super) fn roles(facts: &Facts, question: &Question<'_>) -> Outcome {
     Ok(Answer::json(&json!({ "roles": roles, "accessPackages": packages(&held) })))
 }
 
-pub(super) fn access_packages(facts: &Facts, question: &Question<'_>) -> Outcome {
-    Ok(Answer::json(&packages(&held(facts, question)?)))
+pub(super) fn access_packages(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    Ok(Answer::json(&packages(&held(facts, parameters)?)))
 }
 
-fn held<'a>(facts: &'a Facts, question: &Question<'_>) -> Result<Vec<&'a Held>, Refusal> {
-    let (to, from) = (question.required("to")?, question.required("from")?);
+fn held<'a>(facts: &'a Facts, parameters: &Parameters<'_>) -> Result<Vec<&'a Held>, HttpError> {
+    let (to, from) = (parameters.required("to")?, parameters.required("from")?);
     let holder =
         facts.parties.by_uuid(to).map_or(Holder::SystemUser(to), |it| Holder::Party(it.id));
     Ok(facts.parties.by_uuid(from).iter().flat_map(|party| facts.held(holder, party.id)).collect())
@@ -54,9 +54,9 @@ fn packages(held: &[&Held]) -> Value {
     packages.map(|package| format!("urn:altinn:accesspackage:{package}")).collect()
 }
 
-pub(super) fn delegations(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let search: Search = question.json()?;
-    let bad = |member| Refusal::bad_request(format_args!("`{member}` is not of a known form"));
+pub(super) fn delegations(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let search: Search = parameters.json()?;
+    let bad = |member| HttpError::bad_request(format_args!("`{member}` is not of a known form"));
     let subject = search.subject().ok_or_else(|| bad("Subject"))?;
     let party = search.party().ok_or_else(|| bad("Party"))?;
     let resource = search.resource().ok_or_else(|| bad("Resource"))?;
@@ -108,7 +108,7 @@ fn change(facts: &Facts, row: &DelegationRow) -> Value {
         "touuid": uuid,
         "touuidtype": uuid_type,
         "blobstoragepolicypath": row.policy,
-        // A directory has no versions, and an empty one means the current blob.
+        // A data directory has no blob versions. An empty version id means the current blob.
         "blobstorageversionid": "",
     })
 }

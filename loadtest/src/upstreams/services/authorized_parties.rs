@@ -6,9 +6,9 @@ use pdp_context::PartyId;
 use pdp_context::pip::PartyKind;
 use serde_json::{Value, json};
 
-use crate::upstreams::answer::{Answer, Outcome, Refusal};
+use crate::upstreams::answer::{Answer, HttpError, Outcome};
 use crate::upstreams::credentials;
-use crate::upstreams::question::Question;
+use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::Facts;
 
 /// A party that is no subunit, with those of its subunits that the user can act for.
@@ -18,25 +18,28 @@ struct Family {
     subunits: BTreeSet<PartyId>,
 }
 
-pub(super) fn all(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let families = families(facts, question)?;
+pub(super) fn all(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let families = families(facts, parameters)?;
     Ok(Answer::json(&families.iter().filter_map(|(id, it)| describe(facts, *id, it)).collect()))
 }
 
-pub(super) fn one(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let (families, id) = (families(facts, question)?, question.segment(0)?);
+pub(super) fn one(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let (families, id) = (families(facts, parameters)?, parameters.segment(0)?);
     let found = match families.get(&id).filter(|family| family.has_access) {
         Some(family) => describe(facts, id, family),
         None if families.values().any(|it| it.subunits.contains(&id)) => subunit(facts, id),
         None => None,
     };
-    let refusal = || Refusal::bad_request("the user cannot act for this party");
+    let refusal = || HttpError::bad_request("the user cannot act for this party");
     Ok(Answer::json(&found.ok_or_else(refusal)?))
 }
 
-fn families(facts: &Facts, question: &Question<'_>) -> Result<BTreeMap<PartyId, Family>, Refusal> {
+fn families(
+    facts: &Facts,
+    parameters: &Parameters<'_>,
+) -> Result<BTreeMap<PartyId, Family>, HttpError> {
     let mut families = BTreeMap::<_, Family>::new();
-    for (party, has_subunits) in facts.reach(credentials::user(question.headers)?) {
+    for (party, has_subunits) in facts.authorized_parties(credentials::user(parameters.headers)?) {
         let main_unit = facts.parties.main_unit(party);
         let family = families.entry(main_unit.unwrap_or(party)).or_default();
         match main_unit {

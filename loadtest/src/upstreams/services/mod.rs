@@ -10,27 +10,27 @@ mod storage;
 
 use super::Call;
 use super::answer::Outcome;
-use super::question::Question;
+use super::parameters::Parameters;
 use super::world::World;
 
-pub(super) fn answer(world: &World, call: Call, question: &Question<'_>) -> Outcome {
+pub(super) fn answer(world: &World, call: Call, parameters: &Parameters<'_>) -> Outcome {
     let facts = &*world.facts;
     match call {
-        Call::Instance => storage::instance(facts, question),
-        Call::DataElement => storage::data_element(facts, question),
-        Call::PartyLookup => register::lookup(&facts.parties, question),
-        Call::PartyList => register::list(&facts.parties, question),
-        Call::PartyListByUuid => register::list_by_uuid(&facts.parties, question),
-        Call::User => profile::user(&facts.parties, question),
-        Call::Roles => access_management::roles(facts, question),
-        Call::AccessPackages => access_management::access_packages(facts, question),
-        Call::Delegations => access_management::delegations(facts, question),
-        Call::AuthorizedParties => authorized_parties::all(facts, question),
-        Call::AuthorizedParty => authorized_parties::one(facts, question),
-        Call::Resource => resource_registry::resource(world, question),
-        Call::ResourcePolicy => resource_registry::policy(world, question),
-        Call::Memberships => resource_registry::memberships(facts, question),
-        Call::ListsOfMember => resource_registry::lists_of_member(facts, question),
-        Call::EstateRoles => oed::estate_roles(facts, question),
+        Call::Instance => storage::instance(facts, parameters),
+        Call::DataElement => storage::data_element(facts, parameters),
+        Call::PartyLookup => register::lookup(&facts.parties, parameters),
+        Call::PartyList => register::list(&facts.parties, parameters),
+        Call::PartyListByUuid => register::list_by_uuid(&facts.parties, parameters),
+        Call::User => profile::user(&facts.parties, parameters),
+        Call::Roles => access_management::roles(facts, parameters),
+        Call::AccessPackages => access_management::access_packages(facts, parameters),
+        Call::Delegations => access_management::delegations(facts, parameters),
+        Call::AuthorizedParties => authorized_parties::all(facts, parameters),
+        Call::AuthorizedParty => authorized_parties::one(facts, parameters),
+        Call::Resource => resource_registry::resource(world, parameters),
+        Call::ResourcePolicy => resource_registry::policy(world, parameters),
+        Call::Memberships => resource_registry::memberships(facts, parameters),
+        Call::ListsOfMember => resource_registry::lists_of_member(facts, parameters),
+        Call::EstateRoles => oed::estate_roles(facts, parameters),
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::register;
 use crate::upstreams::answer::{Answer, Outcome};
-use crate::upstreams::question::Question;
+use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::{Facts, NumberKind};
 
 #[derive(Deserialize)]
@@ -15,8 +15,8 @@ struct Lookup {
     to: String,
 }
 
-pub(super) fn estate_roles(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let Lookup { from, to } = question.json()?;
+pub(super) fn estate_roles(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let Lookup { from, to } = parameters.json()?;
     let person = |number| register::by_number(&facts.parties, NumberKind::Person, number);
     let assignments: Value = (person(&from)?.zip(person(&to)?).into_iter())
         .flat_map(|(deceased, heir)| facts.held(Holder::Party(heir.id), deceased.id))

@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use crate::upstreams::answer::{Answer, Outcome, Refusal};
-use crate::upstreams::question::Question;
+use crate::upstreams::answer::{Answer, HttpError, Outcome};
+use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::{NumberKind, Parties, Party};
 
 #[derive(Deserialize)]
@@ -17,32 +17,33 @@ struct Lookup {
     ssn: Option<String>,
 }
 
-pub(super) fn lookup(parties: &Parties, question: &Question<'_>) -> Outcome {
-    let party = match question.json()? {
+pub(super) fn lookup(parties: &Parties, parameters: &Parameters<'_>) -> Outcome {
+    let party = match parameters.json()? {
         Lookup { orgno: Some(it), ssn: None } => by_number(parties, NumberKind::Organization, &it)?,
         Lookup { orgno: None, ssn: Some(it) } => by_number(parties, NumberKind::Person, &it)?,
-        _ => return Err(Refusal::bad_request("give exactly one of `orgNo` and `ssn`")),
+        _ => return Err(HttpError::bad_request("give exactly one of `orgNo` and `ssn`")),
     };
-    Ok(Answer::json(&describe(party.ok_or_else(|| Refusal::not_found("party"))?, None)))
+    Ok(Answer::json(&describe(party.ok_or_else(|| HttpError::not_found("party"))?, None)))
 }
 
-pub(super) fn list(parties: &Parties, question: &Question<'_>) -> Outcome {
-    let ids: Vec<PartyId> = question.json()?;
+pub(super) fn list(parties: &Parties, parameters: &Parameters<'_>) -> Outcome {
+    let ids: Vec<PartyId> = parameters.json()?;
     if ids.iter().any(|id| id.0 <= 0) {
-        return Err(Refusal::bad_request("a party id must be above 0"));
+        return Err(HttpError::bad_request("a party id must be above 0"));
     }
-    let found = describe_all(parties, question, ids.into_iter().filter_map(|id| parties.get(id)))?;
+    let found =
+        describe_all(parties, parameters, ids.into_iter().filter_map(|id| parties.get(id)))?;
     if found.is_empty() {
-        Err(Refusal::not_found("party"))
+        Err(HttpError::not_found("party"))
     } else {
         Ok(Answer::json(&found.into()))
     }
 }
 
-pub(super) fn list_by_uuid(parties: &Parties, question: &Question<'_>) -> Outcome {
-    let uuids: Vec<Uuid> = question.json()?;
+pub(super) fn list_by_uuid(parties: &Parties, parameters: &Parameters<'_>) -> Outcome {
+    let uuids: Vec<Uuid> = parameters.json()?;
     let found = uuids.into_iter().filter_map(|uuid| parties.by_uuid(uuid));
-    Ok(Answer::json(&describe_all(parties, question, found)?.into()))
+    Ok(Answer::json(&describe_all(parties, parameters, found)?.into()))
 }
 
 /// A number that the directory has counts as valid, whatever its check digits.
@@ -50,9 +51,9 @@ pub(super) fn by_number<'a>(
     parties: &'a Parties,
     kind: NumberKind,
     number: &str,
-) -> Result<Option<&'a Party>, Refusal> {
+) -> Result<Option<&'a Party>, HttpError> {
     match parties.by_number(kind, number) {
-        None if !kind.is_valid(number) => Err(Refusal::bad_request("the number is not valid")),
+        None if !kind.is_valid(number) => Err(HttpError::bad_request("the number is not valid")),
         party => Ok(party),
     }
 }
@@ -60,11 +61,11 @@ pub(super) fn by_number<'a>(
 /// Each party once, and not in the order asked, which Register does not promise.
 fn describe_all<'a>(
     parties: &Parties,
-    question: &Question<'_>,
+    parameters: &Parameters<'_>,
     found: impl DoubleEndedIterator<Item = &'a Party>,
-) -> Result<Vec<Value>, Refusal> {
+) -> Result<Vec<Value>, HttpError> {
     let has_children =
-        question.optional("fetchSubUnits")?.is_some_and(|it| it.eq_ignore_ascii_case("true"));
+        parameters.optional("fetchSubUnits")?.is_some_and(|it| it.eq_ignore_ascii_case("true"));
     let children = |party: &Party| {
         let subunits = parties.subunits(party.id).iter().filter_map(|id| parties.get(*id));
         subunits.map(|subunit| describe(subunit, None)).collect()

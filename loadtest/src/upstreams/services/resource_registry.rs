@@ -4,8 +4,8 @@ use pdp_context::directory::rows::ListedResource;
 use serde_json::{Value, json};
 
 use super::register;
-use crate::upstreams::answer::{Answer, Outcome, Refusal};
-use crate::upstreams::question::Question;
+use crate::upstreams::answer::{Answer, HttpError, Outcome};
+use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::{Facts, NumberKind, Party, World};
 
 const PARTY_UUID: &str = "urn:altinn:party:uuid:";
@@ -14,11 +14,11 @@ const RESOURCE: &str = "urn:altinn:resource:";
 /// A directory does not say when a party joined a list.
 const SINCE: &str = "2024-01-01T00:00:00+00:00";
 
-pub(super) fn resource(world: &World, question: &Question<'_>) -> Outcome {
-    let id: String = question.segment(0)?;
+pub(super) fn resource(world: &World, parameters: &Parameters<'_>) -> Outcome {
+    let id: String = parameters.segment(0)?;
     let row = world.facts.registry.resource(&id);
     if row.is_none() && !world.policies.contains_key(id.as_str()) {
-        return Err(Refusal::not_found("resource"));
+        return Err(HttpError::not_found("resource"));
     }
     let is_restricted = row.is_some_and(|row| row.access_list_required);
     Ok(Answer::json(&json!({
@@ -28,22 +28,22 @@ pub(super) fn resource(world: &World, question: &Question<'_>) -> Outcome {
     })))
 }
 
-pub(super) fn policy(world: &World, question: &Question<'_>) -> Outcome {
-    let policy = world.policies.get(question.segment::<String>(0)?.as_str());
-    Ok(Answer::ok("text/xml", policy.ok_or_else(|| Refusal::not_found("policy"))?.clone()))
+pub(super) fn policy(world: &World, parameters: &Parameters<'_>) -> Outcome {
+    let policy = world.policies.get(parameters.segment::<String>(0)?.as_str());
+    Ok(Answer::ok("text/xml", policy.ok_or_else(|| HttpError::not_found("policy"))?.clone()))
 }
 
-pub(super) fn memberships(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let urn: String = question.required("party")?;
+pub(super) fn memberships(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let urn: String = parameters.required("party")?;
     let party = match urn.strip_prefix(ORG_NUMBER) {
         Some(number) => register::by_number(&facts.parties, NumberKind::Organization, number)?,
         None => by_uuid(facts, &urn)?,
     };
-    let resource = question.optional("resource")?;
+    let resource = parameters.optional("resource")?;
     let one_id = |urn| str::strip_prefix(urn, RESOURCE).filter(|id| !id.contains(",urn:"));
     let wanted = (resource.as_deref())
         .map(|urn| {
-            one_id(urn).ok_or_else(|| Refusal::bad_request("`resource` is not one resource"))
+            one_id(urn).ok_or_else(|| HttpError::bad_request("`resource` is not one resource"))
         })
         .transpose()?;
     let Some(party) = party else { return Ok(Answer::json(&json!({ "data": [] }))) };
@@ -66,14 +66,16 @@ fn membership(party: &Party, listed: &ListedResource) -> Value {
     members.into_iter().chain(filters).collect()
 }
 
-pub(super) fn lists_of_member(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let party = by_uuid(facts, &question.required::<String>("party")?)?;
-    let lists = facts.registry.lists_of(party.ok_or_else(|| Refusal::not_found("party"))?.id);
+pub(super) fn lists_of_member(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let party = by_uuid(facts, &parameters.required::<String>("party")?)?;
+    let lists = facts.registry.lists_of(party.ok_or_else(|| HttpError::not_found("party"))?.id);
     let urns = lists.iter().map(|list| format!("urn:altinn:access-list:{}", list.id));
     Ok(Answer::json(&urns.map(|urn| json!({ "urn": urn })).collect()))
 }
 
-fn by_uuid<'a>(facts: &'a Facts, urn: &str) -> Result<Option<&'a Party>, Refusal> {
+fn by_uuid<'a>(facts: &'a Facts, urn: &str) -> Result<Option<&'a Party>, HttpError> {
     let uuid = urn.strip_prefix(PARTY_UUID).and_then(|uuid| uuid.parse().ok());
-    Ok(facts.parties.by_uuid(uuid.ok_or_else(|| Refusal::bad_request("`party` is not one party"))?))
+    Ok(facts
+        .parties
+        .by_uuid(uuid.ok_or_else(|| HttpError::bad_request("`party` is not one party"))?))
 }

@@ -4,13 +4,13 @@ use pdp_context::InstanceId;
 use serde_json::json;
 use uuid::Uuid;
 
-use crate::upstreams::answer::{Answer, Outcome, Refusal};
-use crate::upstreams::question::Question;
+use crate::upstreams::answer::{Answer, HttpError, Outcome};
+use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::Facts;
 
-pub(super) fn instance(facts: &Facts, question: &Question<'_>) -> Outcome {
-    let id = InstanceId { owner: question.segment(0)?, uuid: question.segment(1)? };
-    let row = facts.instances.get(&id).ok_or_else(|| Refusal::not_found("instance"))?;
+pub(super) fn instance(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    let id = InstanceId { owner: parameters.segment(0)?, uuid: parameters.segment(1)? };
+    let row = facts.instances.get(&id).ok_or_else(|| HttpError::not_found("instance"))?;
     if row.task.is_none() && row.end_event.is_none() {
         return Ok(Answer::json(&json!({ "appId": row.app_id })));
     }
@@ -20,6 +20,6 @@ pub(super) fn instance(facts: &Facts, question: &Question<'_>) -> Outcome {
 }
 
 /// Like Altinn's, it ignores the instance in its path.
-pub(super) fn data_element(facts: &Facts, question: &Question<'_>) -> Outcome {
-    Ok(Answer::json(&facts.data_elements.contains(&question.segment::<Uuid>(2)?).into()))
+pub(super) fn data_element(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
+    Ok(Answer::json(&facts.data_elements.contains(&parameters.segment::<Uuid>(2)?).into()))
 }

@@ -31,7 +31,7 @@ pub(super) struct World {
 }
 
 pub(super) struct Facts {
-    /// Of the tables that these were read from.
+    /// A hash of the table files that these facts were read from.
     digest: u128,
     pub(super) parties: Parties,
     pub(super) rights: Rights,

@@ -1,4 +1,4 @@
-//! Parties and users, with all that Altinn would know of them and the directory leaves out.
+//! Parties and users. Details that Altinn has and the data directory omits are generated.
 
 use std::collections::BTreeSet;
 
@@ -87,8 +87,9 @@ impl Parties {
         Ok(all)
     }
 
-    /// Makes up what is missing, for the users and parties that other tables refer to as well. A
-    /// party takes the first kind that it is given. The order of rows changes nothing.
+    /// Generates the missing parties and numbers, also for the `users` and `parties` that only
+    /// other tables mention. A party keeps the first kind that it is given. The result does not
+    /// depend on the order of rows.
     pub(super) fn complete(
         &mut self,
         users: impl Iterator<Item = UserId>,
@@ -168,8 +169,8 @@ impl Parties {
         self.users.get(&party).copied()
     }
 
-    /// `holder`, and its other self: a user and its own party are one holder.
-    pub(crate) fn selves(&self, holder: Holder) -> impl Iterator<Item = Holder> + use<> {
+    /// `holder` and its alias, if it has one: a user and the user's own party are the same holder.
+    pub(crate) fn aliases(&self, holder: Holder) -> impl Iterator<Item = Holder> + use<> {
         let other = match holder {
             Holder::User(user) => self.own_parties.get(&user).copied().map(Holder::Party),
             Holder::Party(party) => self.user(party).map(Holder::User),

@@ -10,7 +10,7 @@ use pdp_context::{Holder, LoadError, PartyId, UserId};
 use super::Facts;
 use super::files::TableFiles;
 
-/// What one row of `roles` gives. Rows that give the same share it.
+/// The rights in one row of `roles`. Rows with the same rights share one value.
 #[derive(Default, PartialEq, Eq, Hash)]
 pub(crate) struct Held {
     pub(crate) roles: Vec<Box<str>>,
@@ -83,7 +83,7 @@ impl Rights {
 impl Facts {
     /// What `holder` has for exactly `party`.
     pub(crate) fn held(&self, holder: Holder, party: PartyId) -> impl Iterator<Item = &Held> {
-        self.parties.selves(holder).flat_map(move |holder| {
+        self.parties.aliases(holder).flat_map(move |holder| {
             self.rights
                 .roles_from(holder, party)
                 .map_while(move |(of, held)| (of == party).then_some(held))
@@ -104,24 +104,25 @@ impl Facts {
         (positions.into_iter().filter_map(|position| self.rights.delegations.get(*position)))
             .filter(move |row| *row.resource == *resource)
             .filter(move |row| row.instance_id.is_none() || row.offered_by == party)
-            .filter(move |row| self.stands_for(subject, row.holder))
+            .filter(move |row| self.can_act_as(subject, row.holder))
     }
 
-    fn stands_for(&self, subject: Holder, holder: Holder) -> bool {
+    fn can_act_as(&self, subject: Holder, holder: Holder) -> bool {
         let has_key_role = |party| self.held(subject, party).any(|held| held.key_role);
-        self.parties.selves(subject).any(|it| it == holder)
+        self.parties.aliases(subject).any(|it| it == holder)
             || matches!((subject, holder), (Holder::User(_), Holder::Party(party))
                 if has_key_role(party) || self.parties.main_unit(party).is_some_and(has_key_role))
     }
 
     /// Each party that `user` can act for, and whether its subunits come with it.
-    pub(crate) fn reach(&self, user: UserId) -> BTreeMap<PartyId, bool> {
-        let selves = || self.parties.selves(Holder::User(user));
-        let mut holders: Vec<_> = selves().collect();
-        let mut reach = BTreeMap::from_iter(self.parties.own_party(user).map(|own| (own.id, true)));
-        let rows = selves().flat_map(|holder| self.rights.roles_from(holder, PartyId(i64::MIN)));
+    pub(crate) fn authorized_parties(&self, user: UserId) -> BTreeMap<PartyId, bool> {
+        let aliases = || self.parties.aliases(Holder::User(user));
+        let mut holders: Vec<_> = aliases().collect();
+        let mut authorized_parties =
+            BTreeMap::from_iter(self.parties.own_party(user).map(|own| (own.id, true)));
+        let rows = aliases().flat_map(|holder| self.rights.roles_from(holder, PartyId(i64::MIN)));
         for (party, held) in rows.filter(|(_, held)| **held != Held::default()) {
-            reach.insert(party, true);
+            authorized_parties.insert(party, true);
             if held.key_role {
                 let units = self.parties.subunits(party).iter().copied().chain([party]);
                 holders.extend(units.map(Holder::Party));
@@ -129,8 +130,8 @@ impl Facts {
         }
         let positions = holders.iter().filter_map(|it| self.rights.offered_to.get(it)).flatten();
         for row in positions.filter_map(|position| self.rights.delegations.get(*position)) {
-            *reach.entry(row.offered_by).or_default() |= row.instance_id.is_none();
+            *authorized_parties.entry(row.offered_by).or_default() |= row.instance_id.is_none();
         }
-        reach
+        authorized_parties
     }
 }

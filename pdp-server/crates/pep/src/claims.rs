@@ -48,7 +48,8 @@ impl Claims {
         self.iter().rfind(|(name, _)| names.contains(name))
     }
 
-    /// A malformed claim is an error: skipping it would make the system user its vendor.
+    /// Reads the system user. A malformed claim is an error, because skipping it would authorize
+    /// the request as the system's vendor.
     fn system_user(&self) -> Result<Option<String>, UnusableClaim> {
         for text in self.named(DETAILS).rev() {
             let details = serde_json::from_str(text).map_err(|_| UnusableClaim(DETAILS))?;
@@ -132,7 +133,7 @@ impl<N: Into<String>, V: Into<String>> FromIterator<(N, V)> for Claims {
     }
 }
 
-/// Names only: a value can be a national id number.
+/// Shows only the names, because a value can be a national id number.
 impl fmt::Debug for Claims {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_set().entries(self.iter().map(|(name, _)| name)).finish()

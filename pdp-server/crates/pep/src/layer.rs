@@ -79,7 +79,7 @@ where
     }
 
     fn call(&mut self, request: Request<In>) -> Self::Future {
-        // Only the service that was polled is ready, so the clone stays behind.
+        // Only the service that was polled is ready, so call that one and keep the clone in `self`.
         let clone = self.inner.clone();
         let mut inner = std::mem::replace(&mut self.inner, clone);
         let client = self.layer.client.clone();

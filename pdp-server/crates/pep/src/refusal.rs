@@ -90,7 +90,7 @@ pub enum Refusal {
     TimedOut(Duration),
 }
 
-/// hyper's own message names only the stage that failed.
+/// Finds the root cause, because hyper's own message names only the stage that failed.
 fn innermost<'a>(error: &'a (dyn Error + 'static)) -> &'a dyn Error {
     error.source().map_or(error, innermost)
 }

@@ -18,8 +18,8 @@ pub struct Library {
     refused: Vec<RefusedPolicy>,
 }
 
-/// What is known of a file of the library that did not load. The default knows nothing, so that
-/// file may hold any policy.
+/// What is known about a library file that failed to load. The default value knows nothing, so the
+/// file is assumed to hold any policy.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct RefusedPolicy {
     name: Option<(PolicyKind, Box<str>)>,
@@ -38,7 +38,8 @@ impl RefusedPolicy {
             && self.version.as_ref() == Some(policy.version())
     }
 
-    /// Whether `reference` might have taken this, had it loaded, and not the `latest` that did.
+    /// Whether `reference` might have resolved to this file instead of `latest`, if the file had
+    /// loaded.
     fn may_displace(&self, latest: Option<&Version>, reference: &Reference) -> bool {
         let is_other = |(kind, id): &(_, _)| (*kind, id) != (reference.kind, &reference.id);
         match &self.version {

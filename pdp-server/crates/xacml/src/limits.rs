@@ -1,4 +1,4 @@
-//! The bounds on what is read and evaluated. Passing one never yields Permit.
+//! Limits on what is read and evaluated. Exceeding one never yields Permit.
 
 /// The size of one policy file, in bytes.
 pub const MAX_POLICY_BYTES: usize = 16 << 20;

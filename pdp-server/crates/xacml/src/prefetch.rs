@@ -1,7 +1,7 @@
 //! Asks the CPU for memory that is about to be read, without waiting for it.
 
 const LINE_BYTES: usize = 64;
-/// Of something larger, a decision reads too small a part.
+/// Larger data is not worth prefetching, because a decision reads only a small part of it.
 const MAX_BYTES: usize = 2048;
 
 #[inline]

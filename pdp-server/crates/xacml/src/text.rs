@@ -100,7 +100,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     })
 }
 
-/// Whatever follows the declaration keeps its line.
+/// Moves leading white space behind the XML declaration, so that the rest keeps its line numbers.
 fn declaration_first(text: Cow<'_, str>) -> Cow<'_, str> {
     let (blank, rest) = text.split_at(text.len() - text.trim_ascii_start().len());
     if blank.is_empty() || !rest.starts_with("<?xml") {
@@ -151,7 +151,7 @@ pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
     }
 }
 
-/// Someone's text inside a message: quoted, escaped and cut short.
+/// Untrusted text for use in a message: quoted, escaped and truncated.
 #[derive(Debug, Clone, Copy)]
 pub struct Quoted<'a>(pub &'a str);
 
@@ -164,8 +164,8 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
-/// Someone's text, whole, with each control character escaped: it can neither forge a line nor
-/// steer a terminal.
+/// Untrusted text with each control character escaped, so that it cannot forge a line or control a
+/// terminal. It is not truncated.
 #[derive(Debug, Clone, Copy)]
 pub struct Printable<'a>(pub &'a str);
 

@@ -5,8 +5,8 @@ pub(crate) const CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
 /// The bit of each byte that ASCII leaves clear.
 pub(crate) const HIGH_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
 
-/// The words of `text` before the last, and the last, which may overlap them or itself. Every byte
-/// is in one at least, at a place that depends only on the length.
+/// Splits `text` into 8-byte words, and returns the last word separately because it may overlap the
+/// others. Every byte is in at least one word, at a position that depends only on the length.
 #[inline(always)]
 pub(crate) fn words(text: &str) -> (impl Iterator<Item = u64>, u64) {
     let bytes = text.as_bytes();
@@ -29,7 +29,8 @@ fn difference(a: &str, b: &str) -> u64 {
     a_first.zip(b_first).fold(a_last ^ b_last, |bits, (a, b)| bits | (a ^ b))
 }
 
-/// As `==`, without a call that costs more than a short text's comparison.
+/// The same as `==`, but it avoids the call to `memcmp`, which costs more than comparing a short
+/// text.
 #[inline(always)]
 pub(crate) fn is_same(a: &str, b: &str) -> bool {
     a.len() == b.len() && difference(a, b) == 0

@@ -6,9 +6,9 @@ use crate::{
     MAX_XML_NAMESPACE_BYTES, MAX_XML_NAMESPACES,
 };
 
-/// A bound that a document passes.
+/// A limit that a document exceeds.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Excess {
+pub(crate) enum LimitExceeded {
     #[error("elements nest over {MAX_NESTING} deep")]
     Depth,
     #[error("an element has over {MAX_XML_ATTRIBUTES} attributes")]
@@ -32,14 +32,15 @@ struct Totals {
     pairs: usize,
 }
 
-/// The first excess and its offset. What is not well-formed is left for the parser to refuse.
-pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
+/// Finds the first limit that is exceeded, and its offset. Malformed XML is left for the parser to
+/// refuse.
+pub(crate) fn check(text: &str) -> Result<(), (usize, LimitExceeded)> {
     // The parser reserves memory for each of these before it looks at any.
     let mut marks = text.bytes().enumerate().filter(|(_, byte)| matches!(byte, b'<' | b'='));
     if text.len() > MAX_XML_MARKS
         && let Some((offset, _)) = marks.nth(MAX_XML_MARKS)
     {
-        return Err((offset, Excess::Marks));
+        return Err((offset, LimitExceeded::Marks));
     }
     // For each open element, the distinct prefixes that were in scope before it.
     let mut open = Vec::new();
@@ -61,7 +62,7 @@ pub(crate) fn check(text: &str) -> Result<(), (usize, Excess)> {
                 prefixes.truncate(open.pop().unwrap_or(0));
                 markup
             }
-            _ if open.len() == MAX_NESTING => return Err((offset, Excess::Depth)),
+            _ if open.len() == MAX_NESTING => return Err((offset, LimitExceeded::Depth)),
             _ => {
                 let outside = prefixes.len();
                 let (is_empty, rest) =
@@ -91,7 +92,7 @@ fn start_tag<'a>(
     mut rest: &'a str,
     prefixes: &mut Vec<&'a str>,
     totals: &mut Totals,
-) -> Result<(bool, &'a str), Excess> {
+) -> Result<(bool, &'a str), LimitExceeded> {
     for earlier in 0..=MAX_XML_ATTRIBUTES {
         let stop = rest.bytes().position(|byte| matches!(byte, b'"' | b'\'' | b'>'));
         let (before, after) = rest.split_at_checked(stop.unwrap_or(rest.len())).unwrap_or_default();
@@ -101,7 +102,7 @@ fn start_tag<'a>(
         };
         totals.pairs += earlier;
         if totals.pairs > MAX_XML_ATTRIBUTE_PAIRS {
-            return Err(Excess::Pairs);
+            return Err(LimitExceeded::Pairs);
         }
         let name =
             before.trim_ascii_end().trim_end_matches('=').split_ascii_whitespace().next_back();
@@ -110,14 +111,14 @@ fn start_tag<'a>(
             totals.declarations += 1;
             prefixes.extend(Some(prefix).filter(|prefix| !prefixes.contains(prefix)));
             if prefixes.len() > MAX_XML_NAMESPACES {
-                return Err(Excess::Namespaces);
+                return Err(LimitExceeded::Namespaces);
             } else if totals.declarations > MAX_XML_DECLARATIONS {
-                return Err(Excess::Declarations);
+                return Err(LimitExceeded::Declarations);
             } else if value.len() > MAX_XML_NAMESPACE_BYTES {
-                return Err(Excess::NamespaceLength);
+                return Err(LimitExceeded::NamespaceLength);
             }
         }
         rest = after;
     }
-    Err(Excess::Attributes)
+    Err(LimitExceeded::Attributes)
 }

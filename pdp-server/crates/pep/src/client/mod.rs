@@ -19,7 +19,7 @@ use crate::{Batch, Enforcer, Grant, Refusal, Resource, Subject, request};
 use builder::secret;
 pub use builder::{ClientBuilder, Route, SetupError};
 
-/// Shorter than the time after which common proxies drop an idle connection.
+/// An idle connection is closed after this time, before common proxies would drop it.
 const IDLE: Duration = Duration::from_secs(20);
 
 type Connections = legacy::Client<HttpsConnector<HttpConnector>, Full<Bytes>>;
@@ -32,7 +32,8 @@ pub struct Client(Arc<Shared>);
 
 struct Shared {
     pooled: Connections,
-    /// For a second try: when one pooled connection is dead, the others probably are too.
+    /// A client without a pool, for the retry: if one pooled connection is dead, the others
+    /// probably are too.
     fresh: Connections,
     uri: Uri,
     headers: HeaderMap,

@@ -22,7 +22,7 @@ impl Attributes {
     }
 }
 
-/// No values: one can be a national id number.
+/// Hides the values, because one can be a national id number.
 impl fmt::Debug for Attributes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Attributes").finish_non_exhaustive()
@@ -39,6 +39,6 @@ pub(super) fn write(out: &mut Vec<u8>, id: &str, value: &str) {
 }
 
 fn quote(out: &mut Vec<u8>, text: &str) {
-    // Every string serializes, and a vector takes every write.
+    // This cannot fail: it writes a string to a vector.
     let _ = serde_json::to_writer(out, text);
 }

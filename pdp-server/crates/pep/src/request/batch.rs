@@ -23,7 +23,8 @@ impl<'a> Batch<'a> {
 
     /// Adds one question about `resource` for each of `actions`. Results come in the same order.
     pub fn push(&mut self, resource: &Resource, actions: &[&'a str]) {
-        // Altinn ignores a lone reference and merges all categories, so none may be spare.
+        // Do not add a resource that no question refers to: with a single reference, Altinn ignores
+        // the reference and merges all categories.
         if actions.is_empty() {
             return;
         }
@@ -71,7 +72,7 @@ impl<'a> Batch<'a> {
         out.extend_from_slice(br#"],"multiRequests":{"requestReference":["#);
         let mut comma = "";
         for (action, resource) in &self.questions {
-            // A vector takes every write.
+            // Writing to a vector cannot fail.
             let _ = write!(out, r#"{comma}{{"referenceId":["s","a{action}","r{resource}"]}}"#);
             comma = ",";
         }

@@ -3,7 +3,8 @@
 use super::attributes::Attributes;
 use super::id;
 
-/// Who asks: the attributes that the PDP gets, and the login that obligations are held against.
+/// The subject of a request: the attributes sent to the PDP, and the login that obligations are
+/// checked against.
 ///
 /// The default has neither. The PDP trusts every attribute, so none may come unchecked from a user.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -27,7 +28,7 @@ pub(crate) enum Level {
 }
 
 impl Level {
-    /// Of several levels the weakest counts.
+    /// Adds an authentication level. If there are several, the lowest counts.
     fn and(self, text: &str) -> Self {
         match (self, text.parse()) {
             (Self::Missing, Ok(level)) => Self::At(level),
@@ -72,7 +73,8 @@ impl Subject {
         self
     }
 
-    /// Sets the level that obligations are held against, without sending it to the PDP.
+    /// Sets the authentication level that obligations are checked against, without sending it to
+    /// the PDP.
     #[must_use]
     pub fn authenticated_at(mut self, level: u32) -> Self {
         self.login.level = Level::At(level);

@@ -89,7 +89,7 @@ pub struct Assignment<'a> {
     pub attribute_id: Cow<'a, str>,
     /// The value, as text.
     pub value: Cow<'a, str>,
-    /// The category, by which Altinn tells authentication levels.
+    /// The category. Altinn marks an authentication level by its category.
     pub category: Option<Cow<'a, str>>,
     /// The value's data type.
     pub data_type: Option<Cow<'a, str>>,

@@ -59,7 +59,7 @@ impl<'a> Evaluator<'a, '_> {
             match evaluate(self, argument) {
                 Ok(value) => tally.count(value).map_err(|failure| self.failed(call, failure))?,
                 Err(fault) => {
-                    // No argument outweighs a fault that ends the whole decision.
+                    // A fatal fault ends the whole decision, whatever the other arguments are.
                     self.spend(0)?;
                     if !tally.count_indeterminate() {
                         return Err(fault);

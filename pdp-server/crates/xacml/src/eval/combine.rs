@@ -33,7 +33,8 @@ impl<'a> Evaluator<'a, '_> {
             (Algorithm::OnlyOneApplicable, _) => self.only_one_applicable(children),
             (Algorithm::LegacyOverrides(winner), PolicyKind::Policy) => {
                 match self.overrides(winner, children) {
-                    // The one difference: a failing rule of the overriding effect hides either.
+                    // The legacy algorithm differs only here: a failing rule with the overriding
+                    // effect could have hidden either effect.
                     Verdict::Indeterminate(Some(could), fault) if could == winner => {
                         Verdict::Indeterminate(None, fault)
                     }
@@ -112,7 +113,8 @@ impl<'a> Evaluator<'a, '_> {
         for child in children {
             match self.candidate(child) {
                 Verdict::NotApplicable => {}
-                // C.1: an algorithm that does not track the extended Indeterminate hides either.
+                // C.1: this algorithm does not track the extended Indeterminate, so the result is
+                // Indeterminate{DP}.
                 Verdict::Indeterminate(_, fault) => return Verdict::Indeterminate(None, fault),
                 decided => return decided,
             }

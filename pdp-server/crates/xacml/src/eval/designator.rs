@@ -52,7 +52,7 @@ impl<'a> Evaluator<'a, '_> {
                 // The text is not trimmed, because the index compares it whole.
                 Ok(Value::Text(..)) => bag.push(Value::Text(data_type, text)),
                 Ok(value) => bag.push(value),
-                // Text that is no integer equals none.
+                // Skip text that is not an integer, because it cannot equal any integer.
                 Err(_) if data_type == DataType::Integer => {}
                 Err(invalid) => {
                     let cause = format_args!("attribute {}: {invalid}", Quoted(designator.id()));
@@ -79,7 +79,8 @@ impl<'a> Evaluator<'a, '_> {
     }
 }
 
-/// Whether it asks for `current-time`, `current-date` or `current-dateTime`, from anyone.
+/// Whether the designator asks for `current-time`, `current-date` or `current-dateTime`, and names
+/// no issuer.
 fn reads_the_clock(designator: &Designator) -> bool {
     let data_type = designator.data_type();
     matches!(data_type, DataType::Time | DataType::Date | DataType::DateTime)

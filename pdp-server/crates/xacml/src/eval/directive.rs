@@ -5,12 +5,14 @@ use crate::Policy;
 use crate::policy::{Child, DirectiveExpression, DirectiveKind, Effect};
 use crate::response::Directive;
 
-/// The steps that an assignment costs besides its text, so that work bounds a response's size too.
+/// The steps charged for an assignment besides its text, so that the step limit also bounds the
+/// size of a response.
 const ASSIGNMENT_STEPS: usize = 128;
 
 impl<'a> Evaluator<'a, '_> {
-    /// Settles the directives of an element that has come to `effect`. Of those after `mark`, which
-    /// are its children's, those of that effect stay, and its `own` follow them.
+    /// Updates the obligations and advice when an element has decided `effect`. Those after `mark`
+    /// came from its children, and are kept only if they have that effect. The element's `own` are
+    /// then appended.
     #[inline]
     pub(super) fn decide(
         &mut self,

@@ -1,5 +1,5 @@
-//! Why a policy decided as it did. This is a walk of its own over the same evaluator, so that a
-//! decision which nobody asks about pays nothing.
+//! Explains a decision. It evaluates the policy a second time, so ordinary decisions pay nothing
+//! for it.
 
 use super::{Checked, Evaluator, Verdict};
 use crate::policy::{Algorithm, AnyOf, Child, Effect, Match, Reference, Rule};
@@ -15,7 +15,7 @@ pub struct Explanation<'a> {
     pub decision: Decision,
     /// Whether its parent's decision is due to it.
     pub decisive: bool,
-    /// Why, where its children do not tell.
+    /// The reason for the decision, if its children do not explain it.
     pub reason: Reason<'a>,
     /// Its children, also those that the algorithm had no need to evaluate.
     pub children: Vec<Explanation<'a>>,
@@ -102,7 +102,7 @@ impl<'a> Evaluator<'a, '_> {
     ) -> Explanation<'a> {
         self.directives.clear();
         self.applied.clear();
-        // What ended this element's evaluation must not hide what the next one gives.
+        // Clear a fatal fault, so that the next element can still be explained.
         let (decision, reason) = match (self.fatal.take(), verdict) {
             (Some(fault), _) | (None, Verdict::Indeterminate(_, fault)) => {
                 (Decision::Indeterminate, Reason::Error(fault.message.unwrap_or_default()))
@@ -125,7 +125,7 @@ impl<'a> Evaluator<'a, '_> {
 }
 
 fn mark_decisive(algorithm: Algorithm, decision: Decision, children: &mut [Explanation<'_>]) {
-    // An effect that does not override is due to every child that gives it.
+    // If the effect is not the overriding one, every child that gives it is decisive.
     let all_count = match algorithm {
         Algorithm::Overrides(winner)
         | Algorithm::LegacyOverrides(winner)

@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::expression::Evaluated;
-use super::target::{Matched, settle};
+use super::target::{Matched, first_decisive};
 use super::{Evaluator, Fault};
 use crate::function::Operand::{self, Bag, One};
 use crate::function::{HigherOrder, VALUE_STEPS};
@@ -24,13 +24,15 @@ impl<'a> Evaluator<'a, '_> {
             (HigherOrder::Map, _) => return self.map(call, arguments),
             (HigherOrder::AnyOf | HigherOrder::AnyOfAny, _) => self.search(ANY, call, arguments),
             (HigherOrder::AllOf | HigherOrder::AllOfAll, _) => self.search(ALL, call, arguments),
-            (HigherOrder::AllOfAny, &[Bag(first), second]) => {
-                settle(ALL, first.iter().map(|&a| self.search(ANY, call, &[One(a), second])))
-            }
+            (HigherOrder::AllOfAny, &[Bag(first), second]) => first_decisive(
+                ALL,
+                first.iter().map(|&a| self.search(ANY, call, &[One(a), second])),
+            ),
             // As XACML 3.0 words it: each value of the second bag, with some value of the first.
-            (HigherOrder::AnyOfAll, &[first, Bag(second)]) => {
-                settle(ALL, second.iter().map(|&b| self.search(ANY, call, &[first, One(b)])))
-            }
+            (HigherOrder::AnyOfAll, &[first, Bag(second)]) => first_decisive(
+                ALL,
+                second.iter().map(|&b| self.search(ANY, call, &[first, One(b)])),
+            ),
             _ => Err(self.abort(StatusCode::ProcessingError, "a function lacks its two bags")),
         }
         .map(Operand::from)
@@ -41,13 +43,14 @@ impl<'a> Evaluator<'a, '_> {
     fn search(&mut self, decisive: bool, call: &mut Call, bags: &[Operand<'a>]) -> Matched<'a> {
         let mut choices = self.choices(bags)?;
         let results = std::iter::from_fn(|| {
-            // There may be too many choices even to pass over.
+            // Stop at a fatal fault, because even skipping the remaining choices could take too
+            // long.
             if let Some(fatal) = self.fatal {
                 return choices.end().then_some(Err(fatal));
             }
             Some(self.call(call, choices.next()?).map(|result| result.is_true()))
         });
-        settle(decisive, results)
+        first_decisive(decisive, results)
     }
 
     fn map(&mut self, call: &mut Call, arguments: &[Operand<'a>]) -> Evaluated<'a> {

@@ -122,7 +122,8 @@ impl<'a, 'r> Evaluator<'a, 'r> {
     #[cold]
     fn fault(&self, code: StatusCode, cause: impl fmt::Display) -> Fault<'a> {
         let message = self.arena.display(cause);
-        // Errors are dear, and a policy can meet many; the next step notices if this was too much.
+        // Count the message as work, because a policy can raise many errors. The next step checks
+        // the limit.
         let _ = self.arena.spend(message.len());
         self.arena.bump().alloc(Status::new(code, message))
     }

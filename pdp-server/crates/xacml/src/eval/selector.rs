@@ -34,7 +34,8 @@ impl<'a> Evaluator<'a, '_> {
         Ok(Operand::Bag(bag.into_bump_slice()))
     }
 
-    /// The expression that `ContextSelectorId` names. Without content there is no need of one.
+    /// Finds the expression that `ContextSelectorId` names. It is not needed if the request has no
+    /// content.
     fn context_of(&mut self, selector: &'a Selector) -> Result<Option<Path<'a>>, Fault<'a>> {
         let Some(designator) = selector.context() else { return Ok(None) };
         self.spend(self.request.weight() / 4)?;

@@ -18,9 +18,9 @@ pub(super) enum Checked {
 /// Match, no match or Indeterminate.
 pub(super) type Matched<'a> = Result<bool, Fault<'a>>;
 
-/// `decisive` if any result is; else the first error; else the opposite. An error does not end the
-/// search, because a later result can make it moot.
-pub(super) fn settle<'a>(
+/// Returns `decisive` if any result equals it, or else the first error, or else `!decisive`. An
+/// error does not end the search, because a later result can still decide.
+pub(super) fn first_decisive<'a>(
     decisive: bool,
     results: impl Iterator<Item = Matched<'a>>,
 ) -> Matched<'a> {
@@ -50,15 +50,15 @@ impl<'a> Evaluator<'a, '_> {
     #[inline(never)]
     fn rest_of(&mut self, target: &'a Target, checked: Checked) -> Matched<'a> {
         let open = target.any_of.iter().filter(|it| checked == Checked::Nothing || !it.indexed);
-        settle(false, open.map(|any_of| self.any_of(any_of)))
+        first_decisive(false, open.map(|any_of| self.any_of(any_of)))
     }
 
     pub(super) fn any_of(&mut self, any_of: &'a AnyOf) -> Matched<'a> {
-        settle(true, any_of.all_of.iter().map(|all_of| self.all_of(all_of)))
+        first_decisive(true, any_of.all_of.iter().map(|all_of| self.all_of(all_of)))
     }
 
     pub(super) fn all_of(&mut self, all_of: &'a AllOf) -> Matched<'a> {
-        settle(false, all_of.matches.iter().map(|one| self.one_match(one)))
+        first_decisive(false, all_of.matches.iter().map(|one| self.one_match(one)))
     }
 
     pub(super) fn one_match(&mut self, one: &'a Match) -> Matched<'a> {
@@ -75,7 +75,7 @@ impl<'a> Evaluator<'a, '_> {
         let mut call = Call::new(one.function, one.position);
         let results = (bag.values().iter())
             .map(|&value| Ok(self.call(&mut call, &[literal, Operand::One(value)])?.is_true()));
-        settle(true, results)
+        first_decisive(true, results)
     }
 }
 

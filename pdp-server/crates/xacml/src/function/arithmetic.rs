@@ -19,7 +19,7 @@ pub(super) fn register(registry: &mut Registry) {
     add("integer-multiply", many(integer), |all, _| integers(all, i64::checked_mul));
     add("integer-divide", two(integer), |all, _| integers(divisible(all)?, i64::checked_div));
     add("integer-mod", two(integer), |all, _| {
-        // The least integer by -1 overflows as a quotient, but its remainder is plain 0.
+        // `i64::MIN / -1` overflows, but the remainder is simply 0.
         integers(divisible(all)?, |a, b| if b == -1 { Some(0) } else { a.checked_rem(b) })
     });
     add("integer-abs", one(integer), |all, _| match all {

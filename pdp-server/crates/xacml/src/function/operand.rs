@@ -4,7 +4,7 @@ use crate::pattern::PatternError;
 use crate::value::{InvalidValue, Value};
 use crate::{Arena, StatusCode};
 
-/// The steps that keeping one value in a bag costs, so that work bounds memory too.
+/// The steps charged for each value in a bag, so that the step limit also bounds memory.
 pub(crate) const VALUE_STEPS: usize = 4;
 
 /// An argument or a result.
@@ -60,7 +60,7 @@ pub(super) fn texts<'a, const N: usize>(
     Ok(texts)
 }
 
-/// Counts work beyond one look at each argument, which the caller has paid for.
+/// Charges extra steps. The caller has already charged for reading each argument once.
 pub(super) fn spend<'a>(arena: &Arena, steps: usize) -> Result<(), Failure<'a>> {
     if arena.spend(steps) { Ok(()) } else { Err(Failure::OverLimit) }
 }
@@ -86,7 +86,7 @@ pub(crate) enum Failure<'a> {
     Pattern(PatternError),
     #[error("this optional function is not supported")]
     Unsupported,
-    /// The arena has counted the excess, so the evaluator ends the decision.
+    /// The step limit is exceeded. The arena has recorded that, so the evaluator ends the decision.
     #[error("it takes too many steps")]
     OverLimit,
     /// Loading checks types, so no policy gets here.

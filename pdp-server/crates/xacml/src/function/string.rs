@@ -10,7 +10,7 @@ use crate::value::Value;
 use crate::{Arena, DataType};
 
 /// The bytes that one step may search or copy. It also bounds the text that a decision makes.
-const BYTES_A_STEP: usize = 4;
+const BYTES_PER_STEP: usize = 4;
 
 pub(super) fn register(registry: &mut Registry) {
     let (string, uri) = (Type::STRING, Type::One(DataType::AnyUri));
@@ -56,14 +56,14 @@ fn scanned<'a, const N: usize>(
     arena: &Arena,
 ) -> Result<[&'a str; N], Failure<'a>> {
     let texts = texts(arguments)?;
-    spend(arena, texts.iter().map(|text| text.len()).sum::<usize>() / BYTES_A_STEP)?;
+    spend(arena, texts.iter().map(|text| text.len()).sum::<usize>() / BYTES_PER_STEP)?;
     Ok(texts)
 }
 
 fn concatenate<'a>(arguments: &[Operand<'a>], arena: &'a Arena) -> Result<&'a str, Failure<'a>> {
     let length =
         arguments.iter().map(|part| part.text().map(str::len)).sum::<Result<usize, _>>()?;
-    spend(arena, length / BYTES_A_STEP)?;
+    spend(arena, length / BYTES_PER_STEP)?;
     let mut joined = String::with_capacity_in(length, arena.bump());
     for part in arguments {
         joined.push_str(part.text()?);

@@ -25,7 +25,7 @@ const MAX_FILE_STEPS: usize = 32 << 20;
 pub(crate) struct Pattern {
     source: Box<str>,
     regex: Regex,
-    /// The places in the pattern that a search can be at, with repetitions written out.
+    /// The number of positions that a search can be at, with repetitions expanded.
     places: usize,
 }
 
@@ -52,18 +52,18 @@ impl PatternError {
 }
 
 impl Pattern {
-    /// Compiles `source`, as long as `afford` grants the steps that this takes.
+    /// Compiles `source`. It charges its steps to `try_spend`, and stops if that returns false.
     pub(crate) fn compile(
         source: &str,
-        mut afford: impl FnMut(usize) -> bool,
+        mut try_spend: impl FnMut(usize) -> bool,
     ) -> Result<Self, PatternError> {
-        let mut spend = |steps| afford(steps).then_some(()).ok_or(PatternError::TooMany);
+        let mut spend = |steps| try_spend(steps).then_some(()).ok_or(PatternError::TooMany);
         if source.len() > MAX_SOURCE_BYTES {
             return Err(PatternError::TooLong);
         }
         spend(source.len() * 8)?;
         let translated = translate::translate(source)?;
-        // A Unicode category is dear to look up, even where it adds nothing to the automaton.
+        // A Unicode category is slow to look up, even where it adds nothing to the automaton.
         spend(2048 + translated.text.len() * 32 + translated.text.matches(r"\p").count() * 2048)?;
         let regex = match build(&translated.text, true) {
             Some(regex) => regex,

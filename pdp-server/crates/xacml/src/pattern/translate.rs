@@ -1,7 +1,7 @@
 //! From the syntax of XML Schema and XPath to that of the `regex` crates.
 //!
-//! Nothing is passed through unread: much that is plain text in the one, such as `&&` in a class,
-//! has a meaning in the other.
+//! Every character is parsed and rewritten, because some text that is literal in XML Schema, such
+//! as `&&` in a class, is an operator in `regex`.
 
 use super::{MAX_DEPTH, PatternError, block};
 
@@ -33,7 +33,7 @@ pub(super) fn translate(source: &str) -> Result<Translation> {
     Ok(Translation { text: translator.out, places })
 }
 
-/// What a backslash and its sequel stand for.
+/// The meaning of an escape sequence.
 enum Escape {
     Character(char),
     Class(String),
@@ -131,7 +131,7 @@ impl<'s> Translator<'s> {
         } else {
             return Ok(1);
         };
-        // Reluctance changes what is matched, but not whether something is.
+        // Ignore a lazy quantifier's `?`: it changes which text matches, but not whether any does.
         self.eat("?");
         self.out.push_str(&match most {
             Some(most) => format!("{{{least},{most}}}"),
@@ -218,7 +218,7 @@ impl<'s> Translator<'s> {
     }
 }
 
-/// What other dialects call a group whose inside is `inside`, which begins with `?`.
+/// Names a `(?...)` group of other regex dialects, for an error message. `inside` begins with `?`.
 fn foreign_group(inside: &str) -> &'static str {
     match inside.as_bytes() {
         [_, b'=' | b'!', ..] => "a look-ahead, which is not supported,",

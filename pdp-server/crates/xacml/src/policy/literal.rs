@@ -12,7 +12,8 @@ use crate::{Arena, AttributeValue, DataType, XPathScope};
 pub struct Literal {
     data_type: DataType,
     text: Box<str>,
-    /// Most literals are their text and no more, and stay small.
+    /// The parsed form, if there is one. It is boxed because most literals have none, which keeps
+    /// them small.
     prepared: Option<Box<Prepared>>,
 }
 

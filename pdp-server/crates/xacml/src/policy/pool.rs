@@ -10,7 +10,8 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::{Designator, DirectiveExpression};
 
-/// With these two, a pool cannot keep much alive of policies that are long gone.
+/// These two limits bound the memory that a pool keeps alive for policies that are no longer
+/// loaded.
 const MAX_PARTS: usize = 4096;
 const MAX_PART_BYTES: usize = 2048;
 
@@ -35,7 +36,7 @@ pub(super) fn directives(list: Box<[DirectiveExpression]>) -> Arc<[DirectiveExpr
     POOL.share(&own, &texts, |a, b| a.len() == b.len() && a.iter().zip(b).all(is_same))
 }
 
-/// About the memory of a directive, if it is the same for every request.
+/// Estimates the memory of a directive, if the directive is the same for every request.
 fn constant_bytes(directive: &DirectiveExpression) -> Option<usize> {
     let assignments = directive.assignments.iter();
     let assigned: Option<usize> =
@@ -44,7 +45,7 @@ fn constant_bytes(directive: &DirectiveExpression) -> Option<usize> {
 }
 
 fn is_same((a, b): (&DirectiveExpression, &DirectiveExpression)) -> bool {
-    // Taken apart, so that a new field cannot be left out of the comparison.
+    // Destructure, so that a new field cannot be left out of the comparison.
     let DirectiveExpression { kind, id, effect, assignments, serialized } = a;
     let [ours, theirs] = [assignments, &b.assignments].map(|all| all.iter().map(|a| a.constant()));
     (kind, id, effect, serialized) == (&b.kind, &b.id, &b.effect, &b.serialized) && ours.eq(theirs)
@@ -60,11 +61,11 @@ impl<T: ?Sized> Pool<T> {
         Self { hasher: DefaultHashBuilder::default(), parts: Mutex::default() }
     }
 
-    /// The known part that is the same as `own`, or else `own`. Same parts have equal keys.
+    /// Returns the pooled part that equals `own`, or else `own`. Equal parts must have equal keys.
     fn share(&self, own: &Arc<T>, key: &impl Hash, is_same: fn(&T, &T) -> bool) -> Arc<T> {
         let hash = self.hasher.hash_one(key);
         let mut parts = self.parts.lock().unwrap_or_else(PoisonError::into_inner);
-        // The common parts are back within a few policies.
+        // Clearing a full pool is cheap, because the next few policies add the common parts again.
         if parts.len() == MAX_PARTS {
             parts.clear();
         }

@@ -68,7 +68,7 @@ impl<'a> Cursor<'a> {
         if self.take(b"false") { Some(false) } else { self.take(b"true").then_some(true) }
     }
 
-    /// Has `member` read the value of each member that is not null.
+    /// Reads an object, and calls `member` for each member that is not null.
     #[inline(always)]
     pub(super) fn object(
         &mut self,
@@ -90,7 +90,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Has `item` read each item of an array. Any other value counts as an array of one.
+    /// Reads an array, and calls `item` for each item. Any other value counts as an array of one.
     #[inline(always)]
     pub(super) fn items(&mut self, mut item: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
         let is_array = self.take(b"[");
@@ -106,7 +106,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// Out of line, which keeps the many places that may meet white space short.
+/// Measures white space. It is not inlined, which keeps its many callers small.
 #[cold]
 #[inline(never)]
 fn blank_length(bytes: &[u8]) -> usize {

@@ -7,7 +7,7 @@ use simd_json::{Node, StaticNode};
 use super::RequestErrorKind::{self, Invalid, Malformed, TooLarge, Unsupported};
 use super::spelling::resembles;
 use super::tape::{self, Json, wrong_type};
-use super::{Items, plain_json, unknown};
+use super::{ItemCounter, plain_json, unknown};
 use crate::words::is_named;
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, MAX_XML_NAMESPACES,
@@ -68,7 +68,7 @@ fn check_unknown(key: &str, value: Json<'_, '_>, parent: &str, scalar: &str) -> 
 
 fn read_request<'a>(json: Json<'_, 'a>, arena: &'a Arena) -> Result<Request<'a>> {
     let mut groups = arena.vec(4);
-    let (mut seen, mut items) = (arena.vec(4), Items::default());
+    let (mut seen, mut items) = (arena.vec(4), ItemCounter::default());
     let mut read_member = |key: &'a str, value: Json<'_, 'a>| {
         let category = Category::from_short_name(key);
         if category.is_none() && !is_named(key, "Category") {
@@ -122,7 +122,7 @@ fn read_group<'a>(
     json: Json<'_, 'a>,
     name: &str,
     shorthand: Option<Category<'a>>,
-    items: &mut Items,
+    items: &mut ItemCounter,
     arena: &'a Arena,
 ) -> Result<Attributes<'a>> {
     pick!(
@@ -200,7 +200,8 @@ impl<'t, 'a> AttributeMembers<'t, 'a> {
     }
 }
 
-/// A designator passes over a value of another type, so a misspelt `DataType` loses the attribute.
+/// Refuses a misspelt `DataType`. The value would get another type, and designators would then skip
+/// it.
 #[cold]
 fn check_no_type_is_lost(attribute: Json<'_, '_>, inferred: DataType) -> Result<()> {
     for (key, value) in attribute.members("Attribute")? {
@@ -218,7 +219,7 @@ fn read_attribute<'a>(
     AttributeMembers { id, values, data_type, issuer, include }: AttributeMembers<'_, 'a>,
     category: Category<'a>,
     attributes: &mut Vec<'a, Attribute<'a>>,
-    items: &mut Items,
+    items: &mut ItemCounter,
     arena: &'a Arena,
 ) -> Result<()> {
     let issuer = issuer.map(|issuer| issuer.string("Issuer")).transpose()?;

@@ -100,9 +100,9 @@ impl<'a> Attribute<'a> {
 
 /// Counts a request's categories and values before they take memory.
 #[derive(Default)]
-struct Items(usize);
+struct ItemCounter(usize);
 
-impl Items {
+impl ItemCounter {
     fn add(&mut self, count: usize) -> Result<(), RequestError> {
         self.0 = self.0.saturating_add(count);
         if self.0 > MAX_REQUEST_ITEMS {

@@ -21,7 +21,7 @@ const MULTIPLE_SELECTORS: [&str; 2] = [
     "urn:oasis:names:tc:xacml:3.0:multiple:content-selector",
 ];
 
-/// The steps that a copied attribute costs, so that the limit on work bounds memory too.
+/// The steps charged for each copied attribute, so that the step limit also bounds memory.
 const COPY_STEPS: usize = 32;
 
 /// The children of a resource, by id.

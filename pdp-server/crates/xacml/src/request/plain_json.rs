@@ -6,14 +6,15 @@
 
 use bumpalo::collections::Vec;
 
-use super::Items;
+use super::ItemCounter;
 use super::cursor::Cursor;
 use crate::words::is_named;
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, MAX_DECISIONS, Request,
 };
 
-/// A guess from the length of the body, at which most requests' attributes need no second home.
+/// Estimates the number of attributes from the body's length, so that their vector seldom has to
+/// grow.
 const BYTES_PER_ATTRIBUTE: usize = 64;
 /// Past this, the general reader takes over. It counts first, and so needs less memory.
 const MAX_GROUPS: usize = 4 * MAX_DECISIONS;
@@ -37,7 +38,7 @@ fn once<T>(slot: &mut Option<T>, value: T) -> Option<()> {
 fn read_request<'a>(json: &mut Cursor<'a>, bytes: usize, arena: &'a Arena) -> Option<Request<'a>> {
     let (mut list, mut combined, mut references) = (None, None, None);
     let (mut groups, mut seen) = (arena.vec(4), 0_u8);
-    // Those of all the groups, end to end.
+    // The attributes of all groups share one vector.
     let mut attributes = arena.vec(bytes / BYTES_PER_ATTRIBUTE);
     json.object(|json, name| {
         let (category, bit) = match name {
@@ -62,7 +63,7 @@ fn read_request<'a>(json: &mut Cursor<'a>, bytes: usize, arena: &'a Arena) -> Op
             (groups.len() <= MAX_GROUPS).then_some(())
         })
     })?;
-    Items::default().add(groups.len() + attributes.len()).ok()?;
+    ItemCounter::default().add(groups.len() + attributes.len()).ok()?;
     let mut rest = attributes.into_bump_slice();
     let groups = groups.iter().map(|&(category, id, count)| {
         let attributes = rest.split_off(..count).unwrap_or_default();

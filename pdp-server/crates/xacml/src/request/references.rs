@@ -8,7 +8,7 @@ use hashbrown::DefaultHashBuilder;
 use super::RequestErrorKind::{Invalid, TooLarge};
 use crate::{Arena, Attributes, MAX_DECISIONS, Quoted, Request, RequestError};
 
-/// The steps that a named group costs, so that the limit on work bounds memory too.
+/// The steps charged for each referenced group, so that the step limit also bounds memory.
 const GROUP_STEPS: usize = 16;
 
 /// The groups of a request by id, so that the time to resolve a batch is linear in its size.
@@ -55,7 +55,8 @@ impl<'a> References<'a> {
             let bucket = self.last.get(self.hasher.hash_one(id) as usize & (self.last.len() - 1));
             let named = iter::successors(bucket.copied().flatten(), |&at| *self.earlier.get(at)?)
                 .filter(|&at| self.groups.get(at).is_some_and(|group| group.id == Some(id)));
-            // Other ids in the bucket cost nothing, or chance would decide what is within the limit.
+            // Charge only for matching ids. Otherwise hash collisions would decide whether a
+            // request is within the limit.
             places.extend(named.take_while(|_| arena.spend(GROUP_STEPS)));
             if !arena.spend(0) {
                 return Err(TooLarge.because("the references name more categories than the limit"));

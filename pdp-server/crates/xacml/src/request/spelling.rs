@@ -1,6 +1,6 @@
 //! Tells a misspelt name from one that means something else.
 
-/// Words of their own that are one letter away from a name of the standard.
+/// Real words that are one letter away from a name of the standard, and are not misspellings.
 const OTHER_WORDS: [&str; 3] = ["context", "consent", "issued"];
 /// A key that is longer than this resembles no name.
 const MAX_KEY_BYTES: usize = 24;

@@ -59,7 +59,8 @@ pub(super) fn parse<'a, T>(
     result
 }
 
-/// The parser reserves memory for each token before it looks at any.
+/// Counts the tokens first, because the parser reserves memory for all of them before it validates
+/// any.
 fn tokens(body: &[u8]) -> usize {
     let (mut count, mut is_in_word, mut bytes) = (0, false, body.iter());
     while let Some(byte) = bytes.next() {

@@ -59,7 +59,7 @@ fn refusal(key: &str, parent: &str, cause: &str) -> RequestError {
 #[derive(Default)]
 struct Found {
     attribute: bool,
-    /// This name and the next are common elsewhere, so they count only together.
+    /// This name and the next one are common in other JSON, so they count only if both are present.
     attribute_list: bool,
     value: bool,
     urn: bool,

@@ -2,7 +2,7 @@
 
 use bumpalo::collections::Vec;
 
-use super::Items;
+use super::ItemCounter;
 use super::RequestErrorKind::{self, Invalid, Malformed};
 use super::spelling::resembles;
 use crate::xml::{self, Element, XmlError, escape};
@@ -28,7 +28,7 @@ impl<'a> Request<'a> {
             return Err(root.unexpected().into());
         }
         let mut groups = arena.vec(4);
-        let (mut references, mut items) = (None, Items::default());
+        let (mut references, mut items) = (None, ItemCounter::default());
         for child in root.children() {
             let child = child?;
             match child.name() {
@@ -122,7 +122,8 @@ fn read_content<'a>(content: Element<'_>, arena: &'a Arena) -> xml::Result<Optio
     keep(&String::from_utf8_lossy(&document), content, arena).map(Some)
 }
 
-/// Keeps text that repeats the namespaces in scope, and so can outgrow the request many times.
+/// Copies text into the arena, within a limit. The text repeats the namespaces in scope, so it can
+/// be many times the size of the request.
 fn keep<'a>(text: &str, element: Element<'_>, arena: &'a Arena) -> xml::Result<&'a str> {
     if !arena.spend(text.len() / 4) {
         return Err(element.error("the request's Content and XPath namespaces are too large"));
@@ -130,7 +131,8 @@ fn keep<'a>(text: &str, element: Element<'_>, arena: &'a Arena) -> xml::Result<&
     Ok(arena.copy(text))
 }
 
-/// The outer error breaks the schema, and so the request; the inner one is a flaw of the group.
+/// Reads an attribute. The outer error is a schema violation, which fails the whole request. The
+/// inner error fails only the decisions that use this group.
 fn read_attribute<'a>(
     element: Element<'_>,
     category: Category<'a>,

@@ -12,28 +12,28 @@ pub struct Combined<'a> {
     arena: &'a Arena,
     decision: Option<Decision>,
     /// The first reason why the results have no decision in common.
-    obstacle: Option<&'a str>,
+    conflict: Option<&'a str>,
     policies: Option<BTreeSet<(&'a str, &'a str, PolicyKind)>>,
 }
 
 impl<'a> Combined<'a> {
     /// No results yet. What must outlive a result is copied into `arena`.
     pub fn new(arena: &'a Arena) -> Self {
-        Self { arena, decision: None, obstacle: None, policies: None }
+        Self { arena, decision: None, conflict: None, policies: None }
     }
 
     /// Adds a result.
     pub fn push(&mut self, outcome: &Outcome<'_>) {
         let differs =
             self.decision.replace(outcome.decision).is_some_and(|d| d != outcome.decision);
-        let obstacle = if outcome.decision == Decision::Indeterminate {
+        let conflict = if outcome.decision == Decision::Indeterminate {
             outcome.status.message.or(Some("a decision is Indeterminate"))
         } else if !outcome.obligations.is_empty() || !outcome.advice.is_empty() {
             Some("a decision with obligations or advice cannot be combined")
         } else {
             differs.then_some("the decisions differ, so they cannot be combined")
         };
-        self.obstacle = self.obstacle.or_else(|| Some(self.arena.copy(obstacle?)));
+        self.conflict = self.conflict.or_else(|| Some(self.arena.copy(conflict?)));
         if let Some(applied) = outcome.policies {
             let policies = self.policies.get_or_insert_default();
             for policy in applied {
@@ -51,10 +51,10 @@ impl<'a> Combined<'a> {
 
     /// The one result.
     pub fn finish(self) -> Outcome<'a> {
-        let mut outcome = match (self.decision, self.obstacle) {
+        let mut outcome = match (self.decision, self.conflict) {
             (Some(decision), None) => Outcome::new(decision),
-            (_, obstacle) => {
-                let cause = obstacle.unwrap_or("there is no decision to combine");
+            (_, conflict) => {
+                let cause = conflict.unwrap_or("there is no decision to combine");
                 Outcome::indeterminate(Status::new(StatusCode::ProcessingError, cause))
             }
         };

@@ -45,8 +45,7 @@ pub(crate) enum Value<'a> {
 
 const _: () = assert!(size_of::<Value<'_>>() <= 24);
 
-/// What is left of a value when its spelling is set aside. Two values of one type are equal when
-/// their keys are.
+/// The normalized form of a value. Two values of one type are equal when their keys are.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Key<'a> {
     Number(i128),

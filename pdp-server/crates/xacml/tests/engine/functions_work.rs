@@ -5,7 +5,7 @@ use pdp_xacml::{Arena, DataType, Decision, Individual, Library, Policy};
 use crate::author::{policy, rule};
 use crate::functions_notation::{Setting, xml};
 
-const OVER: &str = "aborted ProcessingError: the decision takes more than the limit…";
+const OVER_STEP_LIMIT: &str = "aborted ProcessingError: the decision takes more than the limit…";
 
 fn with_strings(count: usize, text: impl Fn(usize) -> String) -> Setting {
     let attributes = (0..count).map(|n| (DataType::String, "s", text(n))).collect();
@@ -17,18 +17,18 @@ fn doubling_a_string_through_variables_is_stopped() {
     let double = |n| (format!("v{}", n + 1), format!("(string-concatenate $v{n} $v{n})"));
     let variables = (0..45).map(double).chain([("v0".into(), "'ab'".into())]).collect();
     Setting { variables, ..Setting::default() }
-        .check(&format!("$v2 => abababab\n (string-equal $v45 '') => {OVER}"));
+        .check(&format!("$v2 => abababab\n (string-equal $v45 '') => {OVER_STEP_LIMIT}"));
 }
 
 #[test]
 fn a_cross_product_is_stopped_and_not_run_to_its_end() {
     let bags = "(boolean-bag false false) ".repeat(200);
     Setting::default().check(&format!(
-        "(any-of-any #and {bags}) => {OVER}
+        "(any-of-any #and {bags}) => {OVER_STEP_LIMIT}
          (any-of-any #and {bags} (boolean-bag)) => false"
     ));
     with_strings(2000, |n| format!("{n:01000}"))
-        .check(&format!("(all-of-any #string-equal string@s string@s) => {OVER}"));
+        .check(&format!("(all-of-any #string-equal string@s string@s) => {OVER_STEP_LIMIT}"));
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn no_later_argument_outweighs_a_fault_that_ends_the_decision() {
     let endless = format!("(any-of-any #and {})", "(boolean-bag false false) ".repeat(200));
     let attributes = vec![(DataType::Integer, "n", "x".to_owned())];
     Setting { attributes, ..Setting::default() }.check(&format!(
-        "(or {endless} true) => {OVER}
+        "(or {endless} true) => {OVER_STEP_LIMIT}
          (and (integer-is-in 1 integer@n) false) => aborted SyntaxError: …
          (n-of 1 (integer-is-in 1 integer@n) true) => aborted SyntaxError: …"
     ));
@@ -72,11 +72,11 @@ fn sets_of_the_largest_bags_are_within_the_limit() {
 #[test]
 fn compiling_and_searching_count_as_work() {
     with_strings(5000, |n| format!("x{n}")).check(&format!(
-        "(any-of #string-regexp-match string@s 'y') => {OVER}
+        "(any-of #string-regexp-match string@s 'y') => {OVER_STEP_LIMIT}
          (all-of #string-regexp-match (string-concatenate '^x' '[0-9]') string@s) => true"
     ));
     with_strings(1, |_| "a".repeat(100_000)).check(&format!(
-        "(any-of #string-regexp-match 'a[ab]{{1000}}c' string@s) => {OVER}
+        "(any-of #string-regexp-match 'a[ab]{{1000}}c' string@s) => {OVER_STEP_LIMIT}
          (any-of #string-regexp-match 'a[ab]c' string@s) => false"
     ));
 }

@@ -20,7 +20,7 @@ use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRunner};
 
 use coverage::Coverage;
 
-const QUICK: u64 = 400;
+const DEFAULT_CASES: u64 = 400;
 const SEED: u64 = 1;
 /// From this many cases on, the coverage does not hang on the luck of a seed.
 const MANY: u64 = 5000;
@@ -35,7 +35,8 @@ fn setting(name: &str, default: u64) -> u64 {
 
 #[test]
 fn the_engine_answers_as_the_standard_does() {
-    let (cases, seed) = (setting("PDP_MODEL_CASES", QUICK), setting("PDP_MODEL_SEED", SEED));
+    let (cases, seed) =
+        (setting("PDP_MODEL_CASES", DEFAULT_CASES), setting("PDP_MODEL_SEED", SEED));
     assert!(cases > 0, "PDP_MODEL_CASES must be at least 1");
     let mut runner = TestRunner::new(Config {
         cases: cases.try_into().expect("PDP_MODEL_CASES fits 32 bits"),
@@ -53,7 +54,7 @@ fn the_engine_answers_as_the_standard_does() {
 
     let coverage = coverage.into_inner();
     println!("no difference in {cases} cases with seed {seed}; {coverage}");
-    if (cases, seed) == (QUICK, SEED) || cases >= MANY {
+    if (cases, seed) == (DEFAULT_CASES, SEED) || cases >= MANY {
         let gaps = coverage.gaps();
         assert!(gaps.is_empty(), "the generators seldom reach {gaps:#?}");
     }

@@ -95,7 +95,7 @@ impl Builder {
         Some(*self.atoms.entry((probe, text)).or_insert(next))
     }
 
-    fn finish(self, mut blank: Vec<u64>, column_words: usize) -> Index {
+    fn finish(self, mut initial_bits: Vec<u64>, column_words: usize) -> Index {
         let hasher = DefaultHashBuilder::default();
         let (mut atoms, places) = in_order_of_hash(self.atoms, &hasher);
         let mut uses: HashMap<u32, usize> = HashMap::new();
@@ -123,24 +123,26 @@ impl Builder {
             }
         }
 
-        // Half are empty, so most values that the policy does not know meet no atom.
+        // Half of the buckets are empty, so most values that the policy does not mention are
+        // compared with no atom.
         let count = 2 * atoms.len();
         let start = |of| atoms.partition_point(|atom| bucket(atom.hash, count) < of) as u32;
         let caseless: HashSet<_> =
             atoms.iter().filter(|atom| atom.ignore_case).map(|atom| &atom.designator).collect();
-        // By hash and not by bucket, so that chance has next to no part in a decision's steps.
+        // Count atoms with the same hash, not the same bucket, so that the random hash seed hardly
+        // affects a decision's step count.
         let alike = atoms.chunk_by(|a, b| a.hash == b.hash).map(<[_]>::len).max();
-        blank.resize(blank.len() + atoms.len().div_ceil(64), 0);
+        initial_bits.resize(initial_bits.len() + atoms.len().div_ceil(64), 0);
         Index {
             hasher,
             buckets: (0..=count).map(start).collect(),
-            breadth: alike.unwrap_or(0).max(caseless.len()),
+            max_tests_per_value: alike.unwrap_or(0).max(caseless.len()),
             caseless: caseless.into_iter().cloned().collect(),
             atoms: atoms.into(),
             clauses: clauses.into(),
             further_atoms: further_atoms.into(),
             postings: postings.into(),
-            blank: blank.into(),
+            initial_bits: initial_bits.into(),
             column_words,
         }
     }

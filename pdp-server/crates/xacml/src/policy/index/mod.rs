@@ -21,7 +21,8 @@ use crate::prefetch::prefetch;
 use crate::words::{CASE_BITS, HIGH_BITS, is_same, words};
 use crate::{Arena, Attribute};
 
-/// Plain lists and no `HashTable`, so that all of a small index can be prefetched.
+/// The index uses plain slices instead of a `HashTable`, so that all of a small index can be
+/// prefetched.
 #[derive(Debug)]
 pub(crate) struct Index {
     hasher: DefaultHashBuilder,
@@ -37,10 +38,10 @@ pub(crate) struct Index {
     postings: Box<[Posting]>,
     /// What a look-up starts from. First the columns end to end, with the bits set of the children
     /// that do not use them, and then a clear bit for each atom.
-    blank: Box<[u64]>,
+    initial_bits: Box<[u64]>,
     column_words: usize,
     /// The most atoms or designators that one value is tested against.
-    breadth: usize,
+    max_tests_per_value: usize,
 }
 
 #[derive(Debug)]
@@ -50,8 +51,8 @@ struct Atom {
     designator: Arc<Designator>,
     /// In lower case if case is ignored. Inline, so that comparing it follows no pointer.
     text: CompactString,
-    /// The clauses that this atom is the rarest of. Each clause is looked at once, and only when
-    /// the request has its most telling value.
+    /// The clauses in which this is the rarest atom. So each clause is checked once, and only if
+    /// the request has its rarest value.
     clauses: Range<u32>,
 }
 
@@ -90,13 +91,13 @@ fn bucket(hash: u32, count: usize) -> usize {
 impl Index {
     /// The steps that [`Index::candidates`] takes for a request of this weight.
     pub(crate) fn weight(&self, request: usize) -> usize {
-        1 + (request * self.breadth + self.blank.len() + self.postings.len()) / 4
+        1 + (request * self.max_tests_per_value + self.initial_bits.len() + self.postings.len()) / 4
     }
 
     pub(crate) fn prefetch(&self) {
         prefetch(&*self.buckets);
         prefetch(&*self.atoms);
-        prefetch(&*self.blank);
+        prefetch(&*self.initial_bits);
         prefetch(&*self.clauses);
         prefetch(&*self.further_atoms);
         prefetch(&*self.postings);
@@ -108,7 +109,7 @@ impl Index {
         attributes: &[Attribute<'a>],
         arena: &'a Arena,
     ) -> impl Iterator<Item = usize> + use<'a> {
-        let bits = arena.bump().alloc_slice_copy(&self.blank);
+        let bits = arena.bump().alloc_slice_copy(&self.initial_bits);
         let column_bits = bits.len().saturating_sub(self.atoms.len().div_ceil(64));
         let (columns, found) = bits.split_at_mut_checked(column_bits).unwrap_or_default();
         if !self.atoms.is_empty() {
@@ -118,7 +119,7 @@ impl Index {
         let is_found = |&atom: &u32| {
             found.get(atom as usize / 64).is_some_and(|word| word & (1 << (atom % 64)) != 0)
         };
-        for atom in Ones::new(found).filter_map(|place| self.atoms.get(place)) {
+        for atom in SetBits::new(found).filter_map(|place| self.atoms.get(place)) {
             for clause in part(&self.clauses, &atom.clauses) {
                 if part(&self.further_atoms, &clause.further_atoms).iter().all(is_found) {
                     for posting in part(&self.postings, &clause.postings) {
@@ -136,7 +137,7 @@ impl Index {
             }
             *kept = word;
         }
-        Ones::new(first)
+        SetBits::new(first)
     }
 
     /// Sets the bit in `found` of each atom that `attribute` satisfies.
@@ -153,7 +154,7 @@ impl Index {
         }
     }
 
-    /// Beyond ASCII, a text's lower case has another hash, and can have another length.
+    /// Looks up non-ASCII text, whose lower case has another hash and can have another length.
     #[cold]
     fn find_in_lower_case<'a>(
         &self,
@@ -197,20 +198,20 @@ fn set(words: &mut [u64], word: usize, bits: u64) {
 }
 
 /// The places of the set bits, in order.
-struct Ones<'a> {
+struct SetBits<'a> {
     rest: std::slice::Iter<'a, u64>,
     word: u64,
     /// The place of the first bit of `rest`.
     end: usize,
 }
 
-impl<'a> Ones<'a> {
+impl<'a> SetBits<'a> {
     fn new(words: &'a [u64]) -> Self {
         Self { rest: words.iter(), word: 0, end: 0 }
     }
 }
 
-impl Iterator for Ones<'_> {
+impl Iterator for SetBits<'_> {
     type Item = usize;
 
     fn next(&mut self) -> Option<usize> {

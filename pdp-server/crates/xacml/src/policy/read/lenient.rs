@@ -61,7 +61,8 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         let designator = self.designator_of_type(bag, own)?;
-        // The clock gives values and no texts, so a Deny on the time would never apply.
+        // The clock supplies typed values and not text, so a Deny rule on the time would never
+        // apply.
         if designator.clock_name().is_some() {
             return Ok(None);
         }

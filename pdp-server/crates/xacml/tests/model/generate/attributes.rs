@@ -18,7 +18,7 @@ const TICKET: Name = (RESOURCE, "ticket");
 
 const COMMON: &[&str] = &["read", "Read", "write"];
 /// Words that a wrong case folding confuses or keeps apart. U+212A is the Kelvin sign.
-const AWKWARD: &[&[&str]] = &[
+const EDGE_CASE_STRINGS: &[&[&str]] = &[
     &["İ", "i\u{307}", "i", "I", "ı"],
     &["ß", "ẞ", "ss", "SS"],
     &["ΟΣ", "ος", "οσ"],
@@ -28,7 +28,7 @@ const AWKWARD: &[&[&str]] = &[
 
 pub(super) fn value(data_type: DataType) -> BoxedStrategy<Value> {
     let text = match data_type {
-        DataType::String => prop_oneof![select(COMMON), select(AWKWARD.concat())].boxed(),
+        DataType::String => prop_oneof![select(COMMON), select(EDGE_CASE_STRINGS.concat())].boxed(),
         DataType::AnyUri => select(&["read", "Read", "urn:example:å"][..]).boxed(),
         DataType::Integer => select(&["1", "01", "+1", "0", "2", "-2"][..]).boxed(),
         DataType::Boolean => select(&["true", "false"][..]).boxed(),

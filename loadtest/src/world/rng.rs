@@ -1,12 +1,14 @@
-//! Seeded chance that is the same on every platform: integers only.
+//! A seeded random number generator. It uses only integers, so every platform gets the same
+//! numbers.
 
 use uuid::{Builder, Uuid};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// The draws for one thing. They depend on no other thing, so a fact can be made again on demand.
-pub(super) struct Dice(u64);
+/// The random numbers for one entity, such as a party. Each entity has its own stream, so it can be
+/// generated again at any time without the others.
+pub(super) struct Rng(u64);
 
-impl Dice {
+impl Rng {
     pub(super) fn new(seed: u64, topic: &str, index: u64) -> Self {
         let topic = xxh3_64_with_seed(topic.as_bytes(), seed);
         Self(xxh3_64_with_seed(&index.to_le_bytes(), topic))
@@ -29,11 +31,12 @@ impl Dice {
     pub(super) fn zipf(&mut self, count: u64) -> u64 {
         let count = count.max(1);
         loop {
-            // Each octave is as likely as the next; rejection gives the slope within it.
+            // Pick a range between two powers of two uniformly, then use rejection sampling within
+            // it.
             let first = 1 << self.below(u64::from(count.ilog2()) + 1);
-            let place = first + self.below(first);
-            if place <= count && self.below(place) < first {
-                return place - 1;
+            let rank = first + self.below(first);
+            if rank <= count && self.below(rank) < first {
+                return rank - 1;
             }
         }
     }
@@ -42,8 +45,8 @@ impl Dice {
         items.get(self.below(items.len() as u64) as usize).copied().unwrap_or_default()
     }
 
-    /// `count` neighbouring items.
-    pub(super) fn several<T: Copy>(&mut self, items: &[T], count: u64) -> Vec<T> {
+    /// Picks `count` consecutive items from a random start, wrapping around at the end.
+    pub(super) fn consecutive<T: Copy>(&mut self, items: &[T], count: u64) -> Vec<T> {
         let start = self.below(items.len() as u64) as usize;
         items.iter().cycle().skip(start).take(items.len().min(count as usize)).copied().collect()
     }

@@ -6,8 +6,9 @@ use crate::report::Ratio;
 use crate::results::Run;
 use crate::verdict::{Check, Judgement, Verdict};
 
-/// CPU time does not show waiting. A median latency this many times the allowed cost does.
-const WAITING: f64 = 1.5;
+/// CPU time does not show a server that waits. So a pass also needs the latency and the throughput
+/// to be within this factor of the allowed cost.
+const MAX_SLOWDOWN_FACTOR: f64 = 1.5;
 
 impl Comparison {
     fn measure(&self) -> &'static str {
@@ -18,7 +19,7 @@ impl Comparison {
         self.ratio(|sample| Some(sample.median))
     }
 
-    /// The candidate's figures over the baseline's. The one that decides comes first.
+    /// The candidate's figures divided by the baseline's. The verdict is based on the first.
     pub fn ratios(&self) -> Vec<Ratio> {
         let throughput = self.ratio(|sample| Some(sample.rate));
         let all = [
@@ -35,7 +36,7 @@ impl Comparison {
 
     /// The verdict, with its reasons.
     pub fn judge(&self) -> Judgement {
-        let (verdict, reason) = self.rule();
+        let (verdict, reason) = self.verdict_and_reason();
         let observed = self.cost().map_or("no ratio".into(), |it| {
             format!("{:.3} ({:.3} to {:.3})", it.estimate, it.low, it.high)
         });
@@ -60,12 +61,12 @@ impl Comparison {
         seconds.get(seconds.len() / 2).map(|seconds| seconds * 1e6)
     }
 
-    fn rule(&self) -> (Verdict, String) {
+    fn verdict_and_reason(&self) -> (Verdict, String) {
         if let Some(faults) = faults(&self.candidate) {
             return (Verdict::Fail, format!("the candidate gave {faults}"));
         }
-        if let Some(doubt) = self.doubt() {
-            return (Verdict::Inconclusive, doubt);
+        if let Some(inconclusive_reason) = self.inconclusive_reason() {
+            return (Verdict::Inconclusive, inconclusive_reason);
         }
         let (rounds, measure) = (self.rounds.len(), self.measure());
         let Some(cost) = self.cost() else {
@@ -80,12 +81,14 @@ impl Comparison {
         let found = format!(
             "the candidate's {measure} differs by {low:+.1}% to {high:+.1}% over {rounds} rounds"
         );
-        match (cost.exceeds(self.allowed), self.blind_spot()) {
+        match (cost.exceeds(self.allowed), self.hidden_slowdown()) {
             (Some(true), _) => (
                 Verdict::Regression,
                 format!("{found}, and {:.1}% is allowed", self.allowed * 100.0),
             ),
-            (_, Some(blind_spot)) => (Verdict::Inconclusive, format!("{found}, but {blind_spot}")),
+            (_, Some(hidden_slowdown)) => {
+                (Verdict::Inconclusive, format!("{found}, but {hidden_slowdown}"))
+            }
             (Some(false), None) => (Verdict::Pass, found),
             (None, None) => (
                 Verdict::Inconclusive,
@@ -95,7 +98,7 @@ impl Comparison {
     }
 
     /// Why no ratio can be trusted.
-    fn doubt(&self) -> Option<String> {
+    fn inconclusive_reason(&self) -> Option<String> {
         if let Some(faults) = faults(&self.baseline) {
             Some(format!("the baseline gave {faults}, so there is nothing to compare with"))
         } else if self.baseline.interrupted || self.candidate.interrupted {
@@ -108,19 +111,21 @@ impl Comparison {
         }
     }
 
-    /// Why a good ratio may hide a regression.
-    fn blind_spot(&self) -> Option<String> {
+    /// Why the candidate may be slower although its cost ratio is good, if there is a reason.
+    fn hidden_slowdown(&self) -> Option<String> {
         if self.by_cpu {
             let throughput = self.ratio(|sample| Some(sample.rate));
-            if let Some(it) = throughput.filter(|it| it.high * WAITING * (1.0 + self.allowed) < 1.0)
+            if let Some(it) =
+                throughput.filter(|it| it.high * MAX_SLOWDOWN_FACTOR * (1.0 + self.allowed) < 1.0)
             {
                 return Some(format!(
                     "its throughput is {:.2} of the baseline's, so it may be waiting: try --by-time",
                     it.estimate
                 ));
             }
-            let latency =
-                self.latency().filter(|latency| latency.low > WAITING * (1.0 + self.allowed))?;
+            let latency = self
+                .latency()
+                .filter(|latency| latency.low > MAX_SLOWDOWN_FACTOR * (1.0 + self.allowed))?;
             Some(format!(
                 "its median latency is {:.1} times the baseline's, so it may be waiting: try --by-time",
                 latency.estimate
@@ -133,7 +138,7 @@ impl Comparison {
 
 fn faults(run: &Run) -> Option<String> {
     let mut total = run.total();
-    run.chores.values().for_each(|chore| total.add(chore));
+    run.chores.values().for_each(|task| total.add(task));
     (total.wrong + total.errors() > 0)
         .then(|| format!("{} wrong answers and {} errors", total.wrong, total.errors()))
 }

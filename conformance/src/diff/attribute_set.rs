@@ -79,15 +79,15 @@ impl Term {
 
 /// The attribute values of one request.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Sketch(BTreeSet<Term>);
+pub(super) struct AttributeSet(BTreeSet<Term>);
 
-impl FromIterator<Term> for Sketch {
+impl FromIterator<Term> for AttributeSet {
     fn from_iter<I: IntoIterator<Item = Term>>(terms: I) -> Self {
         Self(terms.into_iter().collect())
     }
 }
 
-impl Sketch {
+impl AttributeSet {
     pub(super) fn terms(&self) -> impl Iterator<Item = &Term> {
         self.0.iter()
     }

@@ -1,4 +1,4 @@
-//! What an operator or a designer does while the load runs.
+//! Background tasks that run during the load: cache invalidations and policy uploads.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -7,18 +7,18 @@ use tokio::time::MissedTickBehavior;
 
 use super::Shared;
 use super::connection::Connection;
-use super::recorder::{Ending, Times};
+use super::recorder::{Outcome, Times};
 use super::users::{Phases, next_phase};
-use crate::workload::Chore;
+use crate::workload::BackgroundTask;
 
-pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases) {
-    let (name, period) = match chore {
-        Chore::Invalidate => ("invalidate", Duration::from_secs(1)),
-        Chore::Upload(_) => ("upload", Duration::from_millis(100)),
+pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases: Phases) {
+    let (name, period) = match task {
+        BackgroundTask::Invalidate => ("invalidate", Duration::from_secs(1)),
+        BackgroundTask::Upload(_) => ("upload", Duration::from_millis(100)),
     };
     let (mut request, mut round) = (Vec::new(), 0);
-    while let Some((phase, attending)) = next_phase(&mut phases).await {
-        drop(attending);
+    while let Some((phase, guard)) = next_phase(&mut phases).await {
+        drop(guard);
         let Some(target) = shared.setup.targets.get(phase.plan.target) else { continue };
         let (mut connection, mut done) = (Connection::default(), 0);
         let mut ticks = tokio::time::interval(period);
@@ -28,14 +28,14 @@ pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases
                 _ = ticks.tick() => {}
                 _ = phases.changed() => break phases.mark_changed(),
             }
-            // The phase waits for a chore that is under way, but not for the next tick.
-            let Some(_attending) = phase.attend() else { break };
+            // The phase waits for a task that is running, but not for the next tick.
+            let Some(_guard) = phase.enter() else { break };
             round += 1;
-            match &chore {
-                Chore::Invalidate => {
+            match &task {
+                BackgroundTask::Invalidate => {
                     target.write("/admin/invalidate", "application/json", "{}", &mut request)
                 }
-                Chore::Upload(policies) => {
+                BackgroundTask::Upload(policies) => {
                     let Some((org, app, policy)) = policies.get(round % policies.len().max(1))
                     else {
                         return;
@@ -43,7 +43,8 @@ pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases
                     let query = form_urlencoded::Serializer::new(String::new())
                         .extend_pairs([("org", org), ("app", app)])
                         .finish();
-                    // New bytes, so that the server has to compile; the same rules, so that every answer stays.
+                    // Change only a comment, so that the server must recompile but every answer
+                    // stays the same.
                     let rules = policy.split("<!-- upload ").next().unwrap_or_default();
                     let policy = format!("{rules}<!-- upload {round} -->");
                     target.write(
@@ -55,11 +56,11 @@ pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases
                 }
             }
             let sent = Instant::now();
-            let ending = match connection.exchange(target, &request, shared.setup.timeout).await {
-                Ok(_) => Ending::Right(0),
-                Err(fault) => Ending::Failed(fault),
+            let outcome = match connection.exchange(target, &request, shared.setup.timeout).await {
+                Ok(_) => Outcome::Right(0),
+                Err(fault) => Outcome::Failed(fault),
             };
-            phase.recorder().chore(
+            phase.recorder().background_task(
                 name,
                 Times {
                     planned: sent,
@@ -68,11 +69,11 @@ pub(super) async fn repeat(chore: Chore, shared: Arc<Shared>, mut phases: Phases
                     sent,
                     answered: Instant::now(),
                 },
-                &ending,
+                &outcome,
             );
             done += 1;
             if phase.start.elapsed().min(phase.plan.duration) > period * 5 * (done + 1) {
-                phase.recorder().chore_fell_behind(name);
+                phase.recorder().task_fell_behind(name);
             }
         }
     }
