@@ -1,7 +1,10 @@
 //! Runs XACML 3.0 and Altinn test suites against any policy decision point.
 //!
-//! A [`suite`] has cases, a [`target`] reacts to their requests, the [`runner`] holds each
-//! [`answer`] to its [`expectation`], and a [`report`] says how it went.
+//! These parts are meant for use in your own tests: open a [`suite`], let the [`runner`] send its
+//! cases to the in-process [`target`], and write a [`report`].
+//!
+//! To test a server or a command, or to `diff` two of them, use the `pdp-conformance` command. The
+//! modules that implement it are hidden from these docs.
 //!
 //! ```
 //! use pdp_conformance::report::Tally;
@@ -15,14 +18,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
 pub mod answer;
+#[doc(hidden)]
 pub mod as_json;
+#[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
 pub mod client;
+#[doc(hidden)]
 pub mod compare;
+#[doc(hidden)]
 pub mod diff;
 mod document;
+#[doc(hidden)]
 pub mod expectation;
+#[doc(hidden)]
 pub mod names;
 mod pairing;
 pub mod report;

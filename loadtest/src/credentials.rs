@@ -60,9 +60,12 @@ impl Credentials {
         let files =
             [("jwks.json", &self.key_set), ("token", &self.token), ("api-key", &self.api_key)]
                 .map(|(name, text)| (directory.join(name), text));
-        // They might be a real server's.
+        // Never overwrite these files: they might be a real server's credentials.
         if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-            return Err(refuse(path, io::Error::other("it exists, and is never overwritten")));
+            return Err(refuse(
+                path,
+                io::Error::other("the file exists, and credentials are never overwritten"),
+            ));
         }
         let mut builder = DirBuilder::new();
         #[cfg(unix)]

@@ -1,8 +1,11 @@
 //! Load tests for a policy decision point that speaks Altinn's API.
 //!
-//! A [`world`] has data for the server and a [`workload`] of requests with their right answers. A
-//! [`run`] sends them, a [`budget`] judges its [`results`], and a [`report`] says how it went.
-//! [`upstreams`] simulates the services that such a PDP gets its facts from.
+//! These parts are meant for use in your own tests. A [`world`] has data for the server and a
+//! [`workload`] of requests with their right answers. A [`run`] sends them and returns its
+//! [`results`]. [`upstreams`] simulates the services that such a PDP gets its facts from.
+//!
+//! For budgets, reports, capacity searches and comparisons, use the `pdp-loadtest` command. The
+//! modules that implement them are hidden from these docs.
 //!
 //! ```
 //! use std::{sync::Arc, time::Duration};
@@ -34,17 +37,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
 pub mod budget;
+#[doc(hidden)]
 pub mod capacity;
+#[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
 pub mod compare;
+#[doc(hidden)]
 pub mod cpu;
 mod credentials;
+mod figures;
+#[doc(hidden)]
 pub mod merge;
+#[doc(hidden)]
 pub mod report;
 pub mod results;
 pub mod run;
 pub mod upstreams;
+#[doc(hidden)]
 pub mod verdict;
 pub mod workload;
 pub mod world;

@@ -1,5 +1,6 @@
 //! `pdp-conformance diff`: who gains and who loses access between two directories or servers.
 
+mod attribute_set;
 mod compare;
 mod derive;
 mod given;
@@ -7,7 +8,6 @@ mod label;
 mod question;
 mod report;
 mod side;
-mod sketch;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -16,6 +16,7 @@ use std::time::Duration;
 
 use pdp_context::directory::OpenError;
 use pdp_context::{LoadError, Route};
+use pdp_server::cli::positive_short_duration as duration;
 
 pub use self::report::Conclusion;
 use self::report::Report;
@@ -37,7 +38,7 @@ pub struct Arguments {
     /// policies and facts
     requests: Option<PathBuf>,
 
-    /// The route of given requests that name none: authorize, decision or pdp
+    /// The route for requests in REQUESTS that do not name one: authorize, decision or pdp
     #[arg(long, requires = "requests", value_parser = question::route)]
     route: Option<Route>,
 
@@ -53,8 +54,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
 
-    /// How long a server may take over one request, such as 500ms or 30s
-    #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = crate::cli::duration)]
+    /// How long to wait for a server to answer one request, such as 500ms or 30s
+    #[arg(long, value_name = "DURATION", default_value = "10s", value_parser = duration)]
     timeout: Duration,
 
     #[command(flatten)]
@@ -126,7 +127,7 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<Conclusion, Di
 
     let mut report = Report::default();
     (report.old, report.new) = (old.name(), new.name());
-    (report.requests, report.capped) = (questions.list.len(), questions.is_cut);
+    (report.requests, report.capped) = (questions.list.len(), questions.is_truncated);
     for data in sides.into_iter().chain(&stated) {
         let root = data.root.display();
         report.notes.extend(data.problems.iter().map(|it| format!("not loaded in {root}: {it}")));
@@ -140,7 +141,7 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<Conclusion, Di
     }
 
     match write!(out, "{report}") {
-        // A reader that has seen enough does not change the verdict.
+        // A closed pipe, as with `| head`, does not change the verdict.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(DiffError::Output(error)),
         _ => Ok(()),
     }?;

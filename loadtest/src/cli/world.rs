@@ -15,7 +15,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
 
-    /// How much it holds
+    /// The size of the world
     #[arg(long, value_enum, default_value_t)]
     size: Size,
 
@@ -23,7 +23,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "F", default_value_t = Plan::default().scale)]
     scale: f64,
 
-    /// The same seed gives the same bytes
+    /// The random seed. The same seed gives the same files
     #[arg(long, value_name = "N", default_value_t = Plan::default().seed)]
     seed: u64,
 }
@@ -32,7 +32,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, WorldError> {
     let Arguments { out, size, scale, seed } = arguments;
     let Counts { policies, parties, role_rows, delegations, instances, requests } =
         world::generate(&out, &Plan { size, scale, seed })?;
-    // The world is there even if nobody reads this.
+    // Ignore a closed standard output: the world is already written.
     let _ = writeln!(
         io::stdout(),
         "{}: {policies} policies, {parties} parties, {role_rows} role rows, \

@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 use pdp_benches::{Pair, pin};
 use pdp_xacml::Arena;
 
+use crate::arguments::Arguments;
 use crate::cedar::Cedar;
 use crate::error::Error;
 use crate::model::Model;
-use crate::{Arguments, rounds, xacml};
+use crate::{rounds, xacml};
 
 const ROUND: Duration = Duration::from_millis(250);
 
-/// Pins the calling thread, for good.
+/// Measures both engines. The calling thread stays pinned to a core afterwards.
 pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Pair, Error> {
     pin(arguments.server_core).map_err(Error::cannot("pin the thread to its core"))?;
 

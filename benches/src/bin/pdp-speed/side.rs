@@ -5,13 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pdp_benches::Contender;
+use pdp_benches::{Contender, Pair, interleave};
 use pdp_loadtest::results::{Load, Run, Shard};
 use pdp_loadtest::run::{Plan, Session, Setup, Target};
 use pdp_loadtest::workload::Workload;
 use serde_json::json;
 
-use crate::{Outcome, Pair, SERVER_CORE, interleave};
+use crate::cores::SERVER_CORE;
+use crate::error::Outcome;
 
 pub(crate) struct Side<'s> {
     server: &'s Contender,
@@ -65,7 +66,7 @@ impl<'s> Side<'s> {
     pub(crate) fn run(&mut self, load: Load, duration: Duration, seed: u32) -> Outcome<Run> {
         let run = self.session.measure(Plan { target: 0, load, duration, seed }, |_| {})?;
         let mut total = run.total();
-        run.chores.values().for_each(|chore| total.add(chore));
+        run.chores.values().for_each(|task| total.add(task));
         if total.wrong + total.errors() > 0 || total.requests == 0 || run.interrupted {
             let (errors, example) =
                 ((&total.client_errors, &total.server_errors), run.examples.first());
@@ -92,7 +93,11 @@ pub(crate) fn costs(first: &mut Side<'_>, second: &mut Side<'_>) -> Outcome<Pair
 }
 
 /// The p99 latency of each side at `rate`, in microseconds.
-pub(crate) fn tails(first: &mut Side<'_>, second: &mut Side<'_>, rate: f64) -> Outcome<Pair> {
+pub(crate) fn p99_latencies(
+    first: &mut Side<'_>,
+    second: &mut Side<'_>,
+    rate: f64,
+) -> Outcome<Pair> {
     interleave(41, |is_first, round| {
         let (load, duration) = (Load::Rate(rate), Duration::from_millis(500));
         let run = if is_first {

@@ -3,6 +3,8 @@
 //! It asks a PDP whether a subject may perform an action on a resource, and lets through only a
 //! Permit whose obligations are met. Everything else is a [`Refusal`].
 //!
+//! The whole crate is meant for users. Most apps need only [`Client`] or [`AuthorizeLayer`].
+//!
 //! ```
 //! use pdp_pep::{Claims, Client, Refusal, Resource, Subject};
 //!
@@ -40,12 +42,10 @@ mod layer;
 mod refusal;
 pub mod request;
 pub mod response;
-mod setup;
 
 pub use claims::{Claims, UnusableClaim};
-pub use client::Client;
+pub use client::{Client, ClientBuilder, Route, SetupError};
 pub use enforce::{Enforcer, Grant};
 pub use layer::{Authorize, AuthorizeLayer};
 pub use refusal::Refusal;
 pub use request::{Batch, Party, Resource, Subject};
-pub use setup::{ClientBuilder, Route, SetupError};

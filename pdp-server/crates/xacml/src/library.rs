@@ -18,8 +18,8 @@ pub struct Library {
     refused: Vec<RefusedPolicy>,
 }
 
-/// What is known of a file of the library that did not load. The default knows nothing, so that
-/// file may hold any policy.
+/// What is known about a library file that failed to load. The default value knows nothing, so the
+/// file is assumed to hold any policy.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct RefusedPolicy {
     name: Option<(PolicyKind, Box<str>)>,
@@ -38,7 +38,8 @@ impl RefusedPolicy {
             && self.version.as_ref() == Some(policy.version())
     }
 
-    /// Whether `reference` might have taken this, had it loaded, and not the `latest` that did.
+    /// Whether `reference` might have resolved to this file instead of `latest`, if the file had
+    /// loaded.
     fn may_displace(&self, latest: Option<&Version>, reference: &Reference) -> bool {
         let is_other = |(kind, id): &(_, _)| (*kind, id) != (reference.kind, &reference.id);
         match &self.version {
@@ -71,6 +72,7 @@ impl Library {
     }
 
     /// A library of `policies`, in which no older version stands in for one of the `refused`.
+    #[doc(hidden)]
     pub fn with_refused(
         policies: impl IntoIterator<Item = Arc<Policy>>,
         refused: impl IntoIterator<Item = RefusedPolicy>,
@@ -86,6 +88,7 @@ impl Library {
     }
 
     /// The latest version that `reference` accepts.
+    #[doc(hidden)]
     pub fn resolve(&self, reference: &Reference) -> Result<&Policy, Unresolved> {
         let mut accepted = (self.by_id.get(&reference.id).into_iter().flatten())
             .filter(|p| p.kind() == reference.kind && reference.versions.accept(p.version()));
@@ -102,6 +105,7 @@ impl Library {
     }
 
     /// Says `why` `reference` does not resolve, and what the library has under its id.
+    #[doc(hidden)]
     pub fn explain(&self, reference: &Reference, why: Unresolved) -> String {
         let named = self.by_id.get(&reference.id).filter(|_| why == Unresolved::Missing);
         let Some(named @ [any, ..]) = named.map(Vec::as_slice) else { return why.to_string() };
@@ -116,6 +120,7 @@ impl Library {
     }
 
     /// `policy` and every policy that it can reach by references, once each.
+    #[doc(hidden)]
     pub fn reachable<'a>(&'a self, policy: &'a Policy) -> Vec<&'a Policy> {
         let mut reached = vec![policy];
         let mut seen: HashSet<_> = HashSet::from([std::ptr::from_ref(policy)]);

@@ -16,9 +16,11 @@ pub struct Position {
 
 impl Position {
     /// The start of a text.
+    #[doc(hidden)]
     pub const START: Self = Self { line: 1, column: 1 };
 
     /// The position after `bytes` of UTF-8 that begin at this one.
+    #[doc(hidden)]
     pub fn after(self, bytes: &[u8]) -> Self {
         let characters = |bytes: &[u8]| bytes.iter().filter(|&&b| b & 0xC0 != 0x80).count() as u32;
         let breaks = bytes.iter().filter(|&&byte| byte == b'\n').count() as u32;
@@ -98,7 +100,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     })
 }
 
-/// Whatever follows the declaration keeps its line.
+/// Moves leading white space behind the XML declaration, so that the rest keeps its line numbers.
 fn declaration_first(text: Cow<'_, str>) -> Cow<'_, str> {
     let (blank, rest) = text.split_at(text.len() - text.trim_ascii_start().len());
     if blank.is_empty() || !rest.starts_with("<?xml") {
@@ -140,7 +142,16 @@ pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches([' ', '\t', '\n', '\r'])
 }
 
-/// Someone's text inside a message: quoted, escaped and cut short.
+/// Reads a boolean as XML Schema spells it.
+pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
+    match text {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// Untrusted text for use in a message: quoted, escaped and truncated.
 #[derive(Debug, Clone, Copy)]
 pub struct Quoted<'a>(pub &'a str);
 
@@ -153,8 +164,8 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
-/// Someone's text, whole, with each control character escaped: it can neither forge a line nor
-/// steer a terminal.
+/// Untrusted text with each control character escaped, so that it cannot forge a line or control a
+/// terminal. It is not truncated.
 #[derive(Debug, Clone, Copy)]
 pub struct Printable<'a>(pub &'a str);
 

@@ -3,8 +3,9 @@
 use super::expression::Evaluated;
 use super::{Evaluator, Fault};
 use crate::function::{
-    Body, Failure, Kind, Logic, NodeFunction, Operand, Pattern, Tally, from_string, regexp_match,
+    Body, Failure, Kind, Logic, NodeFunction, Operand, Tally, from_string, regexp_match,
 };
+use crate::pattern::Pattern;
 use crate::value::Value;
 use crate::{Function, Position, xpath};
 
@@ -58,7 +59,7 @@ impl<'a> Evaluator<'a, '_> {
             match evaluate(self, argument) {
                 Ok(value) => tally.count(value).map_err(|failure| self.failed(call, failure))?,
                 Err(fault) => {
-                    // No argument outweighs a fault that ends the whole decision.
+                    // A fatal fault ends the whole decision, whatever the other arguments are.
                     self.spend(0)?;
                     if !tally.count_indeterminate() {
                         return Err(fault);

@@ -46,6 +46,7 @@ impl Policy {
     /// The Permit that this policy would give to a subject that it permits. It has the Permit
     /// obligations and advice of the policy itself, and of every policy and Permit rule inside it
     /// whose target matches in all but the access subject. Conditions are taken to hold.
+    #[doc(hidden)]
     pub fn assume_permit<'a>(
         &'a self,
         request: &Individual<'a>,
@@ -121,7 +122,8 @@ impl<'a, 'r> Evaluator<'a, 'r> {
     #[cold]
     fn fault(&self, code: StatusCode, cause: impl fmt::Display) -> Fault<'a> {
         let message = self.arena.display(cause);
-        // Errors are dear, and a policy can meet many; the next step notices if this was too much.
+        // Count the message as work, because a policy can raise many errors. The next step checks
+        // the limit.
         let _ = self.arena.spend(message.len());
         self.arena.bump().alloc(Status::new(code, message))
     }

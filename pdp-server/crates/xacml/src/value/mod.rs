@@ -14,7 +14,8 @@ use std::cmp::Ordering;
 
 use jiff::SignedDuration;
 
-use crate::function::Pattern;
+use crate::pattern::Pattern;
+use crate::text::parse_boolean;
 use crate::xpath::Path;
 use crate::{Arena, AttributeValue, DataType, Quoted};
 pub(crate) use moment::Moment;
@@ -44,8 +45,7 @@ pub(crate) enum Value<'a> {
 
 const _: () = assert!(size_of::<Value<'_>>() <= 24);
 
-/// What is left of a value when its spelling is set aside. Two values of one type are equal when
-/// their keys are.
+/// The normalized form of a value. Two values of one type are equal when their keys are.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Key<'a> {
     Number(i128),
@@ -210,10 +210,10 @@ pub(crate) fn reading_steps(data_type: DataType, text: &str) -> usize {
     }
 }
 
-pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
-    match text {
-        "true" | "1" => Some(true),
-        "false" | "0" => Some(false),
-        _ => None,
+impl AttributeValue<'_> {
+    /// Whether the text is a value of the type.
+    #[doc(hidden)]
+    pub fn is_valid(&self) -> bool {
+        Value::parse(*self).is_ok()
     }
 }
