@@ -171,7 +171,7 @@ fn secret(lead: &str, file: &Path) -> Result<HeaderValue, SetupError> {
     let bytes = fs::read(file).map_err(|cause| SetupError::Read { path: file.into(), cause })?;
     let text = pdp_xacml::decode(&bytes)
         .map_err(|error| SetupError::Read { path: file.into(), cause: io::Error::other(error) })?;
-    let value = pdp_server::cli::secret_in(&text).map(|secret| format!("{lead}{secret}"));
+    let value = pdp_commands::secret_in(&text).map(|secret| format!("{lead}{secret}"));
     let value = value.and_then(|value| HeaderValue::try_from(value).ok());
     let mut value = value.ok_or_else(|| SetupError::Secret(file.into()))?;
     value.set_sensitive(true);

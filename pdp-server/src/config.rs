@@ -5,9 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use pdp_audit::DecisionLogConfig;
 use pdp_context::live::{CacheConfig, UpstreamConfig};
-
-use crate::{Authentication, DecisionLogConfig, TlsFiles};
+use pdp_stores::{PolicyStoreConfig, Store};
+use pdp_tokens::Authentication;
 
 /// Where policies and facts come from.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,6 +42,15 @@ pub enum DecisionRoute {
     Off,
 }
 
+/// The PEM files with which a server proves who it is.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct TlsFiles {
+    /// The server's certificate, then any intermediate ones.
+    pub certificates: PathBuf,
+    /// The private key of the first certificate.
+    pub key: PathBuf,
+}
+
 /// How a server listens, and what it accepts.
 #[derive(Debug, Clone)]
 pub struct Config {
@@ -65,9 +75,9 @@ pub struct Config {
     /// The caches of remote facts and policies.
     pub cache: CacheConfig,
     /// If set, the apps' policies come from this store alone, and uploads go to it.
-    pub policy_store: Option<crate::PolicyStoreConfig>,
+    pub policy_store: Option<PolicyStoreConfig>,
     /// If set, delegation policies are read from this store on demand.
-    pub delegation_store: Option<pdp_context::store::Store>,
+    pub delegation_store: Option<Store>,
 }
 
 impl Config {

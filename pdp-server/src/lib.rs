@@ -10,32 +10,42 @@
 //! server.stop();
 //! # Ok::<(), pdp_server::StartError>(())
 //! ```
+//!
+//! # Features
+//!
+//! Both are on by default. Without one, whatever needs it is refused with a message that names it.
+//!
+//! | feature | what needs it |
+//! | --- | --- |
+//! | `stores` | policies in Azure Blob Storage or S3 |
+//! | `xpath` | attribute selectors, the XPath functions and content selectors |
 
-mod access_warnings;
-mod auth;
+// Each module imports only from those in the groups below its own.
 pub mod cli;
-mod config;
-mod connections;
-mod decision_log;
-pub mod demo;
-mod http;
-mod limits;
-mod listeners;
-mod metrics;
-mod policy_store;
-mod quota;
-mod reload;
-mod server;
-mod state;
-mod tls;
-pub mod transport;
-mod uploads;
 
-pub use auth::{Authentication, KeyError, KeySource, TokenSettings};
-pub use config::{Config, DataSettings, DecisionRoute, Source};
-pub use decision_log::DecisionLogConfig;
+mod server;
+
+mod http;
+
+mod data;
+
+mod auth;
+mod net;
+mod telemetry;
+
+mod config;
+mod limits;
+mod start_error;
+
+pub use config::{Config, DataSettings, DecisionRoute, Source, TlsFiles};
 pub use limits::Limits;
+#[doc(hidden)]
+pub use net::transport;
+pub use pdp_audit::DecisionLogConfig;
+#[doc(inline)]
+pub use pdp_commands::demo;
 pub use pdp_context::live::{CacheConfig, FactKind, Maskinporten, Service, UpstreamConfig};
-pub use policy_store::PolicyStoreConfig;
-pub use server::{Server, StartError};
-pub use tls::TlsFiles;
+pub use pdp_stores::PolicyStoreConfig;
+pub use pdp_tokens::{Authentication, KeyError, KeySource, TokenSettings};
+pub use server::Server;
+pub use start_error::StartError;

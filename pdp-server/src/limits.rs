@@ -11,7 +11,7 @@ pub struct Limits {
     pub connections: usize,
     /// Further requests get 503.
     pub requests_in_flight: usize,
-    /// Of the large bodies and answers held at a time. Past it, large requests get 503.
+    /// The bytes of the large bodies and answers held at a time. Past it, large requests get 503.
     /// It is raised to twice the limit on a body.
     pub buffered_bytes: usize,
     /// The time to send a request's head.

@@ -1,69 +1,31 @@
 //! A running server: starting it and stopping it.
 
 use std::convert::Infallible;
-use std::io;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread::JoinHandle;
 
-use pdp_context::directory::OpenError;
 use pdp_context::live::{Live, LiveConfig};
+use pdp_stores::PolicyStoreConfig;
 use tokio::sync::oneshot;
 
-use crate::auth::{Guard, KeyError};
-use crate::listeners::Listeners;
-use crate::state::State;
-use crate::{Config, DataSettings, Limits, Source, TlsFiles, connections, reload, transport};
-
-/// Why a server did not start.
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    /// The address is taken, or is not one of this machine's.
-    #[error("cannot listen on {address}: {cause}")]
-    Listen {
-        /// The address asked for.
-        address: SocketAddr,
-        /// What the operating system said.
-        cause: io::Error,
-    },
-    /// The operating system refused a thread or an event queue.
-    #[error("cannot start the server's threads: {0}")]
-    Threads(io::Error),
-    /// The data directory is missing or does not match its manifest, or a table or root policy in
-    /// it does not load.
-    #[error(transparent)]
-    Data(#[from] OpenError),
-    /// A key, a certificate or a token setting cannot be used.
-    #[error(transparent)]
-    Keys(#[from] KeyError),
-    /// The decision log cannot be opened.
-    #[error("cannot append to the decision log {}: {cause}", path.display())]
-    DecisionLog {
-        /// The file.
-        path: std::path::PathBuf,
-        /// What the operating system said.
-        cause: io::Error,
-    },
-    /// An upstream URL or key cannot be used.
-    #[error(transparent)]
-    Upstream(#[from] pdp_context::live::SetupError),
-    /// The metrics library refused a series.
-    #[error("cannot set up the metrics: {0}")]
-    Metrics(Box<dyn std::error::Error + Send + Sync>),
-    /// [`Server::load`] was called on a server that has its data.
-    #[error("the server has loaded its data already")]
-    AlreadyLoaded,
-}
+use crate::auth::Guard;
+use crate::config::{Config, DataSettings, Source};
+use crate::data;
+use crate::http::State;
+use crate::limits::Limits;
+use crate::net::{self, Listeners, transport};
+use crate::start_error::StartError;
 
 /// A server that runs on threads of its own, until it is stopped or dropped.
 pub struct Server {
     address: SocketAddr,
     decision_address: Option<SocketAddr>,
-    /// Hangs up once every source of keys has been asked.
+    /// Disconnects once every source of keys has been asked.
     keys_tried: Mutex<mpsc::Receiver<Infallible>>,
     state: Arc<State>,
     live: Option<Arc<Live>>,
-    policy_store: Option<crate::PolicyStoreConfig>,
+    policy_store: Option<PolicyStoreConfig>,
     running: Option<(oneshot::Sender<Infallible>, JoinHandle<()>)>,
 }
 
@@ -84,12 +46,12 @@ impl Server {
     /// As [`Self::listen`], with other limits than the default ones.
     pub fn listen_within(config: &Config, limits: Limits) -> Result<Self, StartError> {
         let guard = Guard::open(&config.authentication, config.api_key_file.as_deref())?;
-        let tls = config.tls.as_ref().map(TlsFiles::acceptor).transpose()?;
+        let tls = config.tls.as_ref().map(net::tls_acceptor).transpose()?;
         let state = Arc::new(State::new(config, limits, guard, tls)?);
         let live = LiveConfig {
             upstream: config.upstream.clone(),
             cache: config.cache.clone(),
-            delegation_store: config.delegation_store.clone().map(|store| Arc::new(store) as _),
+            delegation_store: config.delegation_store.clone().map(pdp_stores::policy_blobs),
         };
         let is_remote = live.upstream.is_some() || live.delegation_store.is_some();
         let live = is_remote
@@ -108,7 +70,7 @@ impl Server {
         let (tried, keys_tried) = mpsc::channel();
         runtime.spawn(state.guard.follow(tried));
         let (stop, stopped) = oneshot::channel();
-        let serving = connections::serve(listeners, Arc::clone(&state), stopped);
+        let serving = net::serve(listeners, Arc::clone(&state), stopped);
         let thread = transport::thread("pdp-serve")
             .spawn(move || {
                 runtime.block_on(serving);
@@ -136,7 +98,7 @@ impl Server {
 
     /// As [`Self::load`], with other settings for a data directory than the default ones.
     pub fn load_with(&self, source: Source, settings: DataSettings) -> Result<(), StartError> {
-        let loaded = reload::start(
+        let loaded = data::start(
             source,
             settings,
             self.live.clone(),
@@ -144,7 +106,7 @@ impl Server {
             &self.state.metrics,
         )?;
         self.state.loaded.set(loaded).map_err(|_| StartError::AlreadyLoaded)?;
-        // Nothing is ever sent, so this ends with the hang-up.
+        // Nothing is ever sent, so this returns when the channel disconnects.
         let _ = self.keys_tried.lock().map(|tried| tried.recv());
         Ok(())
     }
@@ -160,12 +122,13 @@ impl Server {
     }
 
     /// Tells, from any thread, how many decision requests have been answered.
+    #[doc(hidden)]
     pub fn request_counter(&self) -> impl Fn() -> u64 + Send + use<> {
         let state = Arc::clone(&self.state);
         move || state.metrics.requests()
     }
 
-    /// What must still be done if the process ends without waiting for [`Self::stop`].
+    /// Returns a function that closes the decision log, for an exit that skips [`Self::stop`].
     pub(crate) fn log_closer(&self) -> impl FnOnce() + Send + use<> {
         let state = Arc::clone(&self.state);
         move || state.decision_log.iter().for_each(|log| log.close())

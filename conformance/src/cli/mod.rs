@@ -6,8 +6,8 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
-pub(crate) use pdp_server::cli::positive_short_duration as duration;
-use pdp_server::cli::{Completions, unusable};
+pub(crate) use pdp_commands::positive_short_duration as duration;
+use pdp_commands::{Completions, unusable};
 
 use crate::diff;
 

@@ -1,4 +1,4 @@
-//! Holding a request's headers against what its route demands.
+//! Checks a request's headers against what its route demands.
 
 use std::iter;
 use std::path::Path;
@@ -7,22 +7,20 @@ use std::sync::Arc;
 use hyper::HeaderMap;
 use hyper::header::HeaderName;
 use pdp_context::UserId;
+use pdp_tokens::{
+    ADMIN_SCOPE, AUTHORIZE_SCOPE, ApiKeys, Authentication, Credential, Flaw, Grant, KeyError,
+    KeyRing, KeySource, Kind, Rules, TokenSettings,
+};
 use tokio::task::JoinSet;
 
 use super::access::Access;
-use super::api_keys::ApiKeys;
-use super::credential::Credential;
-use super::key_file::KeyError;
-use super::key_ring::KeyRing;
-use super::refusal::{Flaw, Refusal};
-use super::settings::{Authentication, KeySource, TokenSettings};
-use super::token::{ADMIN_SCOPE, AUTHORIZE_SCOPE, Grant, Kind, Rules};
+use super::refusal::Refusal;
 
 static API_KEY: HeaderName = HeaderName::from_static("ocp-apim-subscription-key");
 static PLATFORM_TOKEN: HeaderName = HeaderName::from_static("platformaccesstoken");
 const PLATFORM_ISSUER: &str = "platform";
 
-/// Who a request that was let in comes from.
+/// The caller of a request that was admitted.
 pub(crate) enum Identity {
     /// The server checks no tokens.
     Unchecked,

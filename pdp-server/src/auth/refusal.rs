@@ -1,6 +1,7 @@
 //! Why a caller is turned away. No message quotes anything that the caller sent.
 
 use hyper::StatusCode;
+use pdp_tokens::Flaw;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Refusal {
@@ -20,35 +21,6 @@ pub(crate) enum Refusal {
     Platform { flaw: Flaw, has_bearer: bool },
     #[error("the server is still waiting for the keys that verify tokens")]
     NoKeysYet,
-}
-
-/// What is wrong with a token.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Flaw {
-    #[error("is missing")]
-    Missing,
-    #[error("is too long")]
-    TooLong,
-    #[error("is not a well-formed JWT with an accepted algorithm")]
-    Malformed,
-    #[error("has a crit or b64 header that is not understood")]
-    Extension,
-    #[error("has an algorithm that is not accepted for its key")]
-    Algorithm,
-    #[error("names an unknown key")]
-    UnknownKey,
-    #[error("has a wrong signature")]
-    Signature,
-    #[error("has no usable exp")]
-    NoExpiry,
-    #[error("has expired")]
-    Expired,
-    #[error("is not valid yet")]
-    Early,
-    #[error("is from another issuer")]
-    Issuer,
-    #[error("is for another audience")]
-    Audience,
 }
 
 impl Refusal {

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::upstream::positive_duration;
-use crate::Limits;
+use crate::limits::Limits;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]

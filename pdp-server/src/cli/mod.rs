@@ -1,11 +1,8 @@
 //! The command line.
 
 mod check;
-mod completions;
-mod conventions;
 mod eval;
 mod limits;
-mod logging;
 mod seal;
 mod security;
 mod serve;
@@ -17,9 +14,11 @@ mod variables;
 use std::process::ExitCode;
 
 use clap::Parser;
+#[doc(hidden)]
+pub use pdp_commands::{Completions, positive_short_duration, secret_in, short_duration, unusable};
 
-pub use completions::Completions;
-pub use conventions::{positive_short_duration, secret_in, short_duration, unusable};
+use crate::server::Server;
+use crate::telemetry::logging;
 
 /// A XACML 3.0 policy decision point that speaks Altinn's authorization API.
 #[derive(Debug, Parser)]
@@ -63,8 +62,9 @@ pub fn run() -> ExitCode {
     run_with(|_| {})
 }
 
-/// As [`run`], and shows `started` the server if the command starts one.
-pub fn run_with(started: impl FnOnce(&crate::Server)) -> ExitCode {
+/// As [`run`], and calls `started` with the server if the command starts one.
+#[doc(hidden)]
+pub fn run_with(started: impl FnOnce(&Server)) -> ExitCode {
     let command = Command::parse();
     logging::start(match &command {
         Command::Serve(arguments) => arguments.log_format,

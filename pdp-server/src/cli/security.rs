@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{BoolishValueParser, NonEmptyStringValueParser};
+use pdp_tokens::{Authentication, KeySource, TokenSettings};
 
-use crate::{Authentication, DecisionRoute, KeySource, TlsFiles, TokenSettings};
+use crate::config::{DecisionRoute, TlsFiles};
 
 const DEFAULT_REFRESH_SECONDS: u64 = 300;
 

@@ -9,15 +9,21 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
+use pdp_audit::DecisionLogConfig;
+use pdp_commands::demo;
+use pdp_tokens::Authentication;
 use tokio::task::{JoinError, spawn_blocking};
 
 use super::security::{self, SecurityArguments};
 use super::signals::StopSignals;
-use crate::{
-    Authentication, Config, DataSettings, Limits, Server, Source, StartError, demo, transport,
-};
+use crate::config::{Config, DataSettings, Source};
+use crate::limits::Limits;
+use crate::net::transport;
+use crate::server::Server;
+use crate::start_error::StartError;
+use crate::telemetry::logging::LogFormat;
 
-/// Tokio panics when it cannot have its threads, so a slip of the keyboard is caught here.
+/// Tokio panics when it cannot have its threads, so a mistyped number is refused here.
 const MAX_THREADS: u64 = 1024;
 
 #[derive(Debug, clap::Args)]
@@ -64,7 +70,7 @@ pub(super) struct Arguments {
 
     /// The form of the server's own log on standard error
     #[arg(long, env = "PDP_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
-    pub(super) log_format: super::logging::LogFormat,
+    pub(super) log_format: LogFormat,
 
     #[command(flatten)]
     security: SecurityArguments,
@@ -130,12 +136,12 @@ impl Arguments {
         if self.decision_log_requests && self.decision_log.is_none() {
             return Err(Error::NoDecisionLog);
         }
-        let whole_requests = self.decision_log_requests;
+        let mut decision_log = self.decision_log.as_ref().map(DecisionLogConfig::new);
+        if let Some(log) = &mut decision_log {
+            log.whole_requests = self.decision_log_requests;
+        }
         Ok(Config {
-            decision_log: self
-                .decision_log
-                .clone()
-                .map(|path| crate::DecisionLogConfig { path, whole_requests }),
+            decision_log,
             listen: self.listen,
             threads: threads.unwrap_or(NonZeroUsize::MIN),
             max_body_bytes: self.max_body_bytes,

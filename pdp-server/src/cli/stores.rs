@@ -4,9 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 use std::{env, fmt, fs};
 
-use pdp_context::store::{Options, SettingsError, Store};
-
-use crate::PolicyStoreConfig;
+use pdp_stores::{Options, PolicyStoreConfig, SettingsError, Store};
 
 // The values are plain strings and are checked later, because clap repeats a value that it refuses.
 #[derive(clap::Args)]

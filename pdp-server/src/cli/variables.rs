@@ -44,7 +44,7 @@ fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
     (edits <= limit).then_some(nearest).or_else(|| related.min_by_key(|it| edit_distance(name, it)))
 }
 
-/// Levenshtein's.
+/// The Levenshtein distance.
 fn edit_distance(a: &str, b: &str) -> usize {
     let mut row: Vec<_> = (1..=b.len()).collect();
     for (done, of_a) in a.bytes().enumerate() {

@@ -7,10 +7,10 @@ use pdp_context::queries::AccessListQuestion;
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
+use super::state::State;
 use super::{body, loaded, media};
-use crate::state::State;
 
-/// Many times the three short pairs that a question has, and still quick to read.
+/// A request holds three short attributes. This limit is far above that, and still quick to read.
 const MAX_BODY_BYTES: usize = 32 * 1024;
 
 pub(super) async fn check(

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
-use crate::reload::Reloader;
+use crate::data::Reloader;
 
 /// Answers 200 also when some files do not load, for the changes to the others are in force.
 /// In a sealed directory that does not match, no change is.

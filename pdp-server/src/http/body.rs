@@ -1,26 +1,21 @@
-//! Request bodies: reading one within the limit, and getting rid of one that is not wanted.
+//! Reading a request body within the limits.
 
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::Poll;
-use std::time::Duration;
 
 use bytes::Bytes;
 use http_body_util::BodyExt;
-use hyper::Request;
 use hyper::body::{Body, Incoming};
-use hyper::header::EXPECT;
 
-use super::payload::guarded;
 use super::problem::Problem;
-use crate::quota::Share;
-use crate::state::State;
+use super::state::State;
+use crate::net::{Share, guarded};
 
-/// A longer body takes long enough to decide that the requests behind it would notice. It also
-/// counts against the quota of buffered bytes, which so cannot keep a small request out.
+/// A longer body takes long enough to decide that the requests behind it would notice. Only a
+/// longer body counts against the quota of buffered bytes, so a full quota never refuses a small one.
 pub(super) const LARGE_BYTES: usize = 32 << 10;
-const DISCARD_LIMIT: Duration = Duration::from_secs(5);
 
 /// The whole body, if it is within the server's limits and no longer than `limit`.
 pub(super) async fn read(
@@ -41,9 +36,9 @@ pub(super) async fn read(
     if body.is_end_stream() && first.len() <= limit.min(LARGE_BYTES) {
         return Ok(first);
     }
-    let patience = state.limits.body_timeout;
-    let whole = Box::pin(tokio::time::timeout(patience, read_rest(state, first, body, limit)));
-    whole.await.map_err(|_| Problem::SlowBody(patience))?
+    let body_timeout = state.network.limits.body_timeout;
+    let whole = Box::pin(tokio::time::timeout(body_timeout, read_rest(state, first, body, limit)));
+    whole.await.map_err(|_| Problem::SlowBody(body_timeout))?
 }
 
 async fn read_rest(
@@ -54,7 +49,7 @@ async fn read_rest(
 ) -> Result<Bytes, Problem> {
     // Both grow with what arrives: a declared length alone must not reserve memory.
     let (mut whole, mut share) =
-        (Vec::new(), Share::regardless(Arc::clone(&state.buffered_bytes), 0));
+        (Vec::new(), Share::regardless(Arc::clone(&state.network.buffered_bytes), 0));
     loop {
         if data.len() > limit - whole.len() {
             return Err(Problem::TooLarge(limit));
@@ -62,7 +57,7 @@ async fn read_rest(
         let counted = whole.len().max(LARGE_BYTES);
         whole.extend_from_slice(&data);
         if whole.len() > counted && !share.grow(whole.len() - counted) {
-            return Err(Problem::buffers_full(&state.buffered_bytes));
+            return Err(Problem::buffers_full(&state.network.buffered_bytes));
         }
         let next = if body.is_end_stream() { None } else { body.frame().await };
         let Some(frame) = next else { return Ok(guarded(whole.into(), share)) };
@@ -72,20 +67,6 @@ async fn read_rest(
 
 /// Refuses work that may give a large answer, while those that are held fill the quota.
 pub(super) fn require_room(state: &State) -> Result<(), Problem> {
-    let quota = &state.buffered_bytes;
+    let quota = &state.network.buffered_bytes;
     if quota.used() <= quota.limit() { Ok(()) } else { Err(Problem::buffers_full(quota)) }
-}
-
-/// Reads on for a while behind a refusal. Closing a socket with unread data resets it, and a caller
-/// that is still sending would see the reset and never the refusal.
-pub(crate) fn discard(request: Request<Incoming>) -> Option<impl Future<Output = ()>> {
-    // A caller that asks before it sends is listening for the answer.
-    if request.body().is_end_stream() || request.headers().contains_key(EXPECT) {
-        return None;
-    }
-    let mut body = request.into_body();
-    Some(async move {
-        let reading = async { while let Some(Ok(_)) = body.frame().await {} };
-        let _ = tokio::time::timeout(DISCARD_LIMIT, reading).await;
-    })
 }

@@ -4,8 +4,8 @@ use hyper::HeaderMap;
 use pdp_context::UserId;
 
 use super::problem::Problem;
+use super::state::State;
 use crate::auth::{Access, Identity, Refusal};
-use crate::state::State;
 
 pub(super) struct Caller(Identity);
 

@@ -7,16 +7,15 @@ use bytes::Bytes;
 use hyper::Request;
 use hyper::body::Incoming;
 use hyper::header::{CONTENT_TYPE, HeaderName};
+use pdp_audit::{Lines, decision_number};
 use pdp_context::live::Inquiry;
 use pdp_context::{Decided, Format, Observer, Pdp, Route};
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
+use super::state::State;
 use super::{body, loaded, media};
-use crate::decision_log::Lines;
-use crate::metrics;
-use crate::quota::Share;
-use crate::state::State;
+use crate::net::Share;
 
 /// A short body can ask for much work too. Past this, about a millisecond, it counts as large.
 const INLINE_STEPS: u64 = 500_000;
@@ -58,7 +57,7 @@ impl Observer for Record {
         if !decided.is_returned {
             return;
         }
-        if let Some(count) = self.results.get_mut(metrics::number(decided.outcome.decision)) {
+        if let Some(count) = self.results.get_mut(decision_number(decided.outcome.decision)) {
             *count += 1;
         }
         if let Some(lines) = &mut self.lines {

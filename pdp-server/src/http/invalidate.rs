@@ -10,8 +10,8 @@ use uuid::Uuid;
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
+use super::state::State;
 use super::{body, loaded};
-use crate::state::State;
 
 const MAX_BODY_BYTES: usize = 4096;
 

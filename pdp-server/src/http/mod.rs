@@ -10,39 +10,42 @@ mod invalidate;
 mod media;
 mod openapi;
 mod parties;
-mod payload;
 mod policies;
 mod problem;
 mod query;
 mod reply;
 mod roles;
 mod route;
+mod state;
 
 use hyper::body::Incoming;
 use hyper::{Method, Request};
 
-pub(crate) use self::body::discard;
 use self::caller::Caller;
 use self::problem::Problem;
-pub(crate) use self::problem::head_timeout;
-pub(crate) use self::reply::Reply;
+use self::reply::Reply;
 use self::route::{Endpoint, Found};
-use crate::listeners::Port;
-use crate::quota::Share;
-use crate::state::{Loaded, State};
+pub(crate) use self::state::State;
+use crate::data::Loaded;
+use crate::net::{Handler, Network, Port, Share};
 
-/// On a connection that `is_surplus`, only the probes are served. A refusal may leave a body unread.
-pub(crate) async fn answer(
-    state: &State,
-    port: Port,
-    is_surplus: bool,
-    request: &mut Request<Incoming>,
-) -> Reply {
-    let reply = dispatch(state, port, is_surplus, request).await.unwrap_or_else(|problem| {
-        state.metrics.refused(problem.status());
-        problem.into()
-    });
-    if request.method() == Method::HEAD { reply::without_body(reply) } else { reply }
+impl Handler for State {
+    fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// On a surplus connection, only the probes and the metrics are served.
+    async fn answer(&self, port: Port, is_surplus: bool, request: &mut Request<Incoming>) -> Reply {
+        let reply = dispatch(self, port, is_surplus, request).await.unwrap_or_else(|problem| {
+            self.metrics.refused(problem.status());
+            problem.into()
+        });
+        if request.method() == Method::HEAD { reply::without_body(reply) } else { reply }
+    }
+
+    fn head_timeout_response() -> String {
+        problem::head_timeout_response()
+    }
 }
 
 async fn dispatch(
@@ -54,9 +57,11 @@ async fn dispatch(
     let Found { endpoint, access, parameters } =
         Endpoint::find(port, request.method(), request.uri().path())?;
     let _place = match endpoint {
-        // An overloaded server must still be seen to live, and be looked into.
+        // An overloaded server must still answer probes and scrapes.
         Endpoint::Health | Endpoint::Ready | Endpoint::Metrics => None,
-        _ if is_surplus => return Err(Problem::overloaded(&state.connections, "connections")),
+        _ if is_surplus => {
+            return Err(Problem::overloaded(&state.network.connections, "connections"));
+        }
         _ => Some(
             Share::within(&state.requests, 1)
                 .ok_or_else(|| Problem::overloaded(&state.requests, "requests in flight"))?,
@@ -79,14 +84,14 @@ async fn dispatch(
         Endpoint::OpenApi => Ok(openapi::answer()),
         Endpoint::EntryPoint => Ok(entry_point::answer(request.headers())),
         Endpoint::Metrics => {
-            state.metrics.connections.set(state.connections.used() as i64);
+            state.metrics.connections.set(state.network.connections.used() as i64);
             state.metrics.requests_in_flight.set(state.requests.used() as i64);
-            state.metrics.buffered_bytes.set(state.buffered_bytes.used() as i64);
+            state.metrics.buffered_bytes.set(state.network.buffered_bytes.used() as i64);
             let text = state.metrics.render().map_err(|_| Problem::Aborted("scrape"))?;
             Ok(reply::new(&reply::METRICS, text.into()))
         }
         Endpoint::Health => Ok(reply::text("Healthy")),
-        Endpoint::Ready if state.is_draining() => Err(Problem::Draining),
+        Endpoint::Ready if state.network.is_draining() => Err(Problem::Draining),
         Endpoint::Ready => {
             state.guard.ready()?;
             loaded(state).map(|_| reply::text("Ready"))

@@ -7,8 +7,8 @@ use pdp_context::{PartyId, UserId};
 use super::caller::Caller;
 use super::problem::Problem;
 use super::reply::{self, Reply};
+use super::state::State;
 use super::{loaded, query};
-use crate::state::State;
 
 /// Writing a longer list would hold up the decisions on this thread.
 const INLINE_PARTIES: usize = 1000;

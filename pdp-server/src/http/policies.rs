@@ -10,8 +10,8 @@ use pdp_xacml::Quoted;
 
 use super::problem::Problem;
 use super::reply::{self, Reply};
+use super::state::State;
 use super::{body, loaded, media, query};
-use crate::state::State;
 
 /// The listing is open to anyone, so its requests are kept small.
 const MAX_LISTING_BYTES: usize = 256 << 10;

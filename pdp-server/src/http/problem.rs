@@ -11,9 +11,8 @@ use serde_json::json;
 use super::reply::{self, Reply};
 use super::route::Methods;
 use crate::auth::Refusal;
-use crate::quota::Quota;
-use crate::reload::Mismatch;
-use crate::uploads::UploadError;
+use crate::data::{Mismatch, UploadError};
+use crate::net::Quota;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Problem {
@@ -59,7 +58,7 @@ pub(super) enum Problem {
     #[error("the server is stopping")]
     Draining,
     #[error(transparent)]
-    LogFull(#[from] crate::decision_log::Full),
+    LogFull(#[from] pdp_audit::Full),
 }
 
 impl Problem {
@@ -71,7 +70,7 @@ impl Problem {
         Self::Overloaded(quota.limit(), what)
     }
 
-    /// For want of room in the quota of buffered bytes.
+    /// The quota of buffered bytes is used up.
     pub(super) fn buffers_full(quota: &Quota) -> Self {
         Self::overloaded(quota, "bytes in large bodies and answers")
     }
@@ -110,7 +109,7 @@ impl Problem {
 }
 
 /// The whole HTTP/1.1 response to a head that took too long.
-pub(crate) fn head_timeout() -> String {
+pub(super) fn head_timeout_response() -> String {
     let (status, details) = (Problem::SlowHead.status(), Problem::SlowHead.details());
     format!(
         "HTTP/1.1 {status}\r\nconnection: close\r\ncontent-type: application/problem+json\r\n\

@@ -5,10 +5,10 @@ use hyper::body::Body;
 use hyper::header::{CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
 use serde::Serialize;
 
-use super::payload::Payload;
 use super::problem::Problem;
+use crate::net::Payload;
 
-pub(crate) type Reply = Response<Payload>;
+pub(super) type Reply = Response<Payload>;
 
 pub(super) static JSON: HeaderValue = HeaderValue::from_static("application/json; charset=utf-8");
 pub(super) static XML: HeaderValue = HeaderValue::from_static("application/xml; charset=utf-8");

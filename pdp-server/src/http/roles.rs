@@ -8,8 +8,8 @@ use pdp_context::{PartyId, UserId};
 use super::caller::Caller;
 use super::problem::Problem;
 use super::reply::{self, Reply};
+use super::state::State;
 use super::{loaded, query};
-use crate::state::State;
 
 pub(super) async fn list(state: &State, caller: &Caller, uri: &Uri) -> Result<Reply, Problem> {
     let user = query::id(uri, "coveredByUserId")?;

@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 
 use super::problem::Problem;
 use crate::auth::Access;
-use crate::listeners::Port;
+use crate::net::Port;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Endpoint {
@@ -42,7 +42,7 @@ pub(super) struct Found {
     pub(super) parameters: Vec<String>,
 }
 
-/// Busiest first. A segment in braces is a parameter.
+/// The busiest routes come first. A segment in braces is a parameter.
 #[rustfmt::skip]
 pub(super) const ENDPOINTS: &[(&str, Methods, Access, Endpoint)] = &[
     ("/authorization/api/v1/authorize", Methods::Post, Access::Authorize, Endpoint::Decide(Route::Authorize)),

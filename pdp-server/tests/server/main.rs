@@ -30,6 +30,7 @@ mod seal;
 mod shared;
 mod startup;
 mod stays_text;
+#[cfg(feature = "stores")]
 mod stores;
 mod telemetry;
 mod upload;

@@ -54,6 +54,7 @@ fn a_line_has_the_audit_event_the_digest_and_the_request_id() {
 
     let policy = "policies/resources/ttdintegrasjonstest1/policy.xml";
     let digest = Sha256::digest(demo::files().find(|file| file.0 == policy).unwrap().1);
+    let digest: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
     let [mut line] = lines(&path).try_into().unwrap();
     line["created"].take().as_str().unwrap().parse::<jiff::Timestamp>().unwrap();
     let expected = json!({
@@ -61,7 +62,7 @@ fn a_line_has_the_audit_event_the_digest_and_the_request_id() {
         "decision": 0, "status": "ok", "sessionId": null, "subjectOrgCode": "", "subjectPartyUuid": null,
         "resource": "ttdintegrasjonstest1", "instanceId": "", "operation": "read", "subjectUserId": 2001,
         "systemId": null, "actingForOrg": null, "subjectParty": null, "subjectOrgNumber": null, "resourcePartyId": 52000001,
-        "policy": policy, "policyDigest": format!("sha256:{digest:x}"), "contextRequestJson": null,
+        "policy": policy, "policyDigest": format!("sha256:{digest}"), "contextRequestJson": null,
     });
     assert_eq!(line, expected);
 }

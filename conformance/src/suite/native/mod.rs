@@ -87,7 +87,7 @@ impl Reader {
 
     fn data(&mut self, file: &Path, name: &str) -> Result<Arc<Files>, SuiteError> {
         if name == "demo" {
-            let files = pdp_server::demo::files().map(|(path, content)| (path, content.into()));
+            let files = pdp_commands::demo::files().map(|(path, content)| (path, content.into()));
             return Ok(Arc::new(files.collect()));
         }
         let folder = beside(file, name);

@@ -41,6 +41,7 @@ mod plain;
 pub mod queries;
 mod route;
 pub mod stages;
+#[cfg(feature = "stores")]
 pub mod store;
 mod stored_policy;
 pub mod wire;

@@ -3,23 +3,46 @@
 //! `lexer` and `parser` turn an expression into `syntax`, and `evaluate` runs that on the `node`s
 //! of a `document`, within the decision's `budget`. The rest of the engine uses only this file.
 
+#[cfg(feature = "xpath")]
 mod axis;
+#[cfg(feature = "xpath")]
 mod budget;
+#[cfg(feature = "xpath")]
 mod comparison;
+#[cfg(feature = "xpath")]
 mod document;
+#[cfg(feature = "xpath")]
 mod evaluate;
+#[cfg(feature = "xpath")]
 mod functions;
+#[cfg(feature = "xpath")]
 mod lexer;
+#[cfg(feature = "xpath")]
 mod node;
+#[cfg(feature = "xpath")]
 mod parser;
+#[cfg(feature = "xpath")]
 mod syntax;
+#[cfg(not(feature = "xpath"))]
+mod unavailable;
+#[cfg(feature = "xpath")]
 mod value;
 
-use crate::{Arena, Individual, MAX_STEPS, MAX_XPATH_BYTES, Quoted, StatusCode, XPathScope};
+#[cfg(feature = "xpath")]
+use crate::{Arena, Individual};
+use crate::{MAX_STEPS, MAX_XPATH_BYTES, Quoted, StatusCode, XPathScope};
+#[cfg(feature = "xpath")]
 use budget::Budget;
+#[cfg(feature = "xpath")]
 use evaluate::Context;
+#[cfg(feature = "xpath")]
 use node::{Kind, Node};
+#[cfg(feature = "xpath")]
 use syntax::{Expression, SyntaxError};
+#[cfg(not(feature = "xpath"))]
+pub use unavailable::validate;
+#[cfg(not(feature = "xpath"))]
+pub(crate) use unavailable::{count, node_equal, node_match, select, split};
 
 /// How deeply brackets and parentheses may nest.
 const MAX_DEPTH: usize = 16;
@@ -60,6 +83,9 @@ pub enum XPathError {
     /// It takes more work than the decision has left.
     #[error("an XPath expression on this Content could take over {MAX_STEPS} steps")]
     TooMuchWork,
+    /// The crate was built without its feature `xpath`.
+    #[error("XPath is not available, because this build lacks the cargo feature `xpath`")]
+    Unavailable,
 }
 
 impl XPathError {
@@ -69,25 +95,29 @@ impl XPathError {
             Self::NotNodes(_) | Self::NotOneContext(_) | Self::BadContent(_) => {
                 StatusCode::SyntaxError
             }
-            Self::Invalid { .. } | Self::TooLong | Self::TooMuchWork => StatusCode::ProcessingError,
+            Self::Invalid { .. } | Self::TooLong | Self::TooMuchWork | Self::Unavailable => {
+                StatusCode::ProcessingError
+            }
         }
     }
 
     /// Whether it ends the whole decision: a limit, or a fault of the request.
     pub fn is_fatal(&self) -> bool {
-        matches!(self, Self::BadContent(_) | Self::TooLong | Self::TooMuchWork)
+        matches!(self, Self::BadContent(_) | Self::TooLong | Self::TooMuchWork | Self::Unavailable)
     }
 }
 
 type Result<T> = std::result::Result<T, XPathError>;
 
 /// Checks an expression without running it.
+#[cfg(feature = "xpath")]
 pub fn validate(text: &str, scope: XPathScope<'_>) -> Result<()> {
     Path { text, scope }.compile().map(drop)
 }
 
 /// The string values of the nodes that `path` selects, from the root or from the one node that
 /// `context` selects.
+#[cfg(feature = "xpath")]
 pub(crate) fn select(
     request: &Individual<'_>,
     path: Path<'_>,
@@ -114,16 +144,19 @@ pub(crate) fn select(
 }
 
 /// `xpath-node-count`.
+#[cfg(feature = "xpath")]
 pub(crate) fn count(request: &Individual<'_>, path: Path<'_>) -> Result<usize> {
     with_content(request, path, |root| Ok(path.nodes(root, Budget(request.arena()))?.len()))
 }
 
 /// `xpath-node-equal`: whether the two select one and the same node.
+#[cfg(feature = "xpath")]
 pub(crate) fn node_equal(request: &Individual<'_>, a: Path<'_>, b: Path<'_>) -> Result<bool> {
     overlap(request, a, b, |_| 1)
 }
 
 /// `xpath-node-match`: as [`node_equal`], or `b` selects an element or attribute below a node of `a`.
+#[cfg(feature = "xpath")]
 pub(crate) fn node_match(request: &Individual<'_>, a: Path<'_>, b: Path<'_>) -> Result<bool> {
     overlap(request, a, b, |kind| match kind {
         Kind::Element | Kind::Attribute => usize::MAX,
@@ -133,6 +166,7 @@ pub(crate) fn node_match(request: &Individual<'_>, a: Path<'_>, b: Path<'_>) -> 
 
 /// Whether `a` selects a node of `b` or an ancestor of one, within so many `generations`, of which
 /// the node itself is the first.
+#[cfg(feature = "xpath")]
 fn overlap(
     request: &Individual<'_>,
     a: Path<'_>,
@@ -157,6 +191,7 @@ fn overlap(
 }
 
 /// For each node that `path` selects in `content`, an expression that selects it alone.
+#[cfg(feature = "xpath")]
 pub(crate) fn split(content: &str, path: Path<'_>, arena: &Arena) -> Result<Vec<String>> {
     let (text, budget) = (path.text, Budget(arena));
     document::with_root(content, budget, |root| {
@@ -176,6 +211,7 @@ pub(crate) fn split(content: &str, path: Path<'_>, arena: &Arena) -> Result<Vec<
 
 /// Gives `read` the root of the content that `path` is about. Without content, the result is the
 /// default: no nodes, 0 or false.
+#[cfg(feature = "xpath")]
 fn with_content<T: Default>(
     request: &Individual<'_>,
     path: Path<'_>,
@@ -187,6 +223,7 @@ fn with_content<T: Default>(
     }
 }
 
+#[cfg(feature = "xpath")]
 impl<'a> Path<'a> {
     fn compile(self) -> Result<Expression<'a>> {
         parser::parse(self.text, self.scope).map_err(|error| match error {

@@ -96,6 +96,9 @@ impl Reader<'_> {
     }
 
     fn scope(&mut self, element: Element<'_>, category_attribute: &str) -> Result<Arc<str>> {
+        if cfg!(not(feature = "xpath")) {
+            return Err(element.error(crate::xpath::XPathError::Unavailable));
+        }
         let packed = element.xpath_scope(category_attribute)?;
         self.shared.scope_bytes += packed.len();
         if self.shared.scope_bytes > MAX_SCOPE_BYTES {
