@@ -129,6 +129,21 @@ fn the_key_decides_which_algorithms_count() {
 }
 
 #[test]
+fn each_algorithm_verifies_the_signed_message_and_no_other() {
+    use Algorithm::{ES256, ES384, EdDSA, PS256, PS384, PS512, RS256, RS384, RS512};
+    let curves = [("a", ES256), ("b", ES384), ("c", EdDSA)].map(|(id, it)| Signer::curve(id, it));
+    let site = Site::with_keys(&[FIRST.jwk(), curves[0].jwk(), curves[1].jwk(), curves[2].jwk()]);
+    let rsa = [RS256, RS384, RS512, PS256, PS384, PS512].map(|it| FIRST.using(it));
+    for signer in rsa.iter().chain(&curves) {
+        let (good, other) = (signer.good_token(), signer.token(json!({ "sub": "other" })));
+        site.authorize(&good).permits();
+        let (message, signature) =
+            (other.rsplit_once('.').unwrap().0, good.rsplit_once('.').unwrap().1);
+        site.authorize(&format!("{message}.{signature}")).refuses(401, "wrong signature");
+    }
+}
+
+#[test]
 fn a_scope_must_match_exactly() {
     let site = Site::new();
     for changes in [
