@@ -4,5 +4,6 @@
 
 mod derived;
 mod given;
+mod released;
 mod servers;
 mod world;

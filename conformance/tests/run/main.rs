@@ -11,6 +11,7 @@ mod comparison;
 mod exec;
 mod help;
 mod layouts;
+mod released;
 mod reports;
 mod servers;
 mod shared;

@@ -4,4 +4,5 @@
 mod budgets;
 mod formats;
 mod merging;
+mod released;
 mod runs;

@@ -4,5 +4,6 @@
 mod answers;
 mod harness;
 mod help;
+mod released;
 mod timing;
 mod worlds;
