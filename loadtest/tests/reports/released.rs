@@ -39,7 +39,7 @@ fn the_shards_add_up_as_they_did_in_the_release() {
     // The second shard sent late, which leaves the sum in doubt.
     assert_eq!(sum.status, 3, "{}", sum.said);
     let released = json!({
-        "requests": 40, "decisions": 40, "wrong": 0, "errors": 0, "rate": 40,
+        "requests": 40, "decisions": 40, "wrong": 0, "errors": 0, "rate": 40.0,
         "latency_us": {"p50": 3517, "p90": 12831, "p99": 19727},
         "service_us": {"p50": 1562, "p90": 4527, "p99": 14591},
         "send_lag_us": {"p50": 416, "p90": 7575, "p99": 18191},
