@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use pdp_context::live::{Maskinporten, Service};
+use pdp_upstream::{Maskinporten, Service};
 use serde_json::json;
 
 use crate::canned::Canned;

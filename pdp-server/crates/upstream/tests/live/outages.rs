@@ -3,8 +3,8 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use pdp_context::live::{self, FactKind};
 use pdp_loadtest::upstreams::{Behaviour, Call, Fault, Service};
+use pdp_upstream::{self as live, FactKind};
 use serde_json::json;
 
 use crate::canned::Canned;

@@ -1,4 +1,4 @@
-//! The simulated upstreams, and the server in front of them, over real sockets.
+//! The caches and the clients, in a server that stands in front of simulated upstreams.
 #![cfg(test)]
 
 mod bad_records;
@@ -17,5 +17,4 @@ mod rig;
 mod routes;
 mod sharing;
 mod signer;
-mod simulator;
 mod world;

@@ -3,8 +3,8 @@
 use std::thread;
 use std::time::Duration;
 
-use pdp_context::live::FactKind;
 use pdp_loadtest::upstreams::{Behaviour, Call, Fault, Service};
+use pdp_upstream::FactKind;
 use serde_json::{Value, json};
 
 use crate::client::eventually;

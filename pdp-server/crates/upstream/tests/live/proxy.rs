@@ -28,7 +28,7 @@ impl Proxy {
         let runtime = Runtime::new().unwrap();
         let listener = transport::listen(&runtime, "127.0.0.1:0".parse().unwrap()).unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
-        let client = pdp_context::outbound::client_for(&target.parse().unwrap()).build().unwrap();
+        let client = pdp_upstream::outbound::client_for(&target.parse().unwrap()).build().unwrap();
         let script = Arc::<Mutex<Option<Script>>>::default();
         let shared = Arc::clone(&script);
         let service = service_fn(move |request: Request<Incoming>| {
