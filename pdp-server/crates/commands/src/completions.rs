@@ -20,7 +20,8 @@ impl Completions {
         // The script goes into memory first, because `generate` panics when a write fails.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, &name, &mut script);
-        // For bash, clap spells a hyphen in the name in two ways, and then finds no subcommand's flags.
+        // Clap's script for bash spells a hyphen in the name in two ways, and then finds no
+        // subcommand's flags.
         let script = String::from_utf8_lossy(&script)
             .replace(&name.replace('-', "__subcmd__"), &name.replace('-', "__"));
         match io::stdout().write_all(script.as_bytes()) {

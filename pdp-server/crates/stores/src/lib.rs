@@ -28,5 +28,5 @@ pub fn policy_blobs(store: Store) -> Arc<dyn PolicyBlobs> {
     #[cfg(feature = "stores")]
     return Arc::new(store);
     #[cfg(not(feature = "stores"))]
-    match store.0 {}
+    store.into_blobs()
 }

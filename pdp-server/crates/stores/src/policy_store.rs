@@ -81,8 +81,8 @@ impl PolicyStore {
         locked(&self.outage).clone()
     }
 
-    /// Syncs on a thread of its own until the returned sender is dropped, and calls `on_change` after each
-    /// sync that nobody asked for and that changed a policy or a problem.
+    /// Syncs on a thread of its own until the returned sender is dropped. Calls `on_change` after
+    /// each sync that nobody asked for and that changed a policy or a problem.
     pub fn follow(self: Arc<Self>, on_change: impl Fn() + Send + 'static) -> io::Result<Syncs> {
         let (syncs, inbox) = mpsc::channel();
         (self.new_thread)("pdp-store").spawn(move || self.poll(&inbox, on_change))?;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use pdp_context::LoadError;
 use pdp_context::directory::Policies;
+use pdp_context::live::PolicyBlobs;
 
 #[derive(Debug, thiserror::Error)]
 #[error("this pdp-server was built without the cargo feature `stores`")]
@@ -31,9 +32,13 @@ impl Options {
 /// A blob store. There is none without the cargo feature `stores`.
 #[derive(Debug, Clone)]
 #[doc(hidden)]
-pub struct Store(pub(crate) Infallible);
+pub struct Store(Infallible);
 
 impl Store {
+    pub(crate) fn into_blobs(self) -> Arc<dyn PolicyBlobs> {
+        match self.0 {}
+    }
+
     pub fn new(_: &str, _: &Options, _: fn(&str) -> Option<String>) -> Result<Self, SettingsError> {
         Err(SettingsError)
     }

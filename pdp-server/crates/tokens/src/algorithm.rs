@@ -6,7 +6,7 @@ use serde::de::value::{Error, StrDeserializer};
 /// Each variant is spelt as its `alg`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 pub(crate) enum Algorithm {
-    // No key accepts HMAC. These three are read so that the refusal can name the algorithm as its cause.
+    // No key accepts HMAC. These three are read so that the refusal can blame the algorithm.
     HS256,
     HS384,
     HS512,

@@ -174,7 +174,7 @@ mod tests {
     use super::*;
     use crate::token::Kind;
 
-    /// This is a unit test because, from outside, a cache hit differs from a verification only in speed.
+    /// From outside, a cache hit differs from a verification only in speed.
     #[test]
     fn verified_tokens_are_remembered_while_the_keys_stay_the_same() {
         let pair = rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).unwrap();

@@ -73,6 +73,7 @@ impl Policies {
     }
 
     /// These policies, each under its org and app, and no others.
+    #[cfg(feature = "stores")]
     pub(crate) fn of_apps<'a>(
         apps: impl Iterator<Item = ((&'a str, &'a str), PolicyFile)>,
     ) -> Self {
