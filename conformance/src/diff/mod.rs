@@ -16,7 +16,7 @@ use std::time::Duration;
 
 use pdp_context::directory::OpenError;
 use pdp_context::{LoadError, Route};
-use pdp_server::cli::positive_short_duration as duration;
+use pdp_commands::positive_short_duration as duration;
 
 pub use self::report::Conclusion;
 use self::report::Report;
