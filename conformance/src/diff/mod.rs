@@ -14,9 +14,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use pdp_commands::positive_short_duration as duration;
 use pdp_context::directory::OpenError;
 use pdp_context::{LoadError, Route};
-use pdp_commands::positive_short_duration as duration;
 
 pub use self::report::Conclusion;
 use self::report::Report;

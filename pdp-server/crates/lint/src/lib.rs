@@ -73,3 +73,33 @@ pub fn check(paths: &[PathBuf]) -> Result<Report, PathError> {
     }
     Ok(report)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    #[test]
+    fn a_reference_that_accepts_no_version_is_told_which_there_are() {
+        let root = tempfile::tempdir().unwrap();
+        let write = |path: &str, id: &str, version: &str, inside: &str| {
+            let file = root.path().join("policies").join(path);
+            let set = format!(
+                r#"<PolicySet xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17" PolicySetId="{id}" Version="{version}"
+                PolicyCombiningAlgId="urn:oasis:names:tc:xacml:3.0:policy-combining-algorithm:deny-overrides">
+                <Target/>{inside}</PolicySet>"#
+            );
+            fs::create_dir_all(file.parent().unwrap()).unwrap();
+            fs::write(file, set).unwrap();
+        };
+        write("library/old.xml", "shared", "1", "");
+        write("library/new.xml", "shared", "2.0", "");
+        write(
+            "root/r.xml",
+            "r",
+            "1",
+            r#"<PolicySetIdReference Version="2">shared</PolicySetIdReference>"#,
+        );
+        let findings = crate::check(&[root.path().into()]).unwrap().diagnostics;
+        assert!(findings.iter().any(|it| it.message.ends_with("the library has: 2.0, 1")));
+    }
+}

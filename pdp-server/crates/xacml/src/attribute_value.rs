@@ -67,3 +67,12 @@ impl<'a> XPathScope<'a> {
         std::iter::from_fn(move || parts.next().zip(parts.next()))
     }
 }
+
+/// An XPath expression, with what it is read against.
+#[derive(Debug, Clone, Copy)]
+pub struct Path<'a> {
+    /// The expression.
+    pub text: &'a str,
+    /// Its category and namespaces.
+    pub scope: XPathScope<'a>,
+}

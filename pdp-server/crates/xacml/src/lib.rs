@@ -43,6 +43,7 @@ mod eval;
 mod function;
 mod library;
 mod limits;
+mod multiple;
 mod pattern;
 pub mod policy;
 mod prefetch;
@@ -70,10 +71,10 @@ pub use library::Library;
 #[doc(hidden)]
 pub use library::{RefusedPolicy, Unresolved};
 pub use limits::*;
+pub use multiple::{Combinations, Hierarchy};
 pub use policy::{Policy, PolicyError};
 pub use request::{
-    Attribute, Attributes, Combinations, Flaw, Hierarchy, Individual, References, Request,
-    RequestError, RequestErrorKind,
+    Attribute, Attributes, Flaw, Individual, References, Request, RequestError, RequestErrorKind,
 };
 pub use response::{Outcome, Status};
 pub use text::Position;

@@ -3,7 +3,6 @@
 mod cursor;
 mod individual;
 mod json;
-mod multiple;
 mod plain_json;
 mod references;
 mod spelling;
@@ -16,7 +15,6 @@ use std::fmt;
 use crate::value::Value;
 use crate::{AttributeValue, Category, DataType, MAX_REQUEST_ITEMS, Quoted};
 pub use individual::Individual;
-pub use multiple::{Combinations, Hierarchy};
 pub use references::References;
 
 /// A request for one or more decisions.
@@ -141,12 +139,12 @@ pub enum RequestErrorKind {
 
 impl RequestErrorKind {
     #[cold]
-    fn because(self, cause: impl fmt::Display) -> RequestError {
+    pub(crate) fn because(self, cause: impl fmt::Display) -> RequestError {
         RequestError { kind: self, message: cause.to_string() }
     }
 
     #[cold]
-    fn about(self, attribute_id: &str, cause: impl fmt::Display) -> RequestError {
+    pub(crate) fn about(self, attribute_id: &str, cause: impl fmt::Display) -> RequestError {
         self.because(format_args!("attribute {}: {cause}", Quoted(attribute_id)))
     }
 

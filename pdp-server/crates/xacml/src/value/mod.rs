@@ -14,9 +14,9 @@ use std::cmp::Ordering;
 
 use jiff::SignedDuration;
 
+use crate::attribute_value::Path;
 use crate::pattern::Pattern;
 use crate::text::parse_boolean;
-use crate::xpath::Path;
 use crate::{Arena, AttributeValue, DataType, Quoted};
 pub(crate) use moment::Moment;
 

@@ -28,6 +28,7 @@ mod unavailable;
 #[cfg(feature = "xpath")]
 mod value;
 
+pub use crate::attribute_value::Path;
 #[cfg(feature = "xpath")]
 use crate::{Arena, Individual};
 use crate::{MAX_STEPS, MAX_XPATH_BYTES, Quoted, StatusCode, XPathScope};
@@ -46,15 +47,6 @@ pub(crate) use unavailable::{count, node_equal, node_match, select, split};
 
 /// How deeply brackets and parentheses may nest.
 const MAX_DEPTH: usize = 16;
-
-/// An expression, with what it is read against.
-#[derive(Debug, Clone, Copy)]
-pub struct Path<'a> {
-    /// The expression.
-    pub text: &'a str,
-    /// Its category and namespaces.
-    pub scope: XPathScope<'a>,
-}
 
 /// Why an expression selects no nodes.
 #[derive(Debug, thiserror::Error)]

@@ -4,7 +4,7 @@
 use bumpalo::collections::Vec;
 use hashbrown::HashSet;
 
-use super::RequestErrorKind::{Failed, Invalid, TooLarge};
+use crate::request::RequestErrorKind::{Failed, Invalid, TooLarge};
 use crate::xpath::{self, Path};
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, MAX_DECISIONS, Quoted, RequestError,
