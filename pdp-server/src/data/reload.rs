@@ -45,7 +45,7 @@ enum Event {
     /// An operator's reload, which also says that the tables are whole.
     Confirm(oneshot::Sender<Arc<Report>>),
     /// An upload has been stored. The reply says whether it is in force.
-    Stored(Upload, oneshot::Sender<Result<(), UploadError>>),
+    Stored(Box<Upload>, oneshot::Sender<Result<(), UploadError>>),
     Stop,
 }
 
@@ -173,7 +173,7 @@ fn ask(events: &Sender<Event>, extent: Extent) -> oneshot::Receiver<Arc<Report>>
 fn enforce(events: &Sender<Event>, upload: Upload) -> Result<(), UploadError> {
     let (reply, outcome) = oneshot::channel();
     // If the thread is gone, `reply` is dropped and the receiver says so.
-    let _ = events.send(Event::Stored(upload, reply));
+    let _ = events.send(Event::Stored(Box::new(upload), reply));
     outcome.blocking_recv().unwrap_or(Err(UploadError::NotInForce))
 }
 
@@ -212,7 +212,7 @@ impl Follower {
                     }
                     Event::Stored(upload, reply) => {
                         extent.widen(Extent::policy(upload.path()));
-                        uploads.push((upload, reply));
+                        uploads.push((*upload, reply));
                     }
                     Event::Stop => return,
                 }

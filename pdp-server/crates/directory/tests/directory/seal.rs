@@ -78,7 +78,7 @@ fn a_table_or_a_manifest_that_is_cut_anywhere_is_refused() {
         let whole = fs::read_to_string(site.at(path)).unwrap();
         let needed = if path == MANIFEST { whole.trim_end() } else { &whole };
         for length in 0..needed.len() {
-            site.write(path, &whole[..length]);
+            site.write(path, whole.split_at(length).0);
             assert!(site.refusal().starts_with(path), "{path} cut at {length}");
         }
     }

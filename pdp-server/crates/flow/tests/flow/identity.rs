@@ -74,7 +74,7 @@ fn a_name_in_another_type_meets_the_deny() {
 
 #[test]
 fn an_id_under_its_other_name_meets_the_deny() {
-    let (instance, bare) = (format!("instance-id={FILLING}"), &FILLING[3..]);
+    let (instance, bare) = (format!("instance-id={FILLING}"), FILLING.trim_start_matches("50/"));
     let (new, old) = ("organization:identifier-no=900000050", "organizationnumber=900000050");
     for (denied, sent) in [
         (new, format!("resource=guarded {old}")),

@@ -194,7 +194,7 @@ impl Call<'_> {
 
 impl Answer {
     /// Whether the service refuses the question as one about nothing that it has.
-    pub(super) fn is_no_such_thing(self) -> bool {
+    pub(super) fn says_no_such_thing(self) -> bool {
         matches!(self.status, StatusCode::BAD_REQUEST | StatusCode::NOT_FOUND)
     }
 

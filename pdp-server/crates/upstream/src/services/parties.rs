@@ -27,7 +27,7 @@ pub(super) const REGISTER_PROBE: Probe = Probe {
 
 pub(super) const PROFILE_PROBE: Probe = Probe {
     call: |endpoint| endpoint.post(&["internal", "user"], &[], &json!({"userId": NO_SUCH_ID})),
-    is_healthy: Answer::is_no_such_thing,
+    is_healthy: Answer::says_no_such_thing,
 };
 
 #[derive(Deserialize)]

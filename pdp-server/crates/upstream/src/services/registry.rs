@@ -13,7 +13,7 @@ use crate::lookup::{Fact, PartyRecord};
 
 pub(super) const PROBE: Probe = Probe {
     call: |endpoint| endpoint.get(&["resource", NO_SUCH_UUID], &[]),
-    is_healthy: Answer::is_no_such_thing,
+    is_healthy: Answer::says_no_such_thing,
 };
 
 #[derive(Deserialize)]

@@ -11,7 +11,7 @@ use crate::lookup::Fact;
 
 pub(super) const PROBE: Probe = Probe {
     call: |endpoint| endpoint.get(&authinfo(&NO_SUCH_ID.to_string(), NO_SUCH_UUID), &[]),
-    is_healthy: Answer::is_no_such_thing,
+    is_healthy: Answer::says_no_such_thing,
 };
 
 fn authinfo<'a>(owner: &'a str, uuid: &'a str) -> [&'a str; 5] {

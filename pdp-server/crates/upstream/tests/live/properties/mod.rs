@@ -137,9 +137,9 @@ fn a_sealed_table_that_is_cut_permits_nothing_new() {
             let text = fs::read_to_string(&table).unwrap();
             let anywhere = rng.usize(..text.len());
             // A cut after a whole row is the one that no parser can notice.
-            let at_row = text[..anywhere].rfind('\n').map_or(0, |end| end + 1);
+            let at_row = text.split_at(anywhere).0.rfind('\n').map_or(0, |end| end + 1);
             let cut = if rng.bool() { anywhere } else { at_row };
-            fs::write(&table, &text[..cut]).unwrap();
+            fs::write(&table, text.split_at(cut).0).unwrap();
 
             let snapshot = if rng.bool() {
                 let _ = running.reload_confirmed();
@@ -171,7 +171,7 @@ fn spoil(call: &str, body: &str, rng: &mut Rng) -> (u16, String) {
         0..5 if call.contains("/register/") && nil_uuids != body => (200, nil_uuids),
         5 => (200, "<html>Back soon</html>".into()),
         6 => (200, rng.choice(["{}", "null", ""]).unwrap().into()),
-        7 => (200, body[..body.len() / 2].into()),
+        7 => (200, body.split_at(body.len() / 2).0.into()),
         _ => (rng.choice([400, 401, 403, 429, 500, 502, 503]).unwrap(), "{}".into()),
     }
 }
