@@ -89,7 +89,12 @@ pub(super) async fn answer(
         job.discard_attempt();
         match progress {
             Progress::FactPending => Box::pin(pdp.fetch(&mut job.inquiry)).await,
-            Progress::TooMuchWork if !is_large => is_large = true,
+            Progress::TooMuchWork if !is_large => {
+                is_large = true;
+                if job.inquiry.is_pending() {
+                    Box::pin(pdp.fetch(&mut job.inquiry)).await;
+                }
+            }
             _ => return Err(Problem::Aborted("decision")),
         }
     }

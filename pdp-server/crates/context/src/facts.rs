@@ -71,7 +71,7 @@ impl Pip for Facts<'_> {
         facts.user(key: UserKey<'_>) -> Lookup<Option<User>>;
         facts.may_miss_records() -> bool;
         facts.grants(holder: Holder, party: PartyId) -> Lookup<Option<&Grants>>;
-        facts.values<'a>(id: &'static str, about: About, found: impl FnMut(&'a str)) -> Lookup<()>;
+        facts.attribute_values<'a>(id: &'static str, about: About, found: impl FnMut(&'a str)) -> Lookup<()>;
         facts.estate_roles(user: UserId, party: PartyId) -> Lookup<&[Box<str>]>;
         facts.delegations<'a>(
             holder: Holder, party: PartyId, resource: &str, found: impl FnMut(&'a Delegation)
@@ -86,9 +86,9 @@ impl Pip for Facts<'_> {
         ) -> Lookup<Option<&'a PolicyFile>>;
         tables.data_element(id: Uuid) -> Lookup<Option<InstanceId>>;
         tables.end_user_system(id: &str) -> Lookup<Option<PartyId>>;
-        tables.org(code: &str) -> Lookup<Option<&ServiceOwner>>;
+        tables.service_owner_org(code: &str) -> Lookup<Option<&ServiceOwner>>;
         tables.is_address_secret(party: PartyId) -> Lookup<bool>;
-        tables.children(parent: &str) -> &[Box<str>];
-        tables.supply<'a>(request: &Individual<'a>) -> Supplied<'a>;
+        tables.resource_children(parent: &str) -> &[Box<str>];
+        tables.supplied_attributes<'a>(request: &Individual<'a>) -> Supplied<'a>;
     }
 }

@@ -88,7 +88,7 @@ impl Pdp {
     }
 
     /// Decides on the facts at hand. After [`Progress::FactPending`], await [`Pdp::fetch`] and try
-    /// again with the same `inquiry`.
+    /// again with the same `inquiry`. After [`Progress::TooMuchWork`], facts may be pending too.
     pub fn try_decide(
         &self,
         message: Message<'_>,
@@ -96,12 +96,10 @@ impl Pdp {
         observer: &mut impl Observer,
         inquiry: &mut Inquiry,
     ) -> Result<Progress, Unreadable> {
-        let progress = self.answer(message, out, observer, inquiry)?;
-        if progress == Progress::TooMuchWork {
-            // The next attempt sees the whole message, so all its facts are fetched together.
-            inquiry.discard_needs();
-        }
-        Ok(if inquiry.is_pending() { Progress::FactPending } else { progress })
+        Ok(match self.answer(message, out, observer, inquiry)? {
+            Progress::Answered if inquiry.is_pending() => Progress::FactPending,
+            progress => progress,
+        })
     }
 
     #[inline]

@@ -51,6 +51,6 @@ impl<P: Pip> Decider for Sources<'_, P> {
     }
 
     fn children(&self, resource: &str) -> &[Box<str>] {
-        self.pip.children(resource)
+        self.pip.resource_children(resource)
     }
 }

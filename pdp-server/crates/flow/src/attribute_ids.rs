@@ -71,3 +71,15 @@ pub(crate) const FACTS: &[&str] =
 pub(crate) const LISTS_OF_HOLDING: &[(&str, &str)] = &[(ESTATE_ROLE, "roles")];
 /// The lists that describe the subject's party, likewise.
 pub(crate) const LISTS_OF_PARTY: &[(&str, &str)] = &[(ACCESS_LIST, "access-lists")];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A list without a bit would never be looked up, and a Deny on it would never apply.
+    #[test]
+    fn every_list_has_a_bit_among_the_facts() {
+        assert!(FACTS.len() <= u32::BITS as usize);
+        assert!(LISTS_OF_HOLDING.iter().chain(LISTS_OF_PARTY).all(|(id, _)| FACTS.contains(id)));
+    }
+}

@@ -143,7 +143,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let (pip, mut outcome) = (self.pip, Ok(()));
         for &(id, table) in lists.iter().filter(|list| mentions.has(list.0)) {
             // All run before an error counts, so that their look-ups can be fetched together.
-            outcome = outcome.and(pip.values(id, about, |value| {
+            outcome = outcome.and(pip.attribute_values(id, about, |value| {
                 self.add(Origin::Table(table), AccessSubject, id, value)
             }));
         }

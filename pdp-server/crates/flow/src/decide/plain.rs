@@ -14,7 +14,7 @@ pub(crate) fn decide<'a>(
     request: &mut Individual<'a>,
     observer: &mut impl Observer,
 ) -> Decided<'a> {
-    let Supplied { certain, vanished } = pip.supply(request);
+    let Supplied { certain, vanished } = pip.supplied_attributes(request);
     supply(certain, request, observer);
     let mut outcome = evaluate(policies, request, observer);
     if outcome.decision == Decision::Permit {

@@ -28,7 +28,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let no_user = || self.reject(format_args!("{} needs a user", id::ACTING_FOR_ORG));
         let user = subject.user.ok_or_else(no_user)?;
         let unknown = || self.fail(format_args!("org {name} is not a known service owner"));
-        let service_owner = self.pip.org(org)?.ok_or_else(unknown)?;
+        let service_owner = self.pip.service_owner_org(org)?.ok_or_else(unknown)?;
         let has_party = resource.names_party || resource.names_party_uuid || resource.is_instance();
         if has_party && resource.party.is_none() {
             // An unidentified party could have a secret address.

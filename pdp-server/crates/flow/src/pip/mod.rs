@@ -41,7 +41,7 @@ impl LookupError {
     }
 }
 
-/// A source of facts. A look-up that a source does not provide fails.
+/// A source of facts. A look-up that it does not provide fails, but it need have no hierarchy of resources.
 pub trait Pip {
     /// The app and the state of an instance.
     fn instance(&self, id: InstanceId) -> Lookup<Option<&Instance>>;
@@ -92,7 +92,7 @@ pub trait Pip {
 
     /// Calls `found` with each value of the subject attribute `attribute`. A new fact that is a
     /// list of values needs no method of its own.
-    fn values<'a>(
+    fn attribute_values<'a>(
         &'a self,
         attribute: &'static str,
         _about: About,
@@ -112,7 +112,7 @@ pub trait Pip {
     }
 
     /// The service owner with this org code.
-    fn org(&self, _code: &str) -> Lookup<Option<&ServiceOwner>> {
+    fn service_owner_org(&self, _code: &str) -> Lookup<Option<&ServiceOwner>> {
         Err(LookupError::unknown("service owners"))
     }
 
@@ -122,13 +122,13 @@ pub trait Pip {
     }
 
     /// The resources directly below `parent`, for a request with a scope.
-    fn children(&self, _parent: &str) -> &[Box<str>] {
+    fn resource_children(&self, _parent: &str) -> &[Box<str>] {
         &[]
     }
 
     /// The attributes that a plain XACML request lacks, and the source has for it.
     #[doc(hidden)]
-    fn supply<'a>(&'a self, _request: &Individual<'a>) -> Supplied<'a> {
+    fn supplied_attributes<'a>(&'a self, _request: &Individual<'a>) -> Supplied<'a> {
         Supplied::default()
     }
 

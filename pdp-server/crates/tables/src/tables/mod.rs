@@ -198,7 +198,7 @@ impl Pip for Tables {
         Ok(self.access_lists.covers(member, resource, action))
     }
 
-    fn values<'a>(
+    fn attribute_values<'a>(
         &'a self,
         attribute: &'static str,
         about: About,
@@ -224,7 +224,7 @@ impl Pip for Tables {
         Ok(self.system_owner(id))
     }
 
-    fn org(&self, code: &str) -> Lookup<Option<&ServiceOwner>> {
+    fn service_owner_org(&self, code: &str) -> Lookup<Option<&ServiceOwner>> {
         Ok(self.service_owner(code))
     }
 
@@ -232,11 +232,11 @@ impl Pip for Tables {
         Ok(self.has_secret_address(party))
     }
 
-    fn children(&self, parent: &str) -> &[Box<str>] {
-        Tables::children(self, parent)
+    fn resource_children(&self, parent: &str) -> &[Box<str>] {
+        self.children(parent)
     }
 
-    fn supply<'a>(&'a self, request: &Individual<'a>) -> Supplied<'a> {
+    fn supplied_attributes<'a>(&'a self, request: &Individual<'a>) -> Supplied<'a> {
         plain::supply(self.attributes(), &self.retained.attributes, request)
     }
 }

@@ -44,12 +44,6 @@ impl Inquiry {
         !self.missing.is_empty()
     }
 
-    /// Forgets what the last attempt lacked, because it is to be made again in any case.
-    #[doc(hidden)]
-    pub fn discard_needs(&mut self) {
-        self.missing.clear();
-    }
-
     pub(super) fn note(&mut self, needs: impl IntoIterator<Item = Need>) {
         // After the last round the attempt is the answer. What it lacked has made results Indeterminate.
         if self.rounds < MAX_ROUNDS {

@@ -127,8 +127,12 @@ impl Remote<'_> {
                 let from = self.uuid(party);
                 to?.zip(from?).map(|(to, from)| Via::Uuids(to, from))
             }
-            Key::Values(_, holder, party) => {
-                let record = |id| Ok(self.record(PartyKey::Id(id))?.cloned().map(Box::new));
+            Key::Values(attribute, holder, party) => {
+                // Only persons have estates and heirs.
+                let counts =
+                    |it: &&PartyRecord| attribute != id::ESTATE_ROLE || it.person_id.is_some();
+                let record =
+                    |id| Ok(self.record(PartyKey::Id(id))?.filter(counts).cloned().map(Box::new));
                 let (holder, party): (Option<Lookup<_>>, Lookup<_>) =
                     (holder.map(record), record(party));
                 match (holder.transpose()?, party?) {
@@ -236,7 +240,7 @@ impl Pip for Remote<'_> {
         Ok(if let Fact::Grants(grants) = fact { Some(grants) } else { None })
     }
 
-    fn values<'a>(
+    fn attribute_values<'a>(
         &'a self,
         attribute: &'static str,
         about: About,
