@@ -30,8 +30,8 @@ mod value;
 
 pub use crate::attribute_value::Path;
 #[cfg(feature = "xpath")]
-use crate::{Arena, Individual};
-use crate::{MAX_STEPS, MAX_XPATH_BYTES, Quoted, StatusCode, XPathScope};
+use crate::{Arena, Individual, XPathScope};
+use crate::{MAX_STEPS, MAX_XPATH_BYTES, Quoted, StatusCode};
 #[cfg(feature = "xpath")]
 use budget::Budget;
 #[cfg(feature = "xpath")]
