@@ -62,10 +62,7 @@ impl Credentials {
                 .map(|(name, text)| (directory.join(name), text));
         // Never overwrite these files: they might be a real server's credentials.
         if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-            return Err(refuse(
-                path,
-                io::Error::other("the file exists, and credentials are never overwritten"),
-            ));
+            return Err(refuse(path, io::Error::other("it exists, and is never overwritten")));
         }
         let mut builder = DirBuilder::new();
         #[cfg(unix)]
