@@ -81,7 +81,7 @@ impl Pdp {
     ) -> Result<(), Unreadable> {
         let mut message = Message::new(route, format, body);
         message.step_budget = observer.patience();
-        if self.answer(message, out, observer, inquiry)? == Progress::TooMuchWork {
+        if self.try_decide(message, out, observer, inquiry)? == Progress::TooMuchWork {
             observer.gave_up();
         }
         Ok(())
@@ -96,28 +96,18 @@ impl Pdp {
         observer: &mut impl Observer,
         inquiry: &mut Inquiry,
     ) -> Result<Progress, Unreadable> {
-        Ok(match self.answer(message, out, observer, inquiry)? {
-            Progress::Answered if inquiry.is_pending() => Progress::FactPending,
-            progress => progress,
-        })
-    }
-
-    #[inline]
-    fn answer(
-        &self,
-        message: Message<'_>,
-        out: &mut Vec<u8>,
-        observer: &mut impl Observer,
-        inquiry: &mut Inquiry,
-    ) -> Result<Progress, Unreadable> {
         let Snapshot { policies, tables } = &**self.snapshot.load();
-        match self.live() {
+        let progress = match self.live() {
             // With nothing remote, the flow is compiled for the tables alone.
             None => pdp_flow::answer(policies, tables, message, out, observer),
             live => Facts::attempt(live, tables, inquiry, |facts| {
                 pdp_flow::answer(policies, facts, message, out, observer)
             }),
-        }
+        };
+        Ok(match progress? {
+            Progress::Answered if inquiry.is_pending() => Progress::FactPending,
+            progress => progress,
+        })
     }
 
     /// Fetches what the last attempt lacked.

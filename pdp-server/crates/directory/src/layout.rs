@@ -1,6 +1,7 @@
 //! What a path in the data directory means. Paths are relative to it, and separated by `/`.
 
 use pdp_flow::folder;
+pub(crate) use pdp_flow::folder::is_within;
 use pdp_tables::TABLE_NAMES;
 
 pub(crate) const TABLES: &str = "pip";
@@ -126,10 +127,6 @@ pub(crate) fn is_essential(path: &str) -> bool {
 
 pub(crate) fn below<'a>(path: &'a str, folder: &str) -> Option<&'a str> {
     path.strip_prefix(folder)?.strip_prefix('/')
-}
-
-pub(crate) fn is_within(path: &str, folder: &str) -> bool {
-    folder::holds(folder, path)
 }
 
 /// The org and app of an app's policy.

@@ -9,7 +9,7 @@ use crate::{Holder, Observer, Origin, PartyId, UserId};
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     pub(crate) fn add_facts(&mut self, enriched: &Enriched<'a>) -> Step<'a, ()> {
-        let (Enriched { resource, subject, policy, .. }, mentions) = (enriched, enriched.mentions);
+        let &Enriched { ref resource, ref subject, policy, mentions } = enriched;
         // The policy is seldom in the CPU's cache, so it is prefetched while the look-ups run.
         policy.policy().prefetch_outline();
         if let Some(party) = resource.party {

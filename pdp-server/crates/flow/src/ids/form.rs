@@ -101,6 +101,10 @@ fn is_plain_instance(text: &str) -> bool {
 
 /// Reads every spelling that .NET does, since the caller's other services may have done so.
 pub(crate) fn parse_uuid(text: &str) -> Option<Uuid> {
+    // The usual spellings need no allocation.
+    if let Ok(uuid) = Uuid::try_parse(text) {
+        return Some(uuid);
+    }
     if text.len() > 128 {
         return None;
     }

@@ -31,7 +31,7 @@ macro_rules! numeric_id {
         impl $name {
             /// `None` for 0, which Altinn writes where there is nobody.
             #[doc(hidden)]
- pub fn unless_placeholder(self) -> Option<Self> {
+            pub fn unless_placeholder(self) -> Option<Self> {
                 (self.0 != 0).then_some(self)
             }
         }

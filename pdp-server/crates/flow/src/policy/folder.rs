@@ -12,6 +12,6 @@ pub const LIBRARY: &str = "policies/library";
 pub const ROOT: &str = "policies/root";
 
 /// Whether `path` is `folder`, or lies below it.
-pub fn holds(folder: &str, path: &str) -> bool {
+pub fn is_within(path: &str, folder: &str) -> bool {
     path.strip_prefix(folder).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }

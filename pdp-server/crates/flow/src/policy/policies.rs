@@ -79,7 +79,7 @@ impl Policies {
     /// Whether `path`, relative to a data directory, is among the apps' policies.
     #[doc(hidden)]
     pub fn is_for_apps(path: &str) -> bool {
-        folder::holds(folder::APPS, path)
+        folder::is_within(path, folder::APPS)
     }
 }
 

@@ -44,7 +44,7 @@ impl StoredPolicy {
         }
         // In a store, the path of an app's policy can look like any other.
         let is_strict = app.is_none()
-            && [folder::ROOT, folder::LIBRARY].iter().any(|it| folder::holds(it, path));
+            && [folder::ROOT, folder::LIBRARY].iter().any(|it| folder::is_within(path, it));
         let parse = if is_strict { Policy::parse } else { Policy::parse_lenient };
         let policy =
             parse(&text, Some(wire::directive)).map_err(|e| refuse(e.position, e.cause))?;

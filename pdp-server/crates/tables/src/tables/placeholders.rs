@@ -16,37 +16,22 @@ trait Id {
     fn is_real(&self) -> bool;
 }
 
-impl Id for PartyId {
-    fn is_real(&self) -> bool {
-        self.0 != 0
-    }
+/// The flow says what a placeholder is among its own ids.
+macro_rules! as_in_the_flow {
+    ($($id:ty),*) => {$(
+        impl Id for $id {
+            fn is_real(&self) -> bool {
+                self.unless_placeholder().is_some()
+            }
+        }
+    )*};
 }
 
-impl Id for UserId {
-    fn is_real(&self) -> bool {
-        self.0 != 0
-    }
-}
+as_in_the_flow!(PartyId, UserId, InstanceId, Holder);
 
 impl Id for Uuid {
     fn is_real(&self) -> bool {
         !self.is_nil()
-    }
-}
-
-impl Id for InstanceId {
-    fn is_real(&self) -> bool {
-        self.owner.is_real() && self.uuid.is_real()
-    }
-}
-
-impl Id for Holder {
-    fn is_real(&self) -> bool {
-        match self {
-            Self::User(user) => user.is_real(),
-            Self::Party(party) => party.is_real(),
-            Self::SystemUser(uuid) => uuid.is_real(),
-        }
     }
 }
 
