@@ -51,10 +51,12 @@ mod credentials;
 mod figures;
 #[doc(hidden)]
 pub mod merge;
+mod recorder;
 #[doc(hidden)]
 pub mod report;
 pub mod results;
 pub mod run;
+mod signals;
 pub mod upstreams;
 #[doc(hidden)]
 pub mod verdict;

@@ -28,6 +28,14 @@ pub enum BudgetError {
         /// What is wrong with it.
         cause: RuleError,
     },
+    /// A rule for a scenario that the load does not have.
+    #[error("the budget {rule:?} names no scenario of this load, which has {known}")]
+    Scenario {
+        /// As written.
+        rule: String,
+        /// The scenarios that there are.
+        known: String,
+    },
     /// A file that cannot be read.
     #[error("{}: {cause}", path.display())]
     Unreadable {
@@ -98,6 +106,15 @@ impl Budgets {
         if !self.rules.contains(&rule) {
             self.rules.push(rule);
         }
+    }
+
+    /// Refuses a rule that names none of `scenarios`.
+    pub(crate) fn check_scenarios(&self, scenarios: &[String]) -> Result<(), BudgetError> {
+        let is_unknown =
+            |rule: &&Rule| rule.scenario.as_ref().is_some_and(|it| !scenarios.contains(it));
+        self.rules.iter().find(is_unknown).map_or(Ok(()), |rule| {
+            Err(BudgetError::Scenario { rule: rule.text.clone(), known: scenarios.join(", ") })
+        })
     }
 
     /// The strictest `regression` rule, as a fraction.

@@ -9,6 +9,8 @@ mod merge;
 mod outputs;
 mod progress;
 mod run;
+mod source;
+mod target;
 mod upstreams;
 mod world;
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::report::{Format, RenderError, Report};
+use crate::report::{Annex, Format, RenderError, Report};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct OutputArguments {
@@ -61,10 +61,18 @@ impl OutputArguments {
 
     /// Prints the summary and writes the files. If one file fails, the others are still written.
     pub(super) fn deliver(&self, report: &Report) -> Result<ExitCode, OutputError> {
+        self.deliver_with(report, &Annex::default())
+    }
+
+    pub(super) fn deliver_with(
+        &self,
+        report: &Report,
+        annex: &Annex,
+    ) -> Result<ExitCode, OutputError> {
         // Ignore a closed pipe, so that the files are still written and the exit status is right.
-        let _ = io::stdout().write_all(report.render(Format::Terminal)?.as_bytes());
+        let _ = io::stdout().write_all(report.render_with(annex, Format::Terminal)?.as_bytes());
         let write = |(path, format): (&Path, Format)| {
-            fs::write(path, report.render(format)?)
+            fs::write(path, report.render_with(annex, format)?)
                 .map_err(|cause| OutputError::Write { path: path.to_owned(), cause })
         };
         self.files().map(write).fold(Ok(()), Result::and)?;

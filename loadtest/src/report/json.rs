@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Report, Subject};
+use super::{Annex, Report, Subject};
 use crate::budget::Rule;
 use crate::results::{Histogram, Run, Tally};
 use crate::verdict::{Check, Judgement};
@@ -13,7 +13,7 @@ use crate::verdict::{Check, Judgement};
 /// The report's `format_version`. Raise it when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
 
-pub(super) fn render(report: &Report) -> serde_json::Result<String> {
+pub(super) fn render(report: &Report, annex: &Annex) -> serde_json::Result<String> {
     let body = match &report.subject {
         Subject::Run(run) => {
             merge_objects([figures(run), json!({ "run": serde_json::to_value(run)? })])
@@ -34,6 +34,7 @@ pub(super) fn render(report: &Report) -> serde_json::Result<String> {
         head,
         judgement_fields(&report.judgement),
         body,
+        Value::Object(annex.fields.clone()),
     ]))? + "\n")
 }
 

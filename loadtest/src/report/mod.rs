@@ -1,5 +1,6 @@
 //! Reports: a judged result as data, and the formats that it is written in.
 
+mod annex;
 mod chart;
 mod html;
 mod json;
@@ -13,8 +14,10 @@ use serde::Serialize;
 
 use crate::results::Run;
 use crate::verdict::Judgement;
+pub(crate) use annex::Annex;
 pub use json::{ReadError, Saved};
 use summary::Summary;
+pub(crate) use summary::Table;
 
 /// What was measured, and the verdict on it.
 #[derive(Debug, Clone, PartialEq)]
@@ -138,12 +141,16 @@ impl Report {
 
     /// Writes the report.
     pub fn render(&self, format: Format) -> Result<String, RenderError> {
+        self.render_with(&Annex::default(), format)
+    }
+
+    pub(crate) fn render_with(&self, annex: &Annex, format: Format) -> Result<String, RenderError> {
         Ok(match format {
-            Format::Terminal => text::terminal(&Summary::of(self)),
-            Format::Json => json::render(self)?,
+            Format::Terminal => text::terminal(&Summary::of(self, annex)),
+            Format::Json => json::render(self, annex)?,
             Format::Junit => junit::render(self),
-            Format::Markdown => text::markdown(&Summary::of(self)),
-            Format::Html => html::render(&Summary::of(self), &plots::of(&self.subject))?,
+            Format::Markdown => text::markdown(&Summary::of(self, annex)),
+            Format::Html => html::render(&Summary::of(self, annex), &plots::of(&self.subject))?,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! What the terminal, Markdown and HTML all say: a verdict, a few sentences, and tables.
 
-use super::{CapacitySummary, Ratio, Report, Subject, best_step};
+use super::{Annex, CapacitySummary, Ratio, Report, Subject, best_step};
 use crate::figures::{rate, time};
 use crate::results::{Histogram, Run, Tally};
 use crate::verdict::{Judgement, Verdict};
@@ -13,7 +13,8 @@ pub(super) struct Summary {
     pub(super) tables: Vec<Table>,
 }
 
-pub(super) struct Table {
+#[derive(Clone)]
+pub(crate) struct Table {
     pub(super) title: String,
     pub(super) head: Vec<&'static str>,
     /// How many columns, from the left, hold words. The rest hold figures.
@@ -24,13 +25,13 @@ pub(super) struct Table {
 const TIMES: [&str; 5] = ["p50", "p90", "p99", "p99.9", "max"];
 
 impl Summary {
-    pub(super) fn of(report: &Report) -> Self {
+    pub(super) fn of(report: &Report, annex: &Annex) -> Self {
         let Judgement { verdict, checks, reasons } = &report.judgement;
         let rows = checks
             .iter()
             .map(|it| vec![it.verdict.to_string(), it.name.clone(), it.observed.clone()]);
-        let mut tables = vec![table("Checks", &["verdict", "check", "observed"], 3, rows)];
-        let facts = match &report.subject {
+        let mut tables = vec![Table::new("Checks", &["verdict", "check", "observed"], 3, rows)];
+        let mut facts = match &report.subject {
             Subject::Run(run) => {
                 tables.extend(details(run, ""));
                 vec![load(run), outcome(run)]
@@ -56,6 +57,8 @@ impl Summary {
                     .into()
             }
         };
+        facts.extend(annex.facts.iter().cloned());
+        tables.extend(annex.tables.iter().cloned());
         tables.retain(|table| !table.rows.is_empty());
         Self {
             kind: report.subject.kind(),
@@ -67,17 +70,19 @@ impl Summary {
     }
 }
 
-fn table(
-    title: &str,
-    head: &[&'static str],
-    text_columns: usize,
-    rows: impl IntoIterator<Item = Vec<String>>,
-) -> Table {
-    Table {
-        title: title.to_owned(),
-        head: head.to_vec(),
-        text_columns,
-        rows: rows.into_iter().collect(),
+impl Table {
+    pub(crate) fn new(
+        title: &str,
+        head: &[&'static str],
+        text_columns: usize,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        Self {
+            title: title.to_owned(),
+            head: head.to_vec(),
+            text_columns,
+            rows: rows.into_iter().collect(),
+        }
     }
 }
 
@@ -155,8 +160,8 @@ fn details(run: &Run, title_suffix: &str) -> Vec<Table> {
     let latency_head = [&["scenario", "requests", "wrong", "errors"][..], &TIMES].concat();
     let parts_head = ["scenario", "service p50", "p99", "max", "send lag p50", "p99", "max"];
     let mut tables = vec![
-        table(&format!("Latency{title_suffix}"), &latency_head, 1, latency),
-        table(&format!("Service time and send lag{title_suffix}"), &parts_head, 1, parts),
+        Table::new(&format!("Latency{title_suffix}"), &latency_head, 1, latency),
+        Table::new(&format!("Service time and send lag{title_suffix}"), &parts_head, 1, parts),
     ];
     tables.extend(faults(run, title_suffix));
     tables
@@ -175,8 +180,13 @@ fn faults(run: &Run, title_suffix: &str) -> [Table; 2] {
         vec![it.scenario.clone(), it.line.to_string(), it.difference.clone(), it.request.clone()]
     });
     [
-        table(&format!("Errors{title_suffix}"), &["scenario", "side", "cause", "count"], 3, errors),
-        table(
+        Table::new(
+            &format!("Errors{title_suffix}"),
+            &["scenario", "side", "cause", "count"],
+            3,
+            errors,
+        ),
+        Table::new(
             &format!("Examples of wrong answers{title_suffix}"),
             &["scenario", "line", "difference", "request"],
             4,
@@ -201,7 +211,12 @@ fn search(steps: &[(Run, Judgement)]) -> Table {
         ];
         [&start[..], &times(&total.latency)].concat()
     });
-    table("Steps", &[&["verdict", "not kept", "asked", "achieved"][..], &TIMES].concat(), 2, rows)
+    Table::new(
+        "Steps",
+        &[&["verdict", "not kept", "asked", "achieved"][..], &TIMES].concat(),
+        2,
+        rows,
+    )
 }
 
 fn comparison(ratios: &[Ratio]) -> Table {
@@ -215,7 +230,7 @@ fn comparison(ratios: &[Ratio]) -> Table {
             rounds.to_string(),
         ]
     });
-    table(
+    Table::new(
         "Candidate over baseline",
         &["measure", "ratio", "confidence interval", "change", "rounds"],
         1,

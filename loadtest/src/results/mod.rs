@@ -1,12 +1,14 @@
 //! What a run measured, as data. Verdicts and reports are functions of it.
 
 mod histogram;
+mod notes;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 pub use histogram::Histogram;
+pub(crate) use notes::{Measurement, Notes};
 
 /// How many wrong answers a run keeps as examples.
 #[doc(hidden)]

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use tokio::time::MissedTickBehavior;
 
 use super::Shared;
-use super::connection::Connection;
-use super::recorder::{Outcome, Times};
+use super::connection::{Connection, Message};
 use super::users::{Phases, next_phase};
+use crate::recorder::{Outcome, Times};
 use crate::workload::BackgroundTask;
 
 pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases: Phases) {
@@ -16,7 +16,7 @@ pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases
         BackgroundTask::Invalidate => ("invalidate", Duration::from_secs(1)),
         BackgroundTask::Upload(_) => ("upload", Duration::from_millis(100)),
     };
-    let (mut request, mut round) = (Vec::new(), 0);
+    let mut round = 0;
     while let Some((phase, guard)) = next_phase(&mut phases).await {
         drop(guard);
         let Some(target) = shared.setup.targets.get(phase.plan.target) else { continue };
@@ -31,9 +31,9 @@ pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases
             // The phase waits for a task that is running, but not for the next tick.
             let Some(_guard) = phase.enter() else { break };
             round += 1;
-            match &task {
+            let (path, media_type, body) = match &task {
                 BackgroundTask::Invalidate => {
-                    target.write("/admin/invalidate", "application/json", "{}", &mut request)
+                    ("/admin/invalidate".to_owned(), "application/json", "{}".to_owned())
                 }
                 BackgroundTask::Upload(policies) => {
                     let Some((org, app, policy)) = policies.get(round % policies.len().max(1))
@@ -47,28 +47,19 @@ pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases
                     // stays the same.
                     let rules = policy.split("<!-- upload ").next().unwrap_or_default();
                     let policy = format!("{rules}<!-- upload {round} -->");
-                    target.write(
-                        &format!("/authorization/api/v1/policies?{query}"),
-                        "application/xml",
-                        &policy,
-                        &mut request,
-                    );
+                    (format!("/authorization/api/v1/policies?{query}"), "application/xml", policy)
                 }
-            }
+            };
+            let message =
+                Message { path: &path, media_type, body: &body, place: None, turn: round as u64 };
             let sent = Instant::now();
-            let outcome = match connection.exchange(target, &request, shared.setup.timeout).await {
+            let outcome = match connection.exchange(target, message, shared.setup.timeout).await {
                 Ok(_) => Outcome::Right(0),
-                Err(fault) => Outcome::Failed(fault),
+                Err(fault) => Outcome::Failed(fault.into()),
             };
             phase.recorder().background_task(
                 name,
-                Times {
-                    planned: sent,
-                    free: sent,
-                    free_at_best: sent,
-                    sent,
-                    answered: Instant::now(),
-                },
+                Times::unplanned(sent, Instant::now()),
                 &outcome,
             );
             done += 1;

@@ -11,6 +11,7 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf};
 use tokio::net::TcpStream;
 
 use super::Target;
+use crate::recorder::Failure;
 
 /// A server may close a connection that has been idle this long just as a request is sent.
 const IDLE_THRESHOLD: Duration = Duration::from_secs(1);
@@ -33,14 +34,18 @@ pub(super) enum Fault {
     Malformed,
     #[error("HTTP {0}")]
     Status(u16),
-    #[error("Indeterminate with processing-error")]
-    Undecided,
 }
 
 impl Fault {
     /// Whether the generator or its settings are at fault, and not the server.
-    pub(super) fn is_client_error(&self) -> bool {
+    fn is_client_error(&self) -> bool {
         matches!(self, Self::Socket(_) | Self::Tls(_) | Self::Status(400..=407 | 409..=428 | 430..=499))
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Self { cause: fault.to_string(), is_client_error: fault.is_client_error(), answer: None }
     }
 }
 
@@ -50,12 +55,26 @@ impl From<io::Error> for Fault {
     }
 }
 
+/// One POST.
+#[derive(Clone, Copy)]
+pub(super) struct Message<'a> {
+    /// Below the server's base URL.
+    pub(super) path: &'a str,
+    pub(super) media_type: &'a str,
+    pub(super) body: &'a str,
+    /// The request's index in the workload and the workload's size, or `None` for a background task.
+    pub(super) place: Option<(usize, usize)>,
+    /// A number that differs from one send to the next.
+    pub(super) turn: u64,
+}
+
 trait Stream: AsyncRead + AsyncWrite + Unpin + Send {}
 impl<T: AsyncRead + AsyncWrite + Unpin + Send> Stream for T {}
 
 #[derive(Default)]
 pub(super) struct Connection {
     stream: Option<Box<dyn Stream>>,
+    request: Vec<u8>,
     /// What has been read of the current answer.
     buffer: Vec<u8>,
     last_used: Option<Instant>,
@@ -85,20 +104,21 @@ impl Connection {
     pub(super) async fn exchange(
         &mut self,
         target: &Target,
-        request: &[u8],
+        message: Message<'_>,
         timeout: Duration,
     ) -> Result<&[u8], Fault> {
+        target.write(message.path, message.media_type, message.body, &mut self.request);
         let now = Instant::now();
         let was_idle = self.last_used.replace(now).is_none_or(|last| now - last > IDLE_THRESHOLD);
         let exchanging = async {
             if let Some(stream) = self.stream.take_if(is_reusable) {
-                match self.round_trip(stream, request).await {
+                match self.round_trip(stream).await {
                     Err(Fault::Broken(_)) if was_idle && self.buffer.is_empty() => {}
                     answered => return answered,
                 }
             }
             self.stream = None;
-            self.round_trip(connect(target).await?, request).await
+            self.round_trip(connect(target).await?).await
         };
         match tokio::time::timeout(timeout, exchanging).await.map_err(|_| Fault::Timeout)?? {
             (200, body) => Ok(self.buffer.get(body).unwrap_or_default()),
@@ -109,11 +129,10 @@ impl Connection {
     async fn round_trip(
         &mut self,
         mut stream: Box<dyn Stream>,
-        request: &[u8],
     ) -> Result<(u16, std::ops::Range<usize>), Fault> {
         let buffer = &mut self.buffer;
         buffer.clear();
-        stream.write_all(request).await?;
+        stream.write_all(&self.request).await?;
         stream.flush().await?;
         let head = loop {
             match read_head(buffer)? {

@@ -7,7 +7,6 @@
 mod background_tasks;
 mod connection;
 mod phase;
-mod recorder;
 mod target;
 mod users;
 
@@ -64,8 +63,6 @@ pub enum RunError {
 struct Shared {
     setup: Setup,
     workload: Arc<Workload>,
-    /// For each request, the hash of the last answer that was read and found right.
-    verified: Box<[std::sync::atomic::AtomicU64]>,
     connected_users: AtomicUsize,
     runtime: std::sync::OnceLock<tokio::runtime::Handle>,
 }
@@ -96,11 +93,9 @@ impl Session {
     /// Checks that every server takes connections, and starts the users.
     pub fn start(setup: Setup, workload: Arc<Workload>) -> Result<Self, RunError> {
         setup.targets.iter().try_for_each(|target| target.probe(setup.timeout))?;
-        let verified = workload.entries().iter().map(|_| Default::default()).collect();
         let shared = Arc::new(Shared {
             setup,
             workload,
-            verified,
             connected_users: AtomicUsize::new(0),
             runtime: Default::default(),
         });

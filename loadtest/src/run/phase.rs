@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use tokio::sync::Semaphore;
 
-use super::recorder::Recorder;
 use super::{Plan, Shared};
+use crate::recorder::{Outline, Recorder};
 use crate::results::{Load, Run, Shard};
 
 /// Overdue requests are still sent for this long after the end. The rest count as unsent.
@@ -58,15 +58,14 @@ impl Phase {
         mut progress: impl FnMut(Progress),
     ) -> Run {
         let (guard, over) = mpsc::channel();
-        let (started, cpu_before) =
-            (SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(), cpu_time());
+        let cpu_before = cpu_time();
         let unparked_before = unparked_time(shared);
         let phase = Arc::new(Self {
             plan,
             shard: shared.setup.shard,
             due: Semaphore::new(0),
             taken: AtomicU64::new(0),
-            recorder: Mutex::new(Recorder::new(&shared.workload)),
+            recorder: Mutex::new(Recorder::new(Instant::now(), &shared.workload.scenarios)),
             participants: Mutex::new(Some(guard)),
             start: Instant::now(),
         });
@@ -87,33 +86,18 @@ impl Phase {
         // Nothing is ever sent, so this returns when the last user has left.
         let _ = over.recv();
 
-        let recorder = std::mem::take(&mut *phase.recorder());
-        Run {
+        let outline = Outline {
             url,
             load: plan.load,
-            shards: vec![phase.shard],
+            shard: phase.shard,
             connections: shared.setup.connections,
-            started: started.as_secs_f64(),
-            duration: plan.duration.as_secs_f64(),
-            elapsed: recorder.last_answer.max(paced).as_secs_f64(),
+            duration: plan.duration,
+            lasted: paced,
             unsent: released.saturating_sub(phase.taken.load(Relaxed)),
             interrupted,
-            scenarios: shared
-                .workload
-                .scenarios
-                .iter()
-                .cloned()
-                .zip(recorder.scenarios)
-                .filter(|it| it.1.requests > 0)
-                .collect(),
-            chores: recorder.background_tasks,
-            timeline: recorder.timeline,
-            generator: crate::results::Generator {
-                busy: busy / shared.setup.threads as f64,
-                delay: recorder.delay,
-            },
-            examples: recorder.examples,
-        }
+            busy: busy / shared.setup.threads as f64,
+        };
+        phase.recorder().finish(outline).run
     }
 
     /// Releases each request when it is due. Returns how many were released, and whether a signal

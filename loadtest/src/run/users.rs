@@ -9,16 +9,11 @@ use goose::config::GooseConfiguration;
 use goose::goose::TransactionFunction;
 use goose::prelude::{GooseAttack, GooseUser, Scenario, Transaction, TransactionResult};
 use tokio::sync::watch;
-use xxhash_rust::xxh3::xxh3_64;
 
-use super::connection::{Connection, Fault};
+use super::connection::{Connection, Message};
 use super::phase::Phase;
-use super::recorder::{Outcome, Times};
 use super::{Shared, background_tasks};
-use crate::workload::{Entry, Expect, Route};
-
-/// A longer answer is read on another thread, so that it does not delay the other users' clocks.
-const LARGE_ANSWER_BYTES: usize = 64 << 10;
+use crate::recorder::{Asked, Outcome, Times};
 
 pub(super) type Phases = watch::Receiver<Option<Arc<Phase>>>;
 
@@ -95,17 +90,22 @@ async fn enforce(
         connections.push((target, connection));
     }
     shared.connected_users.fetch_add(1, Relaxed);
-    let mut request = Vec::new();
     while let Some((phase, _guard)) = next_phase(&mut phases).await {
         let Some((target, connection)) = connections.get_mut(phase.plan.target) else { continue };
         let (mut free, mut free_at_best) = (phase.start, phase.start);
         while let Some(turn) = phase.turn().await {
             let index = workload.pick(turn.number);
             let Some(entry) = workload.entries().get(index) else { continue };
-            target.write(path(entry.route), "application/json", &entry.body, &mut request);
+            let message = Message {
+                path: entry.path(),
+                media_type: entry.media_type(),
+                body: &entry.body,
+                place: Some((index, workload.entries().len())),
+                turn: turn.number,
+            };
 
             let sent = Instant::now();
-            let answer = connection.exchange(target, &request, setup.timeout).await;
+            let answer = connection.exchange(target, message, setup.timeout).await;
             let times = Times {
                 planned: turn.planned.unwrap_or(sent),
                 free,
@@ -116,12 +116,16 @@ async fn enforce(
             (free, free_at_best) = (times.answered, times.answered_at_best());
 
             let outcome = match answer {
-                Ok(answer) => check(&shared, index, entry, answer).await,
-                Err(fault) => Outcome::Failed(fault),
+                Ok(answer) => workload.check(entry, answer).await,
+                Err(fault) => Outcome::Failed(fault.into()),
             };
             let scenario = workload.scenarios.get(entry.scenario).map_or("", String::as_str);
-            phase.recorder().request(phase.start, scenario, entry, times, &outcome);
-            let is_right = matches!(outcome, Outcome::Right(_));
+            phase.recorder().request(
+                Asked { scenario: entry.scenario, line: entry.line, request: &entry.body },
+                times,
+                &outcome,
+            );
+            let is_right = outcome.is_good();
             user.record_custom_request_duration(
                 "POST",
                 scenario,
@@ -138,44 +142,4 @@ async fn enforce(
         }
     }
     Ok(())
-}
-
-fn path(route: Route) -> &'static str {
-    match route {
-        Route::Authorize => "/authorization/api/v1/authorize",
-        Route::Decision => "/authorization/api/v1/decision",
-    }
-}
-
-/// Checks an answer. If its hash equals that of the last right answer to this request, it is not
-/// parsed again.
-async fn check(shared: &Shared, index: usize, entry: &Entry, answer: &[u8]) -> Outcome {
-    let (hash, verified) = (xxh3_64(answer) | 1, shared.verified.get(index));
-    if verified.is_some_and(|known| known.load(Relaxed) == hash) {
-        return Outcome::Right(entry.expect.0.len());
-    }
-    let expects_outages = shared.workload.expects_outages;
-    let outcome = if answer.len() < LARGE_ANSWER_BYTES {
-        read(&entry.expect, answer, expects_outages)
-    } else {
-        let (expect, answer) = (Arc::clone(&entry.expect), answer.to_vec());
-        let reading = tokio::task::spawn_blocking(move || read(&expect, &answer, expects_outages));
-        reading.await.unwrap_or_else(|error| {
-            Outcome::Wrong(format!("the answer could not be checked: {error}"))
-        })
-    };
-    if let (Outcome::Right(_), Some(known)) = (&outcome, verified) {
-        known.store(hash, Relaxed);
-    }
-    outcome
-}
-
-fn read(expect: &Expect, answer: &[u8], expects_outages: bool) -> Outcome {
-    match expect.difference(answer) {
-        None => Outcome::Right(expect.0.len()),
-        Some(_) if expects_outages => expect
-            .difference_in_outage(answer)
-            .map_or(Outcome::Failed(Fault::Undecided), Outcome::Wrong),
-        Some(difference) => Outcome::Wrong(difference),
-    }
 }

@@ -1,10 +1,13 @@
 //! The requests of a run, each with its right answer, read from JSON Lines.
 
+mod check;
 mod expected;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -83,6 +86,22 @@ pub struct Entry {
     pub body: Box<str>,
     /// The right answer.
     pub expect: Arc<Expect>,
+    /// The hash of the last answer that was read and found right.
+    verified: AtomicU64,
+}
+
+impl Entry {
+    /// Where it is sent, below the server's base URL.
+    pub(crate) fn path(&self) -> &str {
+        match self.route {
+            Route::Authorize => "/authorization/api/v1/authorize",
+            Route::Decision => "/authorization/api/v1/decision",
+        }
+    }
+
+    pub(crate) fn media_type(&self) -> &'static str {
+        "application/json"
+    }
 }
 
 /// The requests of a run, and how they are mixed.
@@ -95,6 +114,11 @@ pub struct Workload {
     pub(crate) background_tasks: Vec<BackgroundTask>,
     /// Whether a failed look-up counts as a server error instead of a wrong answer.
     pub(crate) expects_outages: bool,
+    /// For a decision log: each request's time after the first, and its index, in the order of
+    /// those times. Empty for other sources.
+    pub(crate) recording: Vec<(Duration, usize)>,
+    /// Sentences for the report, on what was skipped or derived.
+    pub(crate) remarks: Vec<String>,
 }
 
 /// A requests file or a choice of scenarios that cannot be used.
@@ -141,6 +165,8 @@ impl Workload {
             scenarios: Vec::new(),
             background_tasks: Vec::new(),
             expects_outages: false,
+            recording: Vec::new(),
+            remarks: Vec::new(),
         };
         let mut known = std::collections::BTreeSet::new();
         let mut answers = HashMap::new();
@@ -166,6 +192,7 @@ impl Workload {
                     route: line.route,
                     body,
                     expect: Arc::clone(expect),
+                    verified: AtomicU64::new(0),
                 });
                 workload.cumulative.push(workload.cumulative.last().unwrap_or(&0.0) + line.weight);
             }

@@ -1,0 +1,34 @@
+//! Stops the load on a signal, so that the reports can still be written.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Once};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+static IS_STOPPED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// Makes Ctrl-C stop the load.
+pub(crate) fn catch_interrupt() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| catch(SIGINT));
+}
+
+/// Makes SIGTERM stop the load too. Only commands do this: a library must leave it to its program.
+pub(crate) fn catch_termination() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| catch(SIGTERM));
+    catch_interrupt();
+}
+
+/// Whether a signal has come.
+pub(crate) fn is_stopped() -> bool {
+    IS_STOPPED.load(Ordering::Relaxed)
+}
+
+/// A second signal ends the process at once.
+fn catch(signal: i32) {
+    // If the handlers cannot be set, the signal ends the process as it would without them.
+    let _ = flag::register_conditional_default(signal, Arc::clone(&IS_STOPPED))
+        .and_then(|_| flag::register(signal, Arc::clone(&IS_STOPPED)));
+}
