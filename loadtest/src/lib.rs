@@ -3,6 +3,7 @@
 //! These parts are meant for use in your own tests. A [`world`] has data for the server and a
 //! [`workload`] of requests with their right answers. A [`run`] sends them and returns its
 //! [`results`]. [`upstreams`] simulates the services that such a PDP gets its facts from.
+//! [`journeys`] are Goose scenarios that go through the enforcement point.
 //!
 //! For budgets, reports, capacity searches and comparisons, use the `pdp-loadtest` command. The
 //! modules that implement them are hidden from these docs.
@@ -49,6 +50,7 @@ pub mod compare;
 pub mod cpu;
 mod credentials;
 mod figures;
+pub mod journeys;
 #[doc(hidden)]
 pub mod merge;
 mod recorder;
@@ -62,3 +64,6 @@ pub mod upstreams;
 pub mod verdict;
 pub mod workload;
 pub mod world;
+
+#[doc(inline)]
+pub use cli::journeys::run_journeys;

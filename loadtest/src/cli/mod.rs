@@ -4,6 +4,7 @@ mod budgets;
 mod capacity;
 mod compare;
 mod credentials;
+pub(crate) mod journeys;
 mod load;
 mod merge;
 mod outputs;
@@ -32,6 +33,8 @@ enum Command {
     World(world::Arguments),
     /// Send load to a server, check every answer, and judge it against budgets
     Run(Box<run::Arguments>),
+    /// Play users with Goose, through the enforcement point, and check every step
+    Journeys(Box<journeys::Arguments>),
     /// Search for the highest rate that keeps the budget
     Capacity(Box<capacity::Arguments>),
     /// Check whether a request costs more on a candidate server than on a baseline
@@ -52,9 +55,13 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let command = Command::parse();
+    // A process has one logger, and Goose's options need it to be Goose's.
+    if !matches!(command, Command::Journeys(_)) {
     tracing_subscriber::fmt().with_writer(io::stderr).with_ansi(io::stderr().is_terminal()).init();
+    }
     match command {
         Command::Run(arguments) => run::run(&arguments).unwrap_or_else(unusable),
+        Command::Journeys(arguments) => journeys::run_standard(*arguments),
         Command::Credentials(arguments) => credentials::run(&arguments).unwrap_or_else(unusable),
         Command::Capacity(arguments) => capacity::run(&arguments).unwrap_or_else(unusable),
         Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),

@@ -8,6 +8,7 @@ use pdp_server::cli::short_duration;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::added_rows::AddedRow;
 use super::answer::{Answer, HttpError, Outcome};
 use super::http::State;
 use super::{Behaviour, ErrorRate, Fault, Service};
@@ -26,6 +27,10 @@ pub(super) async fn answer(state: &State, method: &Method, route: &str, body: &[
         (&Method::GET, "calls") => return Ok(calls(state)),
         (&Method::DELETE, "calls") => state.counts.reset(),
         (&Method::POST, "behaviour") => set_behaviour(state, body)?,
+        (&Method::GET, "rows") => return Ok(Answer::json(&state.added.counts())),
+        (&Method::PUT, "rows") => state.added.put(row(body)?),
+        (&Method::DELETE, "rows") if body.is_empty() => state.added.clear(),
+        (&Method::DELETE, "rows") => state.added.remove(&row(body)?),
         (&Method::POST, "reload") => {
             let source = Arc::clone(&state.source);
             let reloaded = tokio::task::spawn_blocking(move || source.reload()).await;
@@ -34,6 +39,10 @@ pub(super) async fn answer(state: &State, method: &Method, route: &str, body: &[
         _ => return Err(HttpError::not_found("control route")),
     }
     Ok(Answer::json(&json!({})))
+}
+
+fn row(body: &[u8]) -> Result<AddedRow, HttpError> {
+    serde_json::from_slice(body).map_err(HttpError::bad_request)
 }
 
 fn calls(State { counts, .. }: &State) -> Answer {

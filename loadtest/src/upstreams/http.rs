@@ -14,6 +14,7 @@ use hyper_util::server::conn::auto;
 use pdp_server::transport;
 use tokio::net::TcpListener;
 
+use super::added_rows::AddedRows;
 use super::answer::{Answer, HttpError, Outcome};
 use super::behaviour::Behaviours;
 use super::counts::Counts;
@@ -25,6 +26,7 @@ const MAX_BODY_BYTES: usize = 16 << 20;
 
 pub(super) struct State {
     pub(super) source: Arc<Source>,
+    pub(super) added: AddedRows,
     pub(super) behaviours: Behaviours,
     pub(super) counts: Counts,
     pub(super) require_credentials: bool,
@@ -90,5 +92,5 @@ fn ask(state: &State, call: Call, parameters: &Parameters<'_>) -> Outcome {
     if state.require_credentials {
         credentials::check(call.route().credential, parameters.headers)?;
     }
-    services::answer(&state.source.world(), call, parameters)
+    services::answer(&state.source.world(), &state.added, call, parameters)
 }

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod added_rows;
 mod answer;
 mod behaviour;
 mod call;

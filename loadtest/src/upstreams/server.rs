@@ -14,6 +14,7 @@ use pdp_context::directory::Watcher;
 use pdp_server::transport;
 use tokio::sync::oneshot;
 
+use super::added_rows::AddedRows;
 use super::behaviour::Behaviours;
 use super::counts::Counts;
 use super::http::{self, State};
@@ -84,6 +85,7 @@ impl Upstreams {
         let Config { data, listen, threads, behaviours, seed, require_credentials } = config;
         let state = Arc::new(State {
             source: Arc::new(Source::open(data)?),
+            added: AddedRows::default(),
             behaviours: Behaviours::new(seed),
             counts: Counts::default(),
             require_credentials,

@@ -21,10 +21,7 @@ pub(super) fn write(folder: &Folder<'_>, model: &Model) -> Result<(), WorldError
     folder.file("pip/resources.jsonl", |out| resources(out, model))?;
     folder.file("pip/access-lists.jsonl", |out| access_lists(out, model))?;
     for service in &model.services {
-        let parent =
-            if service.is_app { format!("apps/{}", service.owner) } else { "resources".into() };
-        let path = format!("policies/{parent}/{}/policy.xml", service.name);
-        folder.file(&path, |out| policy::write_service(out, service))?;
+        folder.file(&service.policy_path(), |out| policy::write_service(out, service))?;
     }
     for (index, delegation) in model.delegations.iter().enumerate() {
         let Some(service) = model.service(delegation.service) else { continue };

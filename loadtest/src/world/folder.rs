@@ -11,7 +11,7 @@ use super::population::Population;
 use crate::workload::WORLD_REQUESTS;
 
 /// The file that marks a directory as a world, and so as safe to replace.
-const MARKER: &str = "world.json";
+pub(super) const MARKER: &str = "world.json";
 const GENERATOR: &str = "pdp-loadtest world";
 
 pub(super) struct Folder<'a>(&'a Path);
@@ -60,7 +60,7 @@ impl<'a> Folder<'a> {
     }
 }
 
-fn is_world(root: &Path) -> bool {
+pub(super) fn is_world(root: &Path) -> bool {
     let bytes = fs::read(root.join(MARKER)).unwrap_or_default();
     let marker =
         pdp_xacml::decode(&bytes).ok().and_then(|it| serde_json::from_str::<Value>(&it).ok());

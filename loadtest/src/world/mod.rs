@@ -1,12 +1,15 @@
 //! Seeded worlds: a data directory, and requests whose right answers are known by construction.
 
+mod cast;
 mod data;
 mod delegation;
 mod folder;
 mod model;
+mod names;
 mod party;
 mod policy;
 mod population;
+mod rebuilt;
 mod requests;
 mod rng;
 mod scenarios;
@@ -17,6 +20,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use size::{Counts, Size};
+
+// `journeys` is where users find the public ones.
+pub(crate) mod for_journeys {
+    pub(crate) use super::cast::Right;
+    pub use super::names::{Item, Login};
+    pub use super::rebuilt::World;
+    pub(crate) use super::rebuilt::{Access, OpenError};
+    pub(crate) use super::service::Stage;
+}
 
 use crate::workload::WORLD_REQUESTS;
 

@@ -22,7 +22,7 @@ impl Holding {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Instance {
     pub(super) uuid: Uuid,
     pub(super) app: u64,
@@ -32,7 +32,7 @@ pub(super) struct Instance {
     pub(super) filer: u64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize)]
 pub(super) struct Population {
     pub(super) seed: u64,
     pub(super) counts: Counts,

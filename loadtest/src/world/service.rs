@@ -16,7 +16,7 @@ const TOPICS: [&str; 6] = ["permit", "report", "grant", "notice", "licence", "ap
 
 /// Where an instance is in its process.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(crate) enum Stage {
     #[default]
     Filling,
     Signing,
@@ -95,6 +95,12 @@ impl Service {
     /// Its value of `urn:altinn:resource`.
     pub(super) fn id(&self) -> String {
         if self.is_app { format!("app_{}_{}", self.owner, self.name) } else { self.name.clone() }
+    }
+
+    /// Its policy's path in a data directory.
+    pub(super) fn policy_path(&self) -> String {
+        let parent = if self.is_app { format!("apps/{}", self.owner) } else { "resources".into() };
+        format!("policies/{parent}/{}/policy.xml", self.name)
     }
 
     pub(super) fn list_id(&self) -> String {

@@ -1,6 +1,6 @@
 //! How much a world holds.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::WorldError;
 
@@ -18,7 +18,7 @@ pub enum Size {
 }
 
 /// What a world holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Counts {
@@ -57,6 +57,15 @@ impl Counts {
             instances: scaled(instances, 400),
             requests: scaled(requests, 100),
         })
+    }
+
+    /// Whether a model can be built from these counts. Those that `new` gives always pass.
+    pub(super) fn is_usable(&self) -> bool {
+        (500..=MAX_PARTIES).contains(&self.parties)
+            && self.role_rows == 3 * self.parties
+            && (20..=self.parties).contains(&self.policies)
+            && (70..=self.parties).contains(&self.delegations)
+            && (400..=4 * self.parties).contains(&self.instances)
     }
 
     pub(super) fn apps(&self) -> u64 {

@@ -1,11 +1,14 @@
 //! Access Management: roles, access packages and delegations.
 
+use std::borrow::Cow;
+
 use pdp_context::directory::rows::DelegationRow;
 use pdp_context::pip::PartyKind;
 use pdp_context::{Holder, PartyId};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::upstreams::added_rows::AddedRows;
 use crate::upstreams::answer::{Answer, HttpError, Outcome};
 use crate::upstreams::parameters::Parameters;
 use crate::upstreams::world::{Facts, Held};
@@ -25,8 +28,8 @@ struct Attribute {
     value: String,
 }
 
-pub(super) fn roles(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
-    let held = held(facts, parameters)?;
+pub(super) fn roles(facts: &Facts, added: &AddedRows, parameters: &Parameters<'_>) -> Outcome {
+    let held = held(facts, added, parameters)?;
     let mut roles = Vec::new();
     for code in held.iter().flat_map(|held| &held.roles) {
         roles.push(format!("urn:altinn:rolecode:{code}"));
@@ -38,18 +41,20 @@ pub(super) fn roles(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
     Ok(Answer::json(&json!({ "roles": roles, "accessPackages": packages(&held) })))
 }
 
-pub(super) fn access_packages(facts: &Facts, parameters: &Parameters<'_>) -> Outcome {
-    Ok(Answer::json(&packages(&held(facts, parameters)?)))
+pub(super) fn access_packages(facts: &Facts, added: &AddedRows, parameters: &Parameters<'_>) -> Outcome {
+    Ok(Answer::json(&packages(&held(facts, added, parameters)?)))
 }
 
-fn held<'a>(facts: &'a Facts, parameters: &Parameters<'_>) -> Result<Vec<&'a Held>, HttpError> {
+fn held<'a>(facts: &'a Facts, added: &AddedRows, parameters: &Parameters<'_>) -> Result<Vec<Cow<'a, Held>>, HttpError> {
     let (to, from) = (parameters.required("to")?, parameters.required("from")?);
     let holder =
         facts.parties.by_uuid(to).map_or(Holder::SystemUser(to), |it| Holder::Party(it.id));
-    Ok(facts.parties.by_uuid(from).iter().flat_map(|party| facts.held(holder, party.id)).collect())
+    let Some(party) = facts.parties.by_uuid(from) else { return Ok(Vec::new()) };
+    let added = facts.parties.aliases(holder).filter_map(|it| added.held(it, party.id));
+    Ok(facts.held(holder, party.id).map(Cow::Borrowed).chain(added.map(Cow::Owned)).collect())
 }
 
-fn packages(held: &[&Held]) -> Value {
+fn packages(held: &[Cow<'_, Held>]) -> Value {
     let packages = held.iter().flat_map(|held| &held.access_packages);
     packages.map(|package| format!("urn:altinn:accesspackage:{package}")).collect()
 }

@@ -9,21 +9,22 @@ mod resource_registry;
 mod storage;
 
 use super::Call;
+use super::added_rows::AddedRows;
 use super::answer::Outcome;
 use super::parameters::Parameters;
 use super::world::World;
 
-pub(super) fn answer(world: &World, call: Call, parameters: &Parameters<'_>) -> Outcome {
+pub(super) fn answer(world: &World, added: &AddedRows, call: Call, parameters: &Parameters<'_>) -> Outcome {
     let facts = &*world.facts;
     match call {
-        Call::Instance => storage::instance(facts, parameters),
+        Call::Instance => storage::instance(facts, added, parameters),
         Call::DataElement => storage::data_element(facts, parameters),
         Call::PartyLookup => register::lookup(&facts.parties, parameters),
         Call::PartyList => register::list(&facts.parties, parameters),
         Call::PartyListByUuid => register::list_by_uuid(&facts.parties, parameters),
         Call::User => profile::user(&facts.parties, parameters),
-        Call::Roles => access_management::roles(facts, parameters),
-        Call::AccessPackages => access_management::access_packages(facts, parameters),
+        Call::Roles => access_management::roles(facts, added, parameters),
+        Call::AccessPackages => access_management::access_packages(facts, added, parameters),
         Call::Delegations => access_management::delegations(facts, parameters),
         Call::AuthorizedParties => authorized_parties::all(facts, parameters),
         Call::AuthorizedParty => authorized_parties::one(facts, parameters),

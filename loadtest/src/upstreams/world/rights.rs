@@ -11,12 +11,12 @@ use super::Facts;
 use super::files::TableFiles;
 
 /// The rights in one row of `roles`. Rows with the same rights share one value.
-#[derive(Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Held {
     pub(crate) roles: Vec<Box<str>>,
     pub(crate) access_packages: Vec<Box<str>>,
     pub(crate) estate_roles: Vec<Box<str>>,
-    key_role: bool,
+    pub(crate) key_role: bool,
 }
 
 #[derive(Default)]

@@ -1,0 +1,109 @@
+//! Who asks and about what, and how a token, a request and a table row name them.
+
+use serde_json::{Value, json};
+
+use super::party::{Actor, Party, system_uuid, user_id};
+use super::population::Instance;
+use super::rebuilt::World;
+use super::service::Stage;
+
+/// A person or a system user of a [`World`], logged in at an authentication level.
+#[derive(Debug, Clone, Copy)]
+pub struct Login {
+    pub(super) actor: Actor,
+    pub(super) level: u64,
+    /// An access package for a party, beyond what the world's tables give.
+    pub(super) granted: Option<(Party, &'static str)>,
+}
+
+/// What is asked about: one party's form, or its part of an app or a registry resource.
+#[derive(Debug, Clone, Copy)]
+pub struct Item {
+    pub(super) service: u64,
+    pub(super) party: Party,
+    pub(super) instance: Option<Instance>,
+    /// Whether a request names the instance's app and task, so that the PDP looks up neither.
+    pub(super) is_described: bool,
+}
+
+impl Login {
+    pub(super) fn new(actor: Actor) -> Self {
+        Self { actor, level: 4, granted: None }
+    }
+
+    /// The same user at another level. Logins are drawn at 4, the highest.
+    #[must_use]
+    pub fn at_level(self, level: u32) -> Self {
+        Self { level: level.into(), ..self }
+    }
+}
+
+impl Item {
+    pub(super) fn of_instance(it: Instance) -> Self {
+        Self { service: it.app, party: it.owner, instance: Some(it), is_described: false }
+    }
+
+    pub(crate) fn described(self, is_described: bool) -> Self {
+        Self { is_described, ..self }
+    }
+
+    /// The same form at another stage of its process.
+    pub(crate) fn at(self, stage: Stage) -> Self {
+        Self { instance: self.instance.map(|it| Instance { stage, ..it }), ..self }
+    }
+
+    /// The form's app and party, which is what a user asks about to start one.
+    pub(crate) fn app(self) -> Self {
+        Self { instance: None, ..self }
+    }
+}
+
+impl World {
+    /// The claims of the login's token.
+    pub(crate) fn claims(&self, login: &Login) -> Vec<(&'static str, String)> {
+        let identity = match login.actor {
+            Actor::User(it) => ("urn:altinn:userid", user_id(it).to_string()),
+            Actor::Organization(it) => ("urn:altinn:orgNumber", Party::Organization(it).number()),
+            Actor::System(it) => {
+                let uuid = system_uuid(self.model.population.seed, it);
+                ("authorization_details", json!({ "systemuser_id": [uuid] }).to_string())
+            }
+        };
+        vec![identity, ("urn:altinn:authlevel", login.level.to_string())]
+    }
+
+    /// The resource attributes that name the item.
+    pub(crate) fn attributes(&self, item: &Item) -> Vec<(&'static str, String)> {
+        let mut attributes = Vec::new();
+        if let Some(it) = item.instance {
+            attributes.push(("urn:altinn:instance-id", instance_id(&it)));
+            if !item.is_described {
+                return attributes;
+            }
+            let id =
+                if it.stage == Stage::Ended { "urn:altinn:end-event" } else { "urn:altinn:task" };
+            attributes.push((id, it.stage.name().into()));
+        }
+        match self.model.service(item.service) {
+            Some(app) if app.is_app => attributes.extend([
+                ("urn:altinn:org", app.owner.into()),
+                ("urn:altinn:app", app.name.clone()),
+            ]),
+            other => attributes.extend(other.map(|it| ("urn:altinn:resource", it.name.clone()))),
+        }
+        attributes.push(("urn:altinn:partyid", item.party.id().to_string()));
+        attributes
+    }
+
+    /// A form as a row of `instances`.
+    pub(crate) fn instance_row(&self, form: &Item) -> Option<Value> {
+        let (it, app) = (form.instance?, self.model.service(form.service)?);
+        let field = if it.stage == Stage::Ended { "endEvent" } else { "task" };
+        let app_id = format!("{}/{}", app.owner, app.name);
+        Some(json!({ "instanceId": instance_id(&it), "appId": app_id, field: it.stage.name() }))
+    }
+}
+
+fn instance_id(instance: &Instance) -> String {
+    format!("{}/{}", instance.owner.id(), instance.uuid)
+}
