@@ -225,6 +225,13 @@ impl Workload {
         &self.entries
     }
 
+    /// The index of one request of each scenario.
+    pub(crate) fn first_of_each_scenario(&self) -> Vec<usize> {
+        let mut seen = std::collections::HashSet::new();
+        let entries = self.entries.iter().enumerate();
+        entries.filter(|(_, entry)| seen.insert(entry.scenario)).map(|(index, _)| index).collect()
+    }
+
     /// Picks the index of the request for a turn, at random by weight. A turn always gets the same
     /// request, so two servers can be sent the same sequence.
     #[doc(hidden)]
