@@ -37,6 +37,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod abort;
 #[doc(hidden)]
 pub mod budget;
 #[doc(hidden)]

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use crate::abort::ABORT_CHECK;
 use crate::budget::Budgets;
-use crate::results::{Load, MAX_EXAMPLES, Run, Second};
+use crate::results::{Load, MAX_EXAMPLES, Measurement, Notes, Run, Second, Shard, StageRun};
 use crate::verdict::{Check, Judgement, Verdict};
 
 /// The share of the duration in which all shards must have been sending.
@@ -76,14 +77,46 @@ pub fn merge(mut runs: Vec<Run>) -> Result<Merged, MergeError> {
     Ok(Merged { run: sum, inconclusive_checks })
 }
 
+/// As [`merge`], with the notes and each stage too.
+pub(crate) fn merge_measurements(shards: Vec<Measurement>) -> Result<(Merged, Notes), MergeError> {
+    let (runs, notes): (Vec<_>, Vec<_>) = shards.into_iter().map(|it| (it.run, it.notes)).unzip();
+    let mut sum = notes.first().cloned().unwrap_or_default();
+    for (place, other) in notes.iter().enumerate().skip(1) {
+        if other.shape != sum.shape {
+            let [own, first] =
+                [other, &sum].map(|it| it.shape.as_deref().unwrap_or("a steady load"));
+            return Err(MergeError { place, cause: Misfit::Load(own.into(), first.into()) });
+        }
+        sum.add(other);
+    }
+    let merged = merge(if sum.shape.is_some() { at_mean_rate(runs) } else { runs })?;
+    sum.stages.clear();
+    for index in 0..notes.iter().map(|it| it.stages.len()).max().unwrap_or(0) {
+        let parts: Vec<_> = notes.iter().filter_map(|it| it.stages.get(index)).collect();
+        let name = parts.first().map(|it| it.name.clone()).unwrap_or_default();
+        let duration = parts.iter().map(|it| it.run.duration).fold(0.0, f64::max);
+        let runs = at_mean_rate(parts.iter().map(|it| it.run.clone()).collect());
+        let runs = runs.into_iter().map(|run| Run { duration, ..run }).collect();
+        sum.stages.push(StageRun { name, run: merge(runs)?.run });
+    }
+    Ok((merged, sum))
+}
+
+/// Each shard of a shaped load states the rate by its own requests, so they differ a little.
+fn at_mean_rate(mut runs: Vec<Run>) -> Vec<Run> {
+    let share = |shard: &Shard| 1.0 / f64::from(shard.count);
+    let shares: f64 = runs.iter().flat_map(|run| &run.shards).map(share).sum();
+    let mean = runs.iter().filter_map(Run::asked_rate).sum::<f64>() / shares;
+    runs.iter_mut().for_each(|run| run.load = Load::Rate(mean));
+    runs
+}
+
 impl Merged {
-    /// Carries over the inconclusive checks of earlier merges, from the `checks` of their reports.
+    /// Carries over aborts, and the inconclusive checks of earlier merges, from the `checks` of their reports.
     pub fn inherit(&mut self, checks: impl IntoIterator<Item = Check>) {
-        self.inconclusive_checks.extend(
-            checks
-                .into_iter()
-                .filter(|check| [OVERLAP_CHECK, GENERATOR_CHECK].contains(&check.name.as_str())),
-        );
+        self.inconclusive_checks.extend(checks.into_iter().filter(|check| {
+            [OVERLAP_CHECK, GENERATOR_CHECK, ABORT_CHECK].contains(&check.name.as_str())
+        }));
     }
 
     /// Judges the sum, which cannot pass unless all shards are there and ran together.

@@ -15,9 +15,15 @@ impl Budgets {
     /// Checks the rules, and runs the built-in checks on answers, errors and the rate. `regression`
     /// rules are skipped, because they need a comparison.
     pub fn judge(&self, run: &Run) -> Judgement {
+        self.judge_within(run, None)
+    }
+
+    /// `connection_limit` is the generator's own limit on connections, if it was reached.
+    pub(crate) fn judge_within(&self, run: &Run, connection_limit: Option<usize>) -> Judgement {
         let total = run.total();
         let errors = self.tally_without_error_rule(run);
-        let overload = run.generator.overload();
+        let overload = (run.generator.overload())
+            .or_else(|| too_few_connections(run, &total, connection_limit?));
         // Wrong answers and errors count whatever happened. Times and rates count only if the
         // generator did its part.
         let timings_are_unreliable =
@@ -165,6 +171,15 @@ impl Judge<'_> {
         let observed = format!("{} a second of {} asked{unsent}", rate(run.rate()), rate(asked));
         (pass_or(is_enough && run.unsent == 0, self.too_slow), observed)
     }
+}
+
+/// Says so if the rate needs more than `limit` connections, although the server answers about as
+/// fast as it ever does. A server that queues requests uses up any number, and is itself the limit.
+fn too_few_connections(run: &Run, total: &Tally, limit: usize) -> Option<String> {
+    let (best, usual) = (total.service.percentile(0.1), total.service.percentile(50.0));
+    let needed = run.asked_rate()? * total.service.mean() / 1e6;
+    (needed >= 0.9 * limit as f64 && usual as f64 <= 1.5 * best as f64)
+        .then(|| format!("may open {limit} connections, and this rate needs about {needed:.0}"))
 }
 
 fn pass_or(holds: bool, otherwise: Verdict) -> Verdict {

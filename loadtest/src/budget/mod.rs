@@ -1,6 +1,7 @@
 //! Budgets: the rules that a run must keep.
 
 mod judge;
+mod measurement;
 mod rule;
 
 use std::path::{Path, PathBuf};

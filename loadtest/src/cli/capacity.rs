@@ -81,7 +81,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         target_rate,
         server_cores,
     };
-    let mut session = arguments.load.start(&[&arguments.url], Shard::WHOLE)?;
+    let workload = arguments.load.workload(&budgets)?;
+    let mut session = arguments.load.start(&workload, &[&arguments.url], Shard::WHOLE)?;
     let clock = CpuClock::of_server(&arguments.url).ok();
     let cpu_seconds = || clock.as_ref()?.seconds().ok();
 

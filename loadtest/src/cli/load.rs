@@ -6,20 +6,33 @@ use std::time::Duration;
 use clap::builder::RangedU64ValueParser;
 pub(super) use pdp_server::cli::positive_short_duration as positive;
 use pdp_server::cli::short_duration;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use super::source::{SourceArguments, SourceError};
 use super::target::{TargetArguments, TargetError};
+use crate::budget::{BudgetError, Budgets};
 use crate::results::Shard;
 use crate::run::{RunError, Session, Setup};
+use crate::signals;
+use crate::workload::Workload;
+
+const FIRST_CONNECTIONS: usize = 64;
+/// The open files that are kept for other uses than connections.
+const OTHER_FILES: usize = 32;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct LoadArguments {
     #[command(flatten)]
     source: SourceArguments,
 
-    /// The number of connections, which is also the most requests in flight
-    #[arg(long, value_name = "N", default_value_t = 64, value_parser = RangedU64ValueParser::<usize>::new().range(1..=100_000))]
-    connections: usize,
+    /// Keep just this many connections, which is also the most requests in flight [default: 64, and
+    /// more when a rate needs them]
+    #[arg(long, value_name = "N", value_parser = connections())]
+    connections: Option<usize>,
+
+    /// The most connections to open when a rate needs more
+    #[arg(long, value_name = "N", default_value_t = 2000, value_parser = connections(), conflicts_with = "connections")]
+    max_connections: usize,
 
     /// The generator's threads [default: half the cores]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
@@ -42,25 +55,56 @@ pub(super) enum LoadError {
     #[error(transparent)]
     Source(#[from] SourceError),
     #[error(transparent)]
+    Budget(#[from] BudgetError),
+    #[error(transparent)]
     Target(#[from] TargetError),
     #[error(transparent)]
     Run(#[from] RunError),
 }
 
 impl LoadArguments {
-    /// Reads the requests, and starts users that can send them to each of `urls`.
-    pub(super) fn start(&self, urls: &[&str], shard: Shard) -> Result<Session, LoadError> {
+    /// Reads the requests, and refuses budgets for scenarios that are not among them.
+    pub(super) fn workload(&self, budgets: &Budgets) -> Result<Arc<Workload>, LoadError> {
+        let workload = self.source.workload()?;
+        budgets.check_scenarios(&workload.scenarios)?;
+        Ok(Arc::new(workload))
+    }
+
+    /// Starts users that can send `workload` to each of `urls`.
+    pub(super) fn start(
+        &self,
+        workload: &Arc<Workload>,
+        urls: &[&str],
+        shard: Shard,
+    ) -> Result<Session, LoadError> {
+        let sockets = allow_open_files().saturating_sub(OTHER_FILES) / urls.len().max(1);
+        let limit = self.max_connections.min(sockets.max(1));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let setup = Setup {
             targets: self.target.targets(urls)?,
-            connections: self.connections,
+            connections: self.connections.unwrap_or(FIRST_CONNECTIONS.min(limit)),
             threads: self.threads.unwrap_or((cores / 2).max(1)),
             timeout: self.timeout,
             ramp: self.warm_up / 2,
             shard,
         };
-        Ok(Session::start(setup, Arc::new(self.source.workload()?))?)
+        let limit = self.connections.is_none().then_some(limit);
+        let session = Session::start_growing(setup, limit, Arc::clone(workload))?;
+        signals::catch_termination();
+        Ok(session)
     }
+}
+
+/// Raises the limit on open files as far as the system allows, and returns it.
+fn allow_open_files() -> usize {
+    let limit = getrlimit(Resource::Nofile);
+    // If that is refused, the lower limit stays in force and is returned.
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit });
+    getrlimit(Resource::Nofile).current.and_then(|it| it.try_into().ok()).unwrap_or(usize::MAX)
+}
+
+fn connections() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=100_000)
 }
 
 pub(super) fn rate(text: &str) -> Result<f64, &'static str> {

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use super::budgets::BudgetArguments;
 use super::outputs::{OutputArguments, OutputError};
 use crate::budget::{BudgetError, Budgets};
-use crate::merge::{MergeError, merge};
-use crate::report::{ReadError, Report, Saved};
+use crate::merge::{MergeError, merge_measurements};
+use crate::report::{Annex, ReadError, Report, Saved};
+use crate::results::Measurement;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -41,20 +42,29 @@ pub(super) enum Error {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
-    let saved =
-        arguments.reports.iter().map(|path| Saved::read(path)).collect::<Result<Vec<_>, _>>()?;
+    let saved = arguments
+        .reports
+        .iter()
+        .map(|path| Saved::read_with_notes(path))
+        .collect::<Result<Vec<_>, _>>()?;
     let budgets = if arguments.budgets.is_given() {
         arguments.budgets.load()?
     } else {
-        Budgets::parse(saved.iter().flat_map(|it| &it.budgets))?
+        Budgets::parse(saved.iter().flat_map(|it| &it.0.budgets))?
     };
     arguments.outputs.check()?;
-    let (runs, checks): (_, Vec<_>) = saved.into_iter().map(|it| (it.run, it.checks)).unzip();
-    let mut merged = merge(runs).map_err(|cause| Error::Misfit {
+    let (runs, checks): (_, Vec<_>) = saved
+        .into_iter()
+        .map(|(it, notes)| (Measurement { run: it.run, notes }, it.checks))
+        .unzip();
+    let (mut merged, notes) = merge_measurements(runs).map_err(|cause| Error::Misfit {
         path: arguments.reports.get(cause.place).cloned().unwrap_or_default(),
         cause,
     })?;
     merged.inherit(checks.into_iter().flatten());
-    let judgement = merged.judge(&budgets);
-    Ok(arguments.outputs.deliver(&Report::of_run(merged.run, judgement))?)
+    let mut judgement = merged.judge(&budgets);
+    budgets.add_stages(&mut judgement, &notes);
+    Ok(arguments
+        .outputs
+        .deliver_with(&Report::of_run(merged.run, judgement), &Annex::of(&notes))?)
 }

@@ -9,6 +9,7 @@ mod merge;
 mod outputs;
 mod progress;
 mod run;
+mod shape;
 mod source;
 mod target;
 mod upstreams;

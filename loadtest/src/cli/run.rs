@@ -7,30 +7,38 @@ use super::budgets::BudgetArguments;
 use super::load::{self, LoadArguments, LoadError};
 use super::outputs::{OutputArguments, OutputError};
 use super::progress::Bar;
+use super::shape::{self, ShapeArguments, ShapeError};
+use crate::abort::{Trigger, Watchdog};
 use crate::budget::BudgetError;
-use crate::report::Report;
-use crate::results::{Load, Shard};
-use crate::run::{Plan, RunError};
+use crate::report::{Annex, Report};
+use crate::results::{Measurement, Shard};
+use crate::run::{Course, Plan, RunError, Watch};
+use crate::signals;
+use crate::workload::Workload;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = r"Examples:
   pdp-loadtest run --url http://127.0.0.1:5050 --world world --rate 2000 \
     --budget 'p99<5ms' --html run.html
   pdp-loadtest run --url https://pdp.example --requests mine.jsonl \
-    --token-file token --rate 100")]
+    --token-file token --rate 100
+  pdp-loadtest run --url http://127.0.0.1:5050 --world world \
+    --stages 10m:100-50000 --budget 'p95<50ms' --abort-on budget")]
 pub(super) struct Arguments {
     /// The server's base URL
     #[arg(long, value_name = "URL")]
     url: String,
 
-    /// Requests a second, for all shards together [default: a closed loop, where each connection
-    /// sends as soon as it has its answer]
-    #[arg(long, value_name = "N", value_parser = load::rate)]
-    rate: Option<f64>,
+    #[command(flatten)]
+    shape: ShapeArguments,
 
-    /// How long to measure
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = load::positive)]
-    duration: Duration,
+    /// End the run early, and say where
+    #[arg(long, value_name = "WHEN", value_delimiter = ',')]
+    abort_on: Vec<Trigger>,
+
+    /// The length of the windows that --abort-on judges
+    #[arg(long, value_name = "TIME", default_value = "2s", value_parser = load::positive, requires = "abort_on")]
+    abort_window: Duration,
 
     /// Send only shard I of N of the load, counting from 0. `merge` adds up the shards' reports
     #[arg(long, value_name = "I/N", default_value = "0/1", value_parser = shard)]
@@ -55,6 +63,8 @@ pub(super) enum Error {
     #[error(transparent)]
     Load(#[from] LoadError),
     #[error(transparent)]
+    Shape(#[from] ShapeError),
+    #[error(transparent)]
     Run(#[from] RunError),
     #[error(transparent)]
     Budget(#[from] BudgetError),
@@ -65,24 +75,43 @@ pub(super) enum Error {
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let budgets = arguments.budgets.load()?;
     arguments.outputs.check()?;
-    let mut session = arguments.load.start(&[&arguments.url], arguments.shard)?;
+    let workload = arguments.load.workload(&budgets)?;
+    let shape = arguments.shape.shape(&workload)?;
+    let mut session = arguments.load.start(&workload, &[&arguments.url], arguments.shard)?;
     let now = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    while arguments.start_at.is_some_and(|at| now().as_secs() < at)
-        && !goose::is_killswitch_triggered()
-    {
+    while arguments.start_at.is_some_and(|at| now().as_secs() < at) && !signals::is_stopped() {
         std::thread::sleep(Duration::from_millis(10));
     }
 
-    let load = arguments.rate.map_or(Load::Closed, Load::Rate);
-    let plan = |duration, seed| Plan { target: 0, load, duration, seed };
-    let bar = Bar::new("warming up", arguments.load.warm_up);
-    session.warm_up(plan(arguments.load.warm_up, 0), move |progress| bar.show(progress))?;
-    let bar = Bar::new("measuring", arguments.duration);
-    let run = session.measure(plan(arguments.duration, 1), move |progress| bar.show(progress))?;
-    drop(session);
+    let duration = arguments.load.warm_up;
+    let bar = Bar::new("warming up", duration);
+    let warm_up = Plan { target: 0, load: shape.first_load(), duration, seed: 0 };
+    session.warm_up(warm_up, move |progress| bar.show(progress))?;
 
-    let judgement = budgets.judge(&run);
-    Ok(arguments.outputs.deliver(&Report::of_run(run, judgement))?)
+    let (bar, described) =
+        (Bar::new("measuring", shape.duration()), shape::describe(&shape, &workload));
+    let mut watchdog = Watchdog::new(&arguments.abort_on, &budgets, arguments.abort_window);
+    let watch = (!arguments.abort_on.is_empty()).then_some(&mut watchdog as &mut dyn Watch);
+    let course = Course { target: 0, shape, seed: 1, covers_scenarios: true };
+    let mut measurement =
+        session.measure_course(course, move |progress| bar.show(progress), watch)?;
+    drop(session);
+    measurement.notes.shape = described;
+    measurement.notes.remarks.extend(workload.remarks.iter().cloned());
+
+    let (mut judgement, mut annex) =
+        (budgets.judge_measurement(&measurement), Annex::of(&measurement.notes));
+    annex.facts.extend(unsent_scenarios(&workload, &measurement));
+    watchdog.abort.iter().for_each(|abort| judgement.add(abort.check()));
+    annex.fields.insert("abort".into(), serde_json::json!(watchdog.abort));
+    Ok(arguments.outputs.deliver_with(&Report::of_run(measurement.run, judgement), &annex)?)
+}
+
+fn unsent_scenarios(workload: &Workload, Measurement { run, .. }: &Measurement) -> Option<String> {
+    let is_unsent = |name: &&String| !run.scenarios.contains_key(*name);
+    let names: Vec<_> = workload.scenarios.iter().filter(is_unsent).map(String::as_str).collect();
+    (!names.is_empty() && run.shards == [Shard::WHOLE])
+        .then(|| format!("The run was too short to send {}.", names.join(", ")))
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {

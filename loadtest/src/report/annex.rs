@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::summary::Table;
+use super::json::stage;
+use super::summary::{Table, stages};
 use crate::results::Notes;
 
 #[derive(Default)]
@@ -17,7 +18,13 @@ pub(crate) struct Annex {
 impl Annex {
     pub(crate) fn of(notes: &Notes) -> Self {
         let mut annex = Self::default();
-        let Notes { checked_for_form_only, error_examples } = notes;
+        let Notes { checked_for_form_only, error_examples, .. } = notes;
+        annex.facts.extend(notes.shape.iter().map(|it| format!("That rate is the mean of {it}.")));
+        annex.facts.extend(notes.remarks.iter().cloned());
+        annex.facts.extend(notes.connection_limit.map(|limit| {
+            format!("The connections reached their limit of {limit}, which --max-connections sets.")
+        }));
+        annex.tables.push(stages(&notes.stages));
         if *checked_for_form_only > 0 {
             annex.facts.push(format!(
                 "{checked_for_form_only} requests had no expected answer, and were checked only for a well-formed result that is no error."
@@ -28,6 +35,7 @@ impl Annex {
         if let Value::Object(fields) = json!(notes) {
             annex.fields = fields;
         }
+        annex.fields.insert("stages".into(), notes.stages.iter().map(stage).collect());
         annex
     }
 }

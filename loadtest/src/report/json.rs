@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{Annex, Report, Subject};
 use crate::budget::Rule;
-use crate::results::{Histogram, Run, Tally};
+use crate::results::{Histogram, Notes, Run, StageRun, Tally};
 use crate::verdict::{Check, Judgement};
 
 /// The report's `format_version`. Raise it when a field is removed or changes its meaning.
@@ -67,6 +67,10 @@ fn figures(run: &Run) -> Value {
     merge_objects([tally(&run.total(), run.elapsed), rest])
 }
 
+pub(super) fn stage(stage: &StageRun) -> Value {
+    merge_objects([figures(&stage.run), json!(stage)])
+}
+
 fn tally(tally: &Tally, seconds: f64) -> Value {
     json!({
         "requests": tally.requests,
@@ -115,6 +119,10 @@ struct Head {
 impl Saved {
     /// Reads the file that `--json` wrote.
     pub fn read(path: &Path) -> Result<Self, ReadError> {
+        Self::read_with_notes(path).map(|it| it.0)
+    }
+
+    pub(crate) fn read_with_notes(path: &Path) -> Result<(Self, Notes), ReadError> {
         let refuse = |cause: String| ReadError { path: path.to_owned(), cause };
         let malformed = |error| refuse(format!("not the JSON report of a run: {error}"));
         let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
@@ -128,6 +136,7 @@ impl Saved {
         if kind != "run" {
             return Err(refuse(format!("it is a report of {kind:?}, and only runs can be merged")));
         }
-        serde_json::from_str(&text).map_err(malformed)
+        let saved = serde_json::from_str(&text).map_err(malformed)?;
+        Ok((saved, serde_json::from_str(&text).map_err(malformed)?))
     }
 }

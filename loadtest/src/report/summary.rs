@@ -2,7 +2,7 @@
 
 use super::{Annex, CapacitySummary, Ratio, Report, Subject, best_step};
 use crate::figures::{rate, time};
-use crate::results::{Histogram, Run, Tally};
+use crate::results::{Histogram, Run, StageRun, Tally};
 use crate::verdict::{Judgement, Verdict};
 
 pub(super) struct Summary {
@@ -217,6 +217,16 @@ fn search(steps: &[(Run, Judgement)]) -> Table {
         2,
         rows,
     )
+}
+
+pub(super) fn stages(stages: &[StageRun]) -> Table {
+    let rows = stages.iter().zip(1..).map(|(StageRun { name, run }, number)| {
+        let total = run.total();
+        let start = [format!("{number}: {name}"), rate(run.rate())];
+        [&start[..], &counts(&total), &times(&total.latency)].concat()
+    });
+    let head = [&["stage", "achieved", "requests", "wrong", "errors"][..], &TIMES].concat();
+    Table::new("Stages", &head, 1, rows)
 }
 
 fn comparison(ratios: &[Ratio]) -> Table {

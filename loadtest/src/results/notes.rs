@@ -20,14 +20,30 @@ pub(crate) struct Notes {
     pub(crate) checked_for_form_only: u64,
     /// One answer of the server for each cause of error.
     pub(crate) error_examples: BTreeMap<String, String>,
+    /// The generator's limit on connections, if it opened that many as the rate needed them.
+    pub(crate) connection_limit: Option<usize>,
+    /// The shape of the load in words, unless the rate was steady.
+    pub(crate) shape: Option<String>,
+    /// Each stage that began, if there are several.
+    pub(crate) stages: Vec<StageRun>,
+    /// Sentences on the requests, such as which were skipped.
+    pub(crate) remarks: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct StageRun {
+    pub(crate) name: String,
+    pub(crate) run: Run,
 }
 
 impl Notes {
+    /// Adds the counts and examples of `other`.
     pub(crate) fn add(&mut self, other: &Self) {
         self.checked_for_form_only =
             self.checked_for_form_only.saturating_add(other.checked_for_form_only);
         for (cause, answer) in &other.error_examples {
             self.error_examples.entry(cause.clone()).or_insert_with(|| answer.clone());
         }
+        self.connection_limit = self.connection_limit.max(other.connection_limit);
     }
 }

@@ -5,13 +5,12 @@ use std::time::{Duration, Instant};
 
 use tokio::time::MissedTickBehavior;
 
-use super::Shared;
 use super::connection::{Connection, Message};
-use super::users::{Phases, next_phase};
+use super::users::{Phases, Users, next_phase};
 use crate::recorder::{Outcome, Times};
 use crate::workload::BackgroundTask;
 
-pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases: Phases) {
+pub(super) async fn repeat(task: BackgroundTask, users: Arc<Users>, mut phases: Phases) {
     let (name, period) = match task {
         BackgroundTask::Invalidate => ("invalidate", Duration::from_secs(1)),
         BackgroundTask::Upload(_) => ("upload", Duration::from_millis(100)),
@@ -19,7 +18,7 @@ pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases
     let mut round = 0;
     while let Some((phase, guard)) = next_phase(&mut phases).await {
         drop(guard);
-        let Some(target) = shared.setup.targets.get(phase.plan.target) else { continue };
+        let Some(target) = users.setup.targets.get(phase.course.target) else { continue };
         let (mut connection, mut done) = (Connection::default(), 0);
         let mut ticks = tokio::time::interval(period);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -53,18 +52,18 @@ pub(super) async fn repeat(task: BackgroundTask, shared: Arc<Shared>, mut phases
             let message =
                 Message { path: &path, media_type, body: &body, place: None, turn: round as u64 };
             let sent = Instant::now();
-            let outcome = match connection.exchange(target, message, shared.setup.timeout).await {
+            let outcome = match connection.exchange(target, message, users.setup.timeout).await {
                 Ok(_) => Outcome::Right(0),
                 Err(fault) => Outcome::Failed(fault.into()),
             };
-            phase.recorder().background_task(
+            phase.recorders().whole.background_task(
                 name,
                 Times::unplanned(sent, Instant::now()),
                 &outcome,
             );
             done += 1;
-            if phase.start.elapsed().min(phase.plan.duration) > period * 5 * (done + 1) {
-                phase.recorder().task_fell_behind(name);
+            if phase.start.elapsed().min(phase.duration) > period * 5 * (done + 1) {
+                phase.recorders().whole.task_fell_behind(name);
             }
         }
     }

@@ -1,27 +1,33 @@
 //! Sends a workload to servers, in phases that the caller directs.
 //!
-//! Goose runs the users, one for each connection, and ramps them up. This module adds what Goose
-//! lacks: a fixed arrival rate, a light client that times a request to its last byte, and
-//! histograms that can be merged.
+//! The load is an open loop on a lean client, which times a request to its last byte and records it
+//! in histograms that can be merged.
 
 mod background_tasks;
 mod connection;
+mod effort;
+mod pacer;
 mod phase;
+mod shape;
 mod target;
 mod users;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use tokio::sync::watch;
 
-use crate::results::{Load, MAX_EXAMPLES, Run, Shard};
+use crate::results::{Load, MAX_EXAMPLES, Measurement, Run, Shard};
+use crate::signals;
 use crate::workload::Workload;
+pub use pacer::Progress;
+pub(crate) use pacer::Watch;
+pub(crate) use phase::Course;
 use phase::Phase;
-pub use phase::Progress;
+pub(crate) use shape::{Shape, Spacing, Stage};
 pub use target::Target;
+use users::Users;
 
 /// What stays the same through all the phases of a session.
 #[derive(Debug, Clone)]
@@ -34,7 +40,7 @@ pub struct Setup {
     pub threads: usize,
     /// How long a request may take.
     pub timeout: Duration,
-    /// How long Goose takes to start all the users.
+    /// How long it takes to start all the users.
     pub ramp: Duration,
     /// This generator's part of the load.
     pub shard: Shard,
@@ -59,19 +65,12 @@ pub enum RunError {
     Generator(String),
 }
 
-/// What the users of a session share.
-struct Shared {
-    setup: Setup,
-    workload: Arc<Workload>,
-    connected_users: AtomicUsize,
-    runtime: std::sync::OnceLock<tokio::runtime::Handle>,
-}
-
 /// A set of running users that wait for phases. Dropping the session stops them.
 pub struct Session {
-    shared: Arc<Shared>,
+    users: Arc<Users>,
     phases: Option<watch::Sender<Option<Arc<Phase>>>>,
-    goose: Option<JoinHandle<Result<(), String>>>,
+    /// The thread that drives the users.
+    driver: Option<JoinHandle<()>>,
     /// Warm-ups that got wrong answers, each with its target. The next measurement reports them.
     failed_warm_ups: Vec<(usize, Run)>,
 }
@@ -89,29 +88,54 @@ pub struct Plan {
     pub seed: u32,
 }
 
+impl From<Plan> for Course {
+    fn from(Plan { target, load, duration, seed }: Plan) -> Self {
+        Self { target, shape: Shape::of(load, duration), seed, covers_scenarios: false }
+    }
+}
+
 impl Session {
-    /// Checks that every server takes connections, and starts the users.
+    /// Checks that every server takes connections, and starts the users. From then on Ctrl-C ends
+    /// a phase, and not the process.
     pub fn start(setup: Setup, workload: Arc<Workload>) -> Result<Self, RunError> {
+        Self::start_growing(setup, None, workload)
+    }
+
+    /// With a `limit`, more users are started, up to that many, when a rate needs them.
+    pub(crate) fn start_growing(
+        setup: Setup,
+        limit: Option<usize>,
+        workload: Arc<Workload>,
+    ) -> Result<Self, RunError> {
         setup.targets.iter().try_for_each(|target| target.probe(setup.timeout))?;
-        let shared = Arc::new(Shared {
-            setup,
-            workload,
-            connected_users: AtomicUsize::new(0),
-            runtime: Default::default(),
-        });
-        let (phases, current) = watch::channel(None);
-        let for_goose = Arc::clone(&shared);
-        let goose = std::thread::Builder::new()
-            .name("goose".into())
-            .spawn(move || users::run_goose(&for_goose, &current));
-        let goose = goose.map_err(|error| RunError::Generator(error.to_string()))?;
-        Ok(Self { shared, phases: Some(phases), goose: Some(goose), failed_warm_ups: Vec::new() })
+        signals::catch_interrupt();
+        let failed = |error: std::io::Error| RunError::Generator(error.to_string());
+        let mut runtime = match setup.threads {
+            1 => tokio::runtime::Builder::new_current_thread(),
+            _ => tokio::runtime::Builder::new_multi_thread(),
+        };
+        let runtime =
+            runtime.worker_threads(setup.threads.max(1)).enable_all().build().map_err(failed)?;
+        let (phases, mut current) = watch::channel(None);
+        let users = Users::start(setup, limit, workload, runtime.handle().clone(), current.clone());
+        for task in &users.workload.background_tasks {
+            runtime.spawn(background_tasks::repeat(
+                task.clone(),
+                Arc::clone(&users),
+                current.clone(),
+            ));
+        }
+        let driver = std::thread::Builder::new()
+            .name("users".into())
+            .spawn(move || runtime.block_on(async { while current.changed().await.is_ok() {} }));
+        let driver = Some(driver.map_err(failed)?);
+        Ok(Self { users, phases: Some(phases), driver, failed_warm_ups: Vec::new() })
     }
 
     /// Sends load that is not measured, while the users may still be arriving. A wrong answer
     /// still counts: the next measurement of that server reports it.
     pub fn warm_up(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<(), RunError> {
-        let run = self.drive(plan, progress)?;
+        let run = self.drive(plan.into(), progress, None)?.run;
         self.failed_warm_ups.extend((!run.examples.is_empty()).then_some((plan.target, run)));
         Ok(())
     }
@@ -119,43 +143,49 @@ impl Session {
     /// Sends load with all the users, waits for the last answer, and gives what was measured.
     /// `progress` is called a few times a second.
     pub fn measure(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<Run, RunError> {
-        while self.shared.connected_users.load(Ordering::Relaxed) < self.shared.setup.connections
-            && !goose::is_killswitch_triggered()
-        {
-            self.check_goose()?;
+        Ok(self.measure_course(plan.into(), progress, None)?.run)
+    }
+
+    pub(crate) fn measure_course(
+        &mut self,
+        course: Course,
+        progress: impl FnMut(Progress),
+        watch: Option<&mut dyn Watch>,
+    ) -> Result<Measurement, RunError> {
+        while !self.users.are_connected() && !signals::is_stopped() {
+            self.check_driver()?;
             std::thread::sleep(Duration::from_millis(1));
         }
-        let mut run = self.drive(plan, progress)?;
-        for (_, warm_up) in
-            self.failed_warm_ups.extract_if(.., |failed_warm_ups| failed_warm_ups.0 == plan.target)
-        {
+        let target = course.target;
+        let mut measurement = self.drive(course, progress, watch)?;
+        let run = &mut measurement.run;
+        for (_, warm_up) in self.failed_warm_ups.extract_if(.., |it| it.0 == target) {
             for (name, tally) in warm_up.scenarios.into_iter().filter(|it| it.1.wrong > 0) {
                 run.scenarios.entry(name).or_default().wrong += tally.wrong;
             }
             run.examples.extend(warm_up.examples);
             run.examples.truncate(MAX_EXAMPLES);
         }
-        Ok(run)
+        Ok(measurement)
     }
 
-    fn drive(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<Run, RunError> {
-        let url = self.shared.setup.targets.get(plan.target).map(|target| target.url().to_owned());
-        let url =
-            url.ok_or_else(|| RunError::Generator(format!("there is no server {}", plan.target)))?;
-        let announce = |phase| {
-            self.phases
-                .iter()
-                .for_each(|phases| drop(phases.send_replace(Some(Arc::clone(&phase)))))
-        };
-        let run = Phase::run(plan, url, &self.shared, announce, progress);
-        self.check_goose().map(|()| run)
+    fn drive(
+        &self,
+        course: Course,
+        progress: impl FnMut(Progress),
+        watch: Option<&mut dyn Watch>,
+    ) -> Result<Measurement, RunError> {
+        let target = (self.users.setup.targets.get(course.target))
+            .ok_or_else(|| RunError::Generator(format!("there is no server {}", course.target)))?;
+        let announce = |phase| drop(self.phases.as_ref().map(|it| it.send_replace(Some(phase))));
+        let measurement = pacer::run(course, target.url(), &self.users, announce, progress, watch);
+        self.check_driver().map(|()| measurement)
     }
 
-    fn check_goose(&mut self) -> Result<(), RunError> {
-        match self.goose.take_if(|goose| goose.is_finished()).map(JoinHandle::join) {
-            Some(Ok(Err(cause))) => Err(RunError::Generator(cause)),
-            Some(Err(_)) => Err(RunError::Generator("Goose ended in a panic".into())),
-            Some(Ok(Ok(()))) | None => Ok(()),
+    fn check_driver(&self) -> Result<(), RunError> {
+        match &self.driver {
+            Some(driver) if !driver.is_finished() => Ok(()),
+            _ => Err(RunError::Generator("its thread has ended".into())),
         }
     }
 }
@@ -163,7 +193,7 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.phases = None;
-        // Nothing is left to measure, so how Goose ends no longer matters.
-        let _ = self.goose.take().map(JoinHandle::join);
+        // Nothing is left to measure, so how the thread ends no longer matters.
+        let _ = self.driver.take().map(JoinHandle::join);
     }
 }

@@ -1,67 +1,143 @@
-//! The Goose users: enforcement points that ask, and check every answer.
+//! The users: tasks that each keep a connection to every server, ask, and check every answer.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
-use goose::client::GooseClientBuilder;
-use goose::config::GooseConfiguration;
-use goose::goose::TransactionFunction;
-use goose::prelude::{GooseAttack, GooseUser, Scenario, Transaction, TransactionResult};
+use tokio::runtime::Handle;
 use tokio::sync::watch;
 
 use super::connection::{Connection, Message};
 use super::phase::Phase;
-use super::{Shared, background_tasks};
+use super::{Setup, Target};
 use crate::recorder::{Asked, Outcome, Times};
+use crate::workload::Workload;
 
 pub(super) type Phases = watch::Receiver<Option<Arc<Phase>>>;
 
-/// Runs the users until the session ends.
-pub(super) fn run_goose(shared: &Arc<Shared>, phases: &Phases) -> Result<(), String> {
-    let setup = &shared.setup;
-    let mut runtime = match setup.threads {
-        1 => tokio::runtime::Builder::new_current_thread(),
-        _ => tokio::runtime::Builder::new_multi_thread(),
-    };
-    let runtime = runtime
-        .worker_threads(setup.threads.max(1))
-        .enable_all()
-        .build()
-        .map_err(|e| e.to_string())?;
-    shared.runtime.get_or_init(|| runtime.handle().clone());
-    let (users, per_second) = (
-        setup.connections.to_string(),
-        setup.connections as f64 / setup.ramp.as_secs_f64().max(0.01),
-    );
-    // One iteration lasts the whole session, so that the phases set its end and not Goose's clock.
-    let arguments = format!(
-        "--host http://localhost --users {users} --increase-rate {per_second} --iterations 1 \
-         --no-telnet --no-print-metrics --no-error-summary -qq"
-    );
-    let (for_users, phases_for_users) = (Arc::clone(shared), phases.clone());
-    let enforce: TransactionFunction = Arc::new(move |user| {
-        Box::pin(enforce(user, Arc::clone(&for_users), phases_for_users.clone()))
-    });
-    let running = async {
-        for task in &shared.workload.background_tasks {
-            tokio::spawn(background_tasks::repeat(
-                task.clone(),
-                Arc::clone(shared),
-                phases.clone(),
-            ));
+pub(super) struct Users {
+    pub(super) setup: Setup,
+    pub(super) workload: Arc<Workload>,
+    pub(super) runtime: Handle,
+    phases: Phases,
+    /// How many there may be, if more are started when the rate needs them.
+    limit: Option<usize>,
+    started: AtomicUsize,
+    connected: AtomicUsize,
+    in_flight: AtomicUsize,
+}
+
+impl Users {
+    /// Starts the users of `setup`, spread over its ramp.
+    pub(super) fn start(
+        setup: Setup,
+        limit: Option<usize>,
+        workload: Arc<Workload>,
+        runtime: Handle,
+        phases: Phases,
+    ) -> Arc<Self> {
+        let [started, connected, in_flight] = Default::default();
+        let users = Arc::new(Self {
+            setup,
+            workload,
+            runtime,
+            phases,
+            limit,
+            started,
+            connected,
+            in_flight,
+        });
+        let Setup { connections, ramp, .. } = users.setup;
+        for index in 0..connections {
+            users.add(ramp.mul_f64(index as f64 / connections as f64));
         }
-        let configuration =
-            GooseConfiguration::parse_args_default(&arguments.split(' ').collect::<Vec<_>>())?;
-        GooseAttack::initialize_with_config(configuration)?
-            .set_client_builder_without_cookies(GooseClientBuilder::new().without_cookies())?
-            .register_scenario(
-                Scenario::new("enforcement point").register_transaction(Transaction::new(enforce)),
-            )
-            .execute()
-            .await
-    };
-    runtime.block_on(running).map(drop).map_err(|error| format!("{error:?}"))
+        users
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.started.load(Relaxed)
+    }
+
+    pub(super) fn are_connected(&self) -> bool {
+        self.connected.load(Relaxed) >= self.count()
+    }
+
+    pub(super) fn limit_reached(&self) -> Option<usize> {
+        self.limit.filter(|&limit| self.count() >= limit)
+    }
+
+    /// Starts more users if `backlog` requests are overdue because every user waits for an answer.
+    /// A backlog with idle users means that the generator is late, and more would not help.
+    pub(super) fn grow_for(self: &Arc<Self>, backlog: usize) {
+        let (Some(limit), connected) = (self.limit, self.connected.load(Relaxed)) else { return };
+        if self.in_flight.load(Relaxed) >= connected {
+            // At most doubling at a time keeps one short stall from opening them all.
+            let wanted = (connected + backlog.min(connected)).min(limit);
+            (self.count()..wanted).for_each(|_| self.add(Duration::ZERO));
+        }
+    }
+
+    fn add(self: &Arc<Self>, delay: Duration) {
+        self.started.fetch_add(1, Relaxed);
+        self.runtime.spawn(Arc::clone(self).user(delay));
+    }
+
+    async fn user(self: Arc<Self>, delay: Duration) {
+        if !delay.is_zero() {
+            tokio::time::sleep(delay).await;
+        }
+        let mut connections = Vec::new();
+        for target in &self.setup.targets {
+            let mut connection = Connection::default();
+            connection.prepare(target, self.setup.timeout).await;
+            connections.push((target, connection));
+        }
+        self.connected.fetch_add(1, Relaxed);
+        let (mut phases, since) = (self.phases.clone(), Instant::now());
+        while let Some((phase, _guard)) = next_phase(&mut phases).await {
+            if let Some((target, connection)) = connections.get_mut(phase.course.target) {
+                self.take_turns(&phase, target, connection, since.max(phase.start)).await;
+            }
+        }
+    }
+
+    async fn take_turns(
+        &self,
+        phase: &Phase,
+        target: &Target,
+        connection: &mut Connection,
+        mut free: Instant,
+    ) {
+        let (workload, mut free_at_best) = (&*self.workload, free);
+        while let Some(turn) = phase.turn(workload).await {
+            let Some(entry) = workload.entries().get(turn.entry) else { continue };
+            let message = Message {
+                path: entry.path(),
+                media_type: entry.media_type(),
+                body: &entry.body,
+                place: Some((turn.entry, workload.entries().len())),
+                turn: turn.number,
+            };
+            self.in_flight.fetch_add(1, Relaxed);
+            let sent = Instant::now();
+            let answer = connection.exchange(target, message, self.setup.timeout).await;
+            let (planned, answered) = (turn.planned.unwrap_or(sent), Instant::now());
+            self.in_flight.fetch_sub(1, Relaxed);
+            let times = Times { planned, free, free_at_best, sent, answered };
+            (free, free_at_best) = (answered, times.answered_at_best());
+
+            let outcome = match answer {
+                Ok(answer) => workload.check(entry, answer).await,
+                Err(fault) => Outcome::Failed(fault.into()),
+            };
+            let asked = Asked { scenario: entry.scenario, line: entry.line, request: &entry.body };
+            phase.record(&turn, asked, times, &outcome);
+            if !outcome.is_good() {
+                // A connection that fails at once never waits, and would starve the other users.
+                tokio::task::yield_now().await;
+            }
+        }
+    }
 }
 
 /// The next phase that is still open, with the token to hold during it; `None` at the session's end.
@@ -73,73 +149,4 @@ pub(super) async fn next_phase(phases: &mut Phases) -> Option<(Arc<Phase>, impl 
             return Some(joined);
         }
     }
-}
-
-/// Runs one user. Each turn picks its own scenario, because with Goose's weights all users would
-/// follow the same order and send their largest batches at the same moment.
-async fn enforce(
-    user: &mut GooseUser,
-    shared: Arc<Shared>,
-    mut phases: Phases,
-) -> TransactionResult {
-    let Shared { setup, workload, .. } = &*shared;
-    let mut connections = Vec::new();
-    for target in &setup.targets {
-        let mut connection = Connection::default();
-        connection.prepare(target, setup.timeout).await;
-        connections.push((target, connection));
-    }
-    shared.connected_users.fetch_add(1, Relaxed);
-    while let Some((phase, _guard)) = next_phase(&mut phases).await {
-        let Some((target, connection)) = connections.get_mut(phase.plan.target) else { continue };
-        let (mut free, mut free_at_best) = (phase.start, phase.start);
-        while let Some(turn) = phase.turn().await {
-            let index = workload.pick(turn.number);
-            let Some(entry) = workload.entries().get(index) else { continue };
-            let message = Message {
-                path: entry.path(),
-                media_type: entry.media_type(),
-                body: &entry.body,
-                place: Some((index, workload.entries().len())),
-                turn: turn.number,
-            };
-
-            let sent = Instant::now();
-            let answer = connection.exchange(target, message, setup.timeout).await;
-            let times = Times {
-                planned: turn.planned.unwrap_or(sent),
-                free,
-                free_at_best,
-                sent,
-                answered: Instant::now(),
-            };
-            (free, free_at_best) = (times.answered, times.answered_at_best());
-
-            let outcome = match answer {
-                Ok(answer) => workload.check(entry, answer).await,
-                Err(fault) => Outcome::Failed(fault.into()),
-            };
-            let scenario = workload.scenarios.get(entry.scenario).map_or("", String::as_str);
-            phase.recorder().request(
-                Asked { scenario: entry.scenario, line: entry.line, request: &entry.body },
-                times,
-                &outcome,
-            );
-            let is_right = outcome.is_good();
-            user.record_custom_request_duration(
-                "POST",
-                scenario,
-                times.answered - times.planned,
-                is_right,
-                None,
-                None,
-            )
-            .await?;
-            if !is_right {
-                // A connection that fails at once never waits, and would starve the other users.
-                tokio::task::yield_now().await;
-            }
-        }
-    }
-    Ok(())
 }

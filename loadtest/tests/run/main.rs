@@ -5,5 +5,7 @@ mod answers;
 mod harness;
 mod help;
 mod released;
+mod shapes;
+mod stopping;
 mod timing;
 mod worlds;
