@@ -48,6 +48,7 @@ pub mod compare;
 #[doc(hidden)]
 pub mod cpu;
 mod credentials;
+mod excerpt;
 mod figures;
 #[doc(hidden)]
 pub mod merge;
@@ -57,6 +58,7 @@ pub mod report;
 pub mod results;
 pub mod run;
 mod signals;
+mod tokens;
 pub mod upstreams;
 #[doc(hidden)]
 pub mod verdict;
