@@ -50,6 +50,7 @@ pub mod compare;
 #[doc(hidden)]
 pub mod cpu;
 mod credentials;
+mod excerpt;
 mod figures;
 pub mod journeys;
 #[doc(hidden)]
@@ -60,6 +61,7 @@ pub mod report;
 pub mod results;
 pub mod run;
 mod signals;
+mod tokens;
 pub mod upstreams;
 #[doc(hidden)]
 pub mod verdict;
