@@ -80,7 +80,7 @@ impl Budgets {
     /// Adds up the scenarios that no `error-rate` rule covers.
     fn tally_without_error_rule(&self, run: &Run) -> Tally {
         let covers = |rule: &Rule, name: &str| {
-            rule.metric == Metric::ErrorRate && rule.scenario.as_ref().is_none_or(|it| it == name)
+            rule.metric == Metric::ErrorRate && is_about(rule, name, run)
         };
         let mut sum = Tally::default();
         (run.scenarios.iter())
@@ -101,7 +101,11 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn rule(&self, rule: &Rule, total: &Tally) -> Option<Finding> {
-        let tally = rule.scenario.as_ref().map_or(Some(total), |name| self.run.scenarios.get(name));
+        let mut part = Tally::default();
+        (self.run.scenarios.iter())
+            .filter(|(name, _)| rule.scenario.is_some() && is_about(rule, name, self.run))
+            .for_each(|(_, tally)| part.add(tally));
+        let tally = Some(if rule.scenario.is_some() { &part } else { total });
         Some(match (rule.metric, tally.filter(|tally| tally.requests > 0)) {
             (Metric::Regression, _) => return None,
             (_, None) => {
@@ -180,6 +184,15 @@ fn too_few_connections(run: &Run, total: &Tally, limit: usize) -> Option<String>
     let needed = run.asked_rate()? * total.service.mean() / 1e6;
     (needed >= 0.9 * limit as f64 && usual as f64 <= 1.5 * best as f64)
         .then(|| format!("may open {limit} connections, and this rate needs about {needed:.0}"))
+}
+
+/// A rule for `form` is about every `form/…`, the steps of that journey, unless a scenario has that
+/// very name.
+fn is_about(rule: &Rule, scenario: &str, run: &Run) -> bool {
+    rule.scenario.as_ref().is_none_or(|named| {
+        let is_step = scenario.split_once('/').is_some_and(|(journey, _)| journey == named);
+        named == scenario || is_step && !run.scenarios.contains_key(named)
+    })
 }
 
 fn pass_or(holds: bool, otherwise: Verdict) -> Verdict {
