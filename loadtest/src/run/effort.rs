@@ -6,7 +6,7 @@ use rustix::time::{ClockId, clock_gettime};
 use tokio::runtime::Handle;
 
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(crate) struct Effort {
     at: Instant,
     cpu: Duration,
     /// The time that the runtime's workers were busy. Unlike CPU time, it includes waiting for a core.
@@ -14,7 +14,7 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    pub(super) fn so_far(runtime: &Handle) -> Self {
+    pub(crate) fn so_far(runtime: &Handle) -> Self {
         let metrics = runtime.metrics();
         let workers = 0..metrics.num_workers();
         Self {
@@ -25,7 +25,7 @@ impl Effort {
     }
 
     /// The mean number of threads that were busy since `earlier`.
-    pub(super) fn share_since(self, earlier: Self) -> f64 {
+    pub(crate) fn share_since(self, earlier: Self) -> f64 {
         let cpu = self.cpu.saturating_sub(earlier.cpu);
         let busy = cpu.max(self.unparked.saturating_sub(earlier.unparked));
         busy.as_secs_f64() / (self.at - earlier.at).as_secs_f64().max(1e-9)

@@ -5,7 +5,7 @@
 
 mod background_tasks;
 mod connection;
-mod effort;
+pub(crate) mod effort;
 mod pacer;
 mod phase;
 mod shape;
