@@ -79,9 +79,8 @@ impl Budgets {
 
     /// Adds up the scenarios that no `error-rate` rule covers.
     fn tally_without_error_rule(&self, run: &Run) -> Tally {
-        let covers = |rule: &Rule, name: &str| {
-            rule.metric == Metric::ErrorRate && is_about(rule, name, run)
-        };
+        let covers =
+            |rule: &Rule, name: &str| rule.metric == Metric::ErrorRate && is_about(rule, name, run);
         let mut sum = Tally::default();
         (run.scenarios.iter())
             .filter(|(name, _)| !self.rules.iter().any(|rule| covers(rule, name)))

@@ -1,5 +1,6 @@
 //! `pdp-loadtest journeys`, and the same command line for a program with journeys of its own.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -8,15 +9,16 @@ use clap::Parser;
 use goose::config::GooseConfiguration;
 use goose::prelude::Scenario;
 use pdp_server::cli::{positive_short_duration, unusable};
+use tracing::subscriber::set_global_default;
 
 use super::budgets::BudgetArguments;
 use super::outputs::{OutputArguments, OutputError};
 use super::progress::Bar;
-use super::target::{TargetError, secret};
 use crate::budget::BudgetError;
 use crate::journeys::{self, Itinerary, JourneyError, Secrets, Settings};
 use crate::report::Report;
 use crate::run::Progress;
+use crate::tokens::{TokenArguments, TokenError};
 
 /// Goose's options that send no load.
 const LISTINGS: [&str; 4] = ["list", "scenarios_list", "version", "render_report"];
@@ -63,13 +65,8 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "no_print_metrics")]
     print_metrics: bool,
 
-    /// A file with the bearer token to send
-    #[arg(long, value_name = "FILE", env = "PDP_TOKEN_FILE")]
-    token_file: Option<PathBuf>,
-
-    /// A file whose first key is sent as Ocp-Apim-Subscription-Key
-    #[arg(long, value_name = "FILE", env = "PDP_API_KEY_FILE")]
-    api_key_file: Option<PathBuf>,
+    #[command(flatten)]
+    credentials: TokenArguments,
 
     #[command(flatten)]
     budgets: BudgetArguments,
@@ -86,7 +83,7 @@ enum Error {
     #[error(transparent)]
     Journey(#[from] JourneyError),
     #[error(transparent)]
-    Target(#[from] TargetError),
+    Token(#[from] TokenError),
     #[error(transparent)]
     Budget(#[from] BudgetError),
     #[error(transparent)]
@@ -108,6 +105,7 @@ pub(super) fn run_standard(arguments: Arguments) -> ExitCode {
 }
 
 fn run(arguments: Arguments, scenarios: Vec<Scenario>) -> Result<ExitCode, Error> {
+    log_warnings();
     let Arguments { url, world, simulator, budgets, outputs, mut goose, .. } = arguments;
     goose.no_print_metrics = !arguments.print_metrics;
     let sends_load =
@@ -125,8 +123,8 @@ fn run(arguments: Arguments, scenarios: Vec<Scenario>) -> Result<ExitCode, Error
         url,
         world,
         secrets: Secrets {
-            token: arguments.token_file.as_deref().map(secret).transpose()?,
-            api_key: arguments.api_key_file.as_deref().map(secret).transpose()?,
+            token: arguments.credentials.tokens()?,
+            api_key: arguments.credentials.api_key()?,
         },
         simulator,
         invalidates: !arguments.no_invalidate,
@@ -144,6 +142,16 @@ fn run(arguments: Arguments, scenarios: Vec<Scenario>) -> Result<ExitCode, Error
     Ok(outputs.deliver_with(&Report::of_run(findings.run, judgement), &findings.annex)?)
 }
 
+/// Leaves the `log` crate's logger to Goose. The layer's warnings are in the report already.
+fn log_warnings() {
+    let log = tracing_subscriber::fmt().with_env_filter("warn,pdp_pep=off").with_writer(io::stderr);
+    // A program with journeys of its own may have set a subscriber, and that one stays.
+    let _ = set_global_default(log.with_ansi(io::stderr().is_terminal()).finish());
+}
+
 fn wait_scale(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|it| (0.0..=1e4).contains(it)).ok_or("expected a number from 0 to 10000")
+    text.parse()
+        .ok()
+        .filter(|it| (0.0..=1e4).contains(it))
+        .ok_or("expected a number from 0 to 10000")
 }

@@ -58,7 +58,10 @@ pub fn run() -> ExitCode {
     let command = Command::parse();
     // A process has one logger, and Goose's options need it to be Goose's.
     if !matches!(command, Command::Journeys(_)) {
-    tracing_subscriber::fmt().with_writer(io::stderr).with_ansi(io::stderr().is_terminal()).init();
+        tracing_subscriber::fmt()
+            .with_writer(io::stderr)
+            .with_ansi(io::stderr().is_terminal())
+            .init();
     }
     match command {
         Command::Run(arguments) => run::run(&arguments).unwrap_or_else(unusable),

@@ -60,7 +60,10 @@ impl App {
     }
 
     /// Gives the verdicts, and the time that the app waited for the PDP.
-    pub(super) async fn ask(&self, asked: &Questions) -> Result<(Vec<Enforced>, Duration), Failure> {
+    pub(super) async fn ask(
+        &self,
+        asked: &Questions,
+    ) -> Result<(Vec<Enforced>, Duration), Failure> {
         let (mut url, mut body) = (self.url.clone(), String::new());
         if let [attributes] = asked.resources.as_slice() {
             url.set_path(asked.action);
@@ -70,7 +73,8 @@ impl App {
             body = json!(asked.resources).to_string();
         }
         let claims = BASE64_URL_SAFE_NO_PAD.encode(json!(asked.claims).to_string());
-        let request = self.browser.post(url).header(AUTHORIZATION, format!("{}{claims}", self.secret));
+        let request =
+            self.browser.post(url).header(AUTHORIZATION, format!("{}{claims}", self.secret));
         let failed = |answer| Failure {
             cause: "no usable answer from the app".into(),
             is_client_error: true,
@@ -97,7 +101,8 @@ async fn serve(listener: TcpListener, client: Client, secret: Arc<str>) {
         tokio::spawn(async move {
             let service = service_fn(|it| respond(client.clone(), Arc::clone(&secret), it));
             // A user who gives up counts the error on their own side.
-            let _ = auto::Builder::new(TokioExecutor::new()).serve_connection(stream, service).await;
+            let _ =
+                auto::Builder::new(TokioExecutor::new()).serve_connection(stream, service).await;
         });
     }
 }

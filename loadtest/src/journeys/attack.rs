@@ -14,15 +14,18 @@ use super::goose_options::{self, ClientOptions};
 use super::itinerary::Itinerary;
 use super::quiet::Quiet;
 use super::rig::{Rig, Settings, is_stopping};
-use crate::cpu::CpuClock;
 use crate::recorder::Outline;
 use crate::results::{Load, Shard};
+use crate::run::effort::Effort;
 use crate::signals;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Lets Goose carry out an option that sends no load, such as `--list`.
-pub(crate) fn list(journeys: Vec<Scenario>, mut goose: GooseConfiguration) -> Result<(), JourneyError> {
+pub(crate) fn list(
+    journeys: Vec<Scenario>,
+    mut goose: GooseConfiguration,
+) -> Result<(), JourneyError> {
     goose.quiet = goose.quiet.max(u8::from(goose.verbose == 0));
     Runtime::new()?.block_on(execute(journeys, goose))?;
     Ok(())
@@ -43,15 +46,15 @@ pub(crate) fn play(
         let calls_before = rig.pdp.upstream_calls().await;
         signals::catch_termination();
         let watcher = tokio::spawn(watch(Arc::clone(&rig), show));
-        let cpu_before = cpu_seconds();
+        let effort = Effort::so_far(runtime.handle());
 
         let quiet = (!goose_options::wants_output(&goose)).then(Quiet::begin);
         let executed = execute(itinerary.scenarios(&rig), goose).await;
         drop(quiet);
 
         let (lasted, interrupted) = (rig.start.elapsed(), is_stopping());
-        let capacity = lasted.as_secs_f64() * runtime.metrics().num_workers() as f64;
-        let busy = (cpu_seconds() - cpu_before) / capacity;
+        let threads = runtime.metrics().num_workers() as f64;
+        let busy = Effort::so_far(runtime.handle()).share_since(effort) / threads;
         watcher.abort();
         // Wait until the watcher is dropped, so that its progress bar is gone before the report.
         let _ = watcher.await;
@@ -89,20 +92,15 @@ async fn execute(journeys: Vec<Scenario>, goose: GooseConfiguration) -> Result<(
     journeys.into_iter().fold(attack, GooseAttack::register_scenario).execute().await.map(drop)
 }
 
-/// Shows progress, and passes signals on to Goose, which knows only Ctrl-C.
+/// Shows progress, renews credentials, and passes signals on to Goose, which knows only Ctrl-C.
 async fn watch(rig: Arc<Rig>, show: impl Fn(Duration, u64, u64)) {
     loop {
         tokio::time::sleep(WATCH_INTERVAL).await;
         if signals::is_stopped() {
             goose::trigger_killswitch("a signal came");
         }
+        rig.pdp.renew_secrets();
         let (requests, failed) = rig.ledger().recorder.counts();
         show(rig.start.elapsed(), requests, failed);
     }
-}
-
-/// The CPU time of this process, or 0 where it cannot be read.
-fn cpu_seconds() -> f64 {
-    let clock = CpuClock::of_process(std::process::id().cast_signed());
-    clock.and_then(|it| it.seconds()).unwrap_or_default()
 }

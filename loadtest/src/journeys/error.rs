@@ -14,9 +14,13 @@ pub(crate) enum JourneyError {
     Pdp { url: String, cause: String },
     #[error("cannot use the simulator: {0}")]
     Simulator(String),
-    #[error("cannot invalidate the PDP's caches: {0}. Give a token with the scope pdp:admin, or wait for the caches with --no-invalidate")]
+    #[error(
+        "cannot invalidate the PDP's caches: {0}. Give a token with the scope pdp:admin, or wait for the caches with --no-invalidate"
+    )]
     Invalidate(String),
-    #[error("the PDP reads its own tables, so no change in the simulator reaches it. Start it with --upstream, or leave out --simulator")]
+    #[error(
+        "the PDP reads its own tables, so no change in the simulator reaches it. Start it with --upstream, or leave out --simulator"
+    )]
     EmbeddedFacts,
     #[error("--scenarios {pattern} matches no journey; they are {known}")]
     NoSuchJourney { pattern: String, known: String },

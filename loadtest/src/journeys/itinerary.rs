@@ -75,11 +75,15 @@ impl Itinerary {
                 let wrapper = Arc::new(Wrapper {
                     rig: Arc::clone(rig),
                     step: (all.iter().position(|it| *it == name).unwrap_or_default(), name.into()),
-                    place: is_in_round(transaction)
-                        .then(|| Place { journey: journey.clone(), position, steps }),
+                    place: is_in_round(transaction).then(|| Place {
+                        journey: journey.clone(),
+                        position,
+                        steps,
+                    }),
                     inner: Arc::clone(&transaction.function),
                 });
-                transaction.function = Arc::new(move |user| Box::pin(Arc::clone(&wrapper).run(user)));
+                transaction.function =
+                    Arc::new(move |user| Box::pin(Arc::clone(&wrapper).run(user)));
             }
         }
         scenarios
@@ -99,7 +103,8 @@ impl Wrapper {
         // A user whose steps all fail at once never waits, and would starve the others.
         tokio::task::yield_now().await;
         let (number, iteration) = (user.weighted_users_index, user.get_iterations());
-        if self.place.as_ref().is_some_and(|it| !self.rig.ledger().may_take(number, iteration, it)) {
+        if self.place.as_ref().is_some_and(|it| !self.rig.ledger().may_take(number, iteration, it))
+        {
             return Err(error("skipped, because an earlier step failed"));
         }
         let result = Step::run(Arc::clone(&self.rig), self.step.clone(), &self.inner, user).await;

@@ -30,10 +30,12 @@ mod goose_options;
 mod itinerary;
 mod ledger;
 mod pdp;
+mod propagation;
 mod quiet;
 mod rig;
 mod standard;
 mod step;
+mod timings;
 
 /// The version of Goose that scenarios must be written with.
 pub use goose;

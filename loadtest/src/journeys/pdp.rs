@@ -5,19 +5,32 @@ use std::time::Duration;
 
 use hyper::header::CONTENT_TYPE;
 use pdp_context::outbound;
-use pdp_pep::{Client, Refusal, Resource, Route, Subject};
+use pdp_pep::{Client, Refusal, Resource, Route, SetupError, Subject};
 use reqwest::{Method, RequestBuilder, Url};
 use serde_json::Value;
 
 use super::error::JourneyError;
+use crate::tokens::Tokens;
 
 const UPSTREAM_SERIES: &str = "pdp_upstream_duration_seconds_";
 
 /// What the PDP wants from its callers.
-#[derive(Default)]
 pub(crate) struct Secrets {
-    pub(crate) token: Option<String>,
-    pub(crate) api_key: Option<String>,
+    pub(crate) token: Option<Tokens>,
+    pub(crate) api_key: Option<Tokens>,
+}
+
+impl Secrets {
+    /// Gives `client` the present ones.
+    fn equip(&self, client: &Client) -> Result<(), SetupError> {
+        first(&self.token).map_or(Ok(()), |token| client.set_bearer_token(&token))?;
+        first(&self.api_key).map_or(Ok(()), |key| client.set_api_key(&key))
+    }
+}
+
+/// Journeys are the users of one app, and the PDP sees only that app's credentials.
+fn first(tokens: &Option<Tokens>) -> Option<String> {
+    tokens.as_ref().map(|it| it.current().for_user(0).to_owned())
 }
 
 pub(super) struct Pdp {
@@ -47,13 +60,8 @@ impl Pdp {
         if !path.ends_with(Route::Decision.path()) {
             builder = builder.route(Route::Authorize);
         }
-        if let Some(token) = &secrets.token {
-            builder = builder.bearer_token(token);
-        }
-        if let Some(key) = &secrets.api_key {
-            builder = builder.api_key(key);
-        }
         let client = builder.build()?;
+        secrets.equip(&client)?;
         let refuse = |cause: String| JourneyError::Pdp { url: url.to_owned(), cause };
         match client.authorize(&Subject::default(), &Resource::default(), "read").await {
             Err(it @ Refusal::HttpStatus(401 | 403)) => {
@@ -66,6 +74,12 @@ impl Pdp {
         }
         let root = path.rsplit_once("/authorization/api/v1").map_or(path, |it| it.0).to_owned();
         Ok(Self { client, http: http_client(&root, timeout).map_err(refuse)?, root, secrets })
+    }
+
+    /// Picks up a renewed token or API key.
+    pub(super) fn renew_secrets(&self) {
+        // `Tokens` holds only what fits in a header.
+        let _ = self.secrets.equip(&self.client);
     }
 
     /// Drops what the PDP has cached of `what`, and tells whether it caches facts at all.
@@ -92,10 +106,10 @@ impl Pdp {
 
     fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let mut request = self.http.request(method, format!("{}/{path}", self.root));
-        if let Some(token) = &self.secrets.token {
+        if let Some(token) = first(&self.secrets.token) {
             request = request.bearer_auth(token);
         }
-        if let Some(key) = &self.secrets.api_key {
+        if let Some(key) = first(&self.secrets.api_key) {
             request = request.header("ocp-apim-subscription-key", key);
         }
         request

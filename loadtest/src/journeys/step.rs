@@ -6,15 +6,10 @@ use std::time::{Duration, Instant};
 use goose::prelude::{GooseUser, TransactionError, TransactionFunction, TransactionResult};
 use serde_json::json;
 
-use super::changes::{Edit, Row};
 use super::enforcement::Questions;
 use super::rig::{Rig, is_stopping};
-use crate::figures::time;
-use crate::recorder::{Asked, Failure, Outcome, Times, micros};
+use crate::recorder::{Asked, Failure, Outcome, Times};
 use crate::world::for_journeys::{Access, Item, Login, World};
-
-/// While a change has not counted, the pause before asking again is this share of the time so far.
-const PAUSE_SHARE: u32 = 10;
 
 tokio::task_local! {
     static CURRENT: Step;
@@ -29,7 +24,7 @@ pub struct Step {
     pub(super) rig: Arc<Rig>,
     /// Its place among the recorder's scenarios.
     index: usize,
-    name: Arc<str>,
+    pub(super) name: Arc<str>,
     /// The time and the fault of each request, for Goose's own metrics.
     requests: Arc<Mutex<Vec<Request>>>,
 }
@@ -37,15 +32,6 @@ pub struct Step {
 struct Request {
     time: Duration,
     fault: Option<String>,
-}
-
-/// A change, and the question whose answer shows that it counts.
-pub(super) struct Change<'a> {
-    pub(super) edit: Edit,
-    pub(super) row: Row,
-    pub(super) action: &'static str,
-    pub(super) before: (&'a Login, &'a Item),
-    pub(super) after: (&'a Login, &'a Item),
 }
 
 impl Step {
@@ -77,67 +63,11 @@ impl Step {
             return Ok(());
         }
         let questions = self.questions(login, items, action);
-        let expected = Vec::from_iter(items.iter().map(|it| self.world().answer(login, it, action)));
+        let expected =
+            Vec::from_iter(items.iter().map(|it| self.world().answer(login, it, action)));
         self.rig.take_turn().await;
         let (times, answer) = self.rig.ask(&questions).await;
         self.record(Some(&questions), times, &check(&expected, answer))
-    }
-
-    /// Changes a row of the simulator, if there is one.
-    pub(super) async fn edit(&self, edit: Edit, row: &Row) -> TransactionResult {
-        let Some(changes) = &self.rig.changes else { return Ok(()) };
-        let began = Instant::now();
-        let done = changes.apply(&self.rig.pdp, edit, row).await;
-        let outcome = match &done {
-            Ok(()) => Outcome::Right(0),
-            Err(cause) => failure(cause, None),
-        };
-        let times = Times::unplanned(began, Instant::now());
-        self.rig.ledger().recorder.background_task("change", times, &outcome);
-        done.map_err(|cause| error(&cause))
-    }
-
-    /// Makes a change, and asks until the answer is the new one. Only the old answer is waited out.
-    pub(super) async fn change(&self, change: Change<'_>) -> TransactionResult {
-        let Change { edit, row, action, before, after: (login, item) } = change;
-        let old = self.world().answer(before.0, before.1, action);
-        let new = self.world().answer(login, item, action);
-        if self.rig.changes.is_none() || old == new {
-            self.edit(edit, &row).await?;
-            return self.ask(login, item, action).await;
-        }
-        let (questions, deadline) =
-            (self.questions(login, &[*item], action), self.rig.change_deadline);
-        // The throttle's wait must not count as the PDP's.
-        self.rig.take_turn().await;
-        let began = Instant::now();
-        self.edit(edit, &row).await?;
-        while !is_stopping() {
-            let (times, answer) = self.rig.ask(&questions).await;
-            let waited = times.answered - began;
-            let is_stale = answer.as_ref().is_ok_and(|it| *it == [old]);
-            let mut outcome = check(&[new], answer);
-            if is_stale || outcome.is_good() {
-                let mut ledger = self.rig.ledger();
-                let counts = ledger.changes.entry(self.name.to_string()).or_default();
-                counts.stale_answers += u64::from(is_stale);
-                if waited > deadline {
-                    counts.missed_deadlines += 1;
-                    let [deadline, waited] = [deadline, waited].map(|it| time(micros(it) as f64));
-                    let got = if is_stale { format!("still {old}") } else { "it".into() };
-                    outcome = Outcome::Wrong(format!(
-                        "expected {new} within {deadline} of the change, got {got} after {waited}"
-                    ));
-                } else if !is_stale {
-                    counts.times.record(micros(waited));
-                }
-            }
-            if !is_stale || waited > deadline {
-                return self.record(Some(&questions), times, &outcome);
-            }
-            tokio::time::sleep((waited / PAUSE_SHARE).min((deadline - waited) / 2)).await;
-        }
-        Err(error("the run was stopped"))
     }
 
     /// Runs a transaction as the step `name`, and gives Goose its requests.
@@ -175,12 +105,22 @@ impl Step {
         result
     }
 
-    fn questions(&self, login: &Login, items: &[Item], action: &'static str) -> Questions {
+    pub(super) fn questions(
+        &self,
+        login: &Login,
+        items: &[Item],
+        action: &'static str,
+    ) -> Questions {
         let resources = items.iter().map(|it| self.world().attributes(it)).collect();
         Questions { claims: self.world().claims(login), action, resources }
     }
 
-    fn record(&self, asked: Option<&Questions>, times: Times, outcome: &Outcome) -> TransactionResult {
+    pub(super) fn record(
+        &self,
+        asked: Option<&Questions>,
+        times: Times,
+        outcome: &Outcome,
+    ) -> TransactionResult {
         let (fault, request) = match outcome {
             Outcome::Right(_) | Outcome::WellFormed(_) => (None, String::new()),
             Outcome::Wrong(_) => (Some("a wrong answer".to_owned()), json!(asked).to_string()),
@@ -197,10 +137,16 @@ impl Step {
     }
 }
 
-fn check(expected: &[Access], answer: Result<Vec<Access>, Failure>) -> Outcome {
+pub(super) fn check(expected: &[Access], answer: Result<Vec<Access>, Failure>) -> Outcome {
     let got = match answer {
         Ok(got) if got.len() == expected.len() => got,
-        Ok(got) => return Outcome::Wrong(format!("expected {} results, got {}", expected.len(), got.len())),
+        Ok(got) => {
+            return Outcome::Wrong(format!(
+                "expected {} results, got {}",
+                expected.len(),
+                got.len()
+            ));
+        }
         Err(failure) => return Outcome::Failed(failure),
     };
     match expected.iter().zip(&got).zip(1..).find(|((expected, got), _)| expected != got) {
@@ -212,7 +158,7 @@ fn check(expected: &[Access], answer: Result<Vec<Access>, Failure>) -> Outcome {
     }
 }
 
-fn failure(cause: &str, answer: Option<String>) -> Outcome {
+pub(super) fn failure(cause: &str, answer: Option<String>) -> Outcome {
     Outcome::Failed(Failure { cause: cause.into(), is_client_error: true, answer })
 }
 

@@ -56,9 +56,8 @@ impl World {
     /// granted.
     pub fn form(&self) -> (Login, Item) {
         let (population, rng) = (&self.model.population, &mut self.rng());
-        let form = draw(|| {
-            Some(population.any_instance(rng)).filter(|it| !is_kept_for_grants(it.filer))
-        });
+        let form =
+            draw(|| Some(population.any_instance(rng)).filter(|it| !is_kept_for_grants(it.filer)));
         // The first instance is an accountant's.
         let form = form.unwrap_or_else(|| population.instance(0));
         (Login::new(Actor::User(form.filer)), Item::of_instance(form))

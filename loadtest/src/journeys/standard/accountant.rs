@@ -13,10 +13,15 @@ const MESSAGES_OF_CLIENT: usize = 10;
 pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
     Ok(scenario!("Accountant")
         .register_transaction(transaction!(open_inbox).set_name("open-inbox").set_sequence(1))
-        .register_transaction(transaction!(open_client).set_name("open-client").set_sequence(2).set_weight(4)?)
-        .register_transaction(transaction!(open_form).set_name("open-form").set_sequence(2).set_weight(4)?))
+        .register_transaction(
+            transaction!(open_client).set_name("open-client").set_sequence(2).set_weight(4)?,
+        )
+        .register_transaction(
+            transaction!(open_form).set_name("open-form").set_sequence(2).set_weight(4)?,
+        ))
 }
 
+#[derive(Clone)]
 struct Session {
     accountant: Login,
     /// The forms that are left. The last is the one in hand.

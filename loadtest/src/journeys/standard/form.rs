@@ -4,7 +4,8 @@ use goose::prelude::*;
 
 use super::session::{drawn, resume};
 use crate::journeys::changes::{Edit, Row};
-use crate::journeys::step::{Change, Step};
+use crate::journeys::propagation::Change;
+use crate::journeys::step::Step;
 use crate::world::for_journeys::{Item, Login, Stage};
 
 const MESSAGES_IN_INBOX: usize = 20;
@@ -20,6 +21,7 @@ pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
         .register_transaction(transaction!(read_receipt).set_name("read-receipt").set_sequence(7)))
 }
 
+#[derive(Clone)]
 struct Session {
     person: Login,
     /// A new instance, which no other user knows.

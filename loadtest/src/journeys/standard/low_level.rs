@@ -12,6 +12,7 @@ pub(super) fn journey() -> Scenario {
         .register_transaction(transaction!(step_up).set_name("step-up").set_sequence(2))
 }
 
+#[derive(Clone)]
 struct Session {
     person: Login,
     form: Item,

@@ -4,7 +4,8 @@ use goose::prelude::*;
 
 use super::session::{drawn, resume};
 use crate::journeys::changes::{Edit, Row};
-use crate::journeys::step::{Change, Step};
+use crate::journeys::propagation::Change;
+use crate::journeys::step::Step;
 use crate::world::for_journeys::Right;
 
 pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {

@@ -16,6 +16,7 @@ pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
         .register_transaction(transaction!(read_status).set_name("read-status").set_sequence(3)))
 }
 
+#[derive(Clone)]
 struct Session {
     system: Login,
     service: Item,

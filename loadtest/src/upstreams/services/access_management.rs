@@ -41,11 +41,19 @@ pub(super) fn roles(facts: &Facts, added: &AddedRows, parameters: &Parameters<'_
     Ok(Answer::json(&json!({ "roles": roles, "accessPackages": packages(&held) })))
 }
 
-pub(super) fn access_packages(facts: &Facts, added: &AddedRows, parameters: &Parameters<'_>) -> Outcome {
+pub(super) fn access_packages(
+    facts: &Facts,
+    added: &AddedRows,
+    parameters: &Parameters<'_>,
+) -> Outcome {
     Ok(Answer::json(&packages(&held(facts, added, parameters)?)))
 }
 
-fn held<'a>(facts: &'a Facts, added: &AddedRows, parameters: &Parameters<'_>) -> Result<Vec<Cow<'a, Held>>, HttpError> {
+fn held<'a>(
+    facts: &'a Facts,
+    added: &AddedRows,
+    parameters: &Parameters<'_>,
+) -> Result<Vec<Cow<'a, Held>>, HttpError> {
     let (to, from) = (parameters.required("to")?, parameters.required("from")?);
     let holder =
         facts.parties.by_uuid(to).map_or(Holder::SystemUser(to), |it| Holder::Party(it.id));

@@ -14,7 +14,12 @@ use super::answer::Outcome;
 use super::parameters::Parameters;
 use super::world::World;
 
-pub(super) fn answer(world: &World, added: &AddedRows, call: Call, parameters: &Parameters<'_>) -> Outcome {
+pub(super) fn answer(
+    world: &World,
+    added: &AddedRows,
+    call: Call,
+    parameters: &Parameters<'_>,
+) -> Outcome {
     let facts = &*world.facts;
     match call {
         Call::Instance => storage::instance(facts, added, parameters),

@@ -38,6 +38,7 @@ struct Shared {
     uri: Uri,
     headers: HeaderMap,
     bearer: ArcSwapOption<HeaderValue>,
+    api_key: ArcSwapOption<HeaderValue>,
     timeout: Duration,
     max_response_bytes: usize,
     enforcer: Enforcer,
@@ -59,19 +60,20 @@ impl Client {
         let mut headers = HeaderMap::new();
         headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(request::CONTENT_TYPE));
         headers.insert(header::ACCEPT, HeaderValue::from_static("application/json"));
-        if let Some(key) = &settings.api_key {
-            headers.insert("ocp-apim-subscription-key", secret("API key", "", key)?);
-        }
         let client = Self(Arc::new(Shared {
             pooled: pool.build(connector.clone()),
             fresh: pool.pool_max_idle_per_host(0).build(connector),
             uri: settings.uri()?,
             headers,
             bearer: ArcSwapOption::empty(),
+            api_key: ArcSwapOption::empty(),
             timeout: settings.timeout,
             max_response_bytes: settings.max_response_bytes,
             enforcer: settings.enforcer,
         }));
+        if let Some(key) = &settings.api_key {
+            client.set_api_key(key)?;
+        }
         if let Some(token) = &settings.bearer_token {
             client.set_bearer_token(token)?;
         }
@@ -81,6 +83,12 @@ impl Client {
     /// Replaces the bearer token, for every clone of this client.
     pub fn set_bearer_token(&self, token: &str) -> Result<(), SetupError> {
         self.0.bearer.store(Some(Arc::new(secret("bearer token", "Bearer ", token)?)));
+        Ok(())
+    }
+
+    /// Replaces the API key, for every clone of this client.
+    pub fn set_api_key(&self, key: &str) -> Result<(), SetupError> {
+        self.0.api_key.store(Some(Arc::new(secret("API key", "", key)?)));
         Ok(())
     }
 
@@ -144,6 +152,9 @@ impl Shared {
         *request.headers_mut() = self.headers.clone();
         if let Some(bearer) = self.bearer.load().as_deref() {
             request.headers_mut().insert(header::AUTHORIZATION, bearer.clone());
+        }
+        if let Some(key) = self.api_key.load().as_deref() {
+            request.headers_mut().insert("ocp-apim-subscription-key", key.clone());
         }
         request
     }
