@@ -29,7 +29,7 @@ async fn change(user: &mut GooseUser) -> TransactionResult {
     Step::current()?.ask(&person.at_level(3), form, "write").await
 }
 
-pub(crate) fn main() -> Result<ExitCode, Box<GooseError>> {
+pub(crate) fn main() -> Result<ExitCode, GooseError> {
     let editor = scenario!("Editor")
         .set_wait_time(Duration::from_millis(10), Duration::from_millis(50))?
         .register_transaction(transaction!(open).set_name("open").set_sequence(1))

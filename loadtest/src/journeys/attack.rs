@@ -26,6 +26,7 @@ pub(crate) fn list(
     journeys: Vec<Scenario>,
     mut goose: GooseConfiguration,
 ) -> Result<(), JourneyError> {
+    goose_options::check_logs(&goose)?;
     goose.quiet = goose.quiet.max(u8::from(goose.verbose == 0));
     Runtime::new()?.block_on(execute(journeys, goose))?;
     Ok(())
@@ -39,6 +40,7 @@ pub(crate) fn play(
     show: impl Fn(Duration, u64, u64) + Send + 'static,
 ) -> Result<Findings, JourneyError> {
     let (options, url) = (ClientOptions::of(&goose)?, settings.url.clone());
+    goose_options::check_logs(&goose)?;
     goose_options::fill_in(&mut goose, &itinerary.journeys, &url);
     let runtime = Runtime::new()?;
     runtime.block_on(async {

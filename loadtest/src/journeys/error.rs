@@ -31,15 +31,11 @@ pub(crate) enum JourneyError {
     #[error("{0}")]
     Option(&'static str),
     #[error("{}", explain(.0))]
-    Goose(Box<GooseError>),
+    Goose(#[from] GooseError),
+    #[error("cannot write {path}: {cause}")]
+    Log { path: String, cause: std::io::Error },
     #[error("cannot start: {0}")]
     System(#[from] std::io::Error),
-}
-
-impl From<GooseError> for JourneyError {
-    fn from(error: GooseError) -> Self {
-        Self::Goose(error.into())
-    }
 }
 
 /// Goose's own text for these errors leaves out their cause.

@@ -1,8 +1,9 @@
 //! Goose's options: our defaults for them, and those that our own client must carry out.
 
+use std::fs;
 use std::time::Duration;
 
-use goose::config::GooseConfiguration;
+use goose::config::{GooseConfiguration, RUN_FOLDER};
 use goose::prelude::Scenario;
 use serde_json::{Value, json};
 
@@ -55,6 +56,27 @@ pub(super) fn fill_in(goose: &mut GooseConfiguration, journeys: &[Scenario], url
     if goose.verbose == 0 {
         goose.quiet = goose.quiet.max(1);
     }
+}
+
+/// Goose panics on a log of its own that it cannot open, and runs on without the others.
+pub(super) fn check_logs(goose: &GooseConfiguration) -> Result<(), JourneyError> {
+    let GooseConfiguration {
+        goose_log,
+        request_log,
+        transaction_log,
+        scenario_log,
+        error_log,
+        debug_log,
+        ..
+    } = goose;
+    let logs = [goose_log, request_log, transaction_log, scenario_log, error_log, debug_log];
+    // Opening and closing a named pipe would give its reader an end of file.
+    let is_special = |path: &str| fs::metadata(path).is_ok_and(|it| !it.is_file() && !it.is_dir());
+    for path in logs.into_iter().flatten().filter(|it| *it != RUN_FOLDER && !is_special(it)) {
+        let opened = fs::File::options().create(true).append(true).open(path);
+        opened.map_err(|cause| JourneyError::Log { path: path.clone(), cause })?;
+    }
+    Ok(())
 }
 
 /// Whether the user has asked Goose to print something while it runs.

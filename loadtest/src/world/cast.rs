@@ -5,9 +5,9 @@
 
 use serde_json::{Value, json};
 
-use super::names::{Item, Login};
 use super::party::{Actor, Party, user_id};
 use super::population::Instance;
+use super::question::{Item, Login};
 use super::rebuilt::{Access, World};
 use super::service::{RuleSubject, Stage};
 

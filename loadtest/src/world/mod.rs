@@ -9,6 +9,7 @@ mod names;
 mod party;
 mod policy;
 mod population;
+mod question;
 mod rebuilt;
 mod requests;
 mod rng;
@@ -24,7 +25,7 @@ pub use size::{Counts, Size};
 // `journeys` is where users find the public ones.
 pub(crate) mod for_journeys {
     pub(crate) use super::cast::Right;
-    pub use super::names::{Item, Login};
+    pub use super::question::{Item, Login};
     pub use super::rebuilt::World;
     pub(crate) use super::rebuilt::{Access, OpenError};
     pub(crate) use super::service::Stage;

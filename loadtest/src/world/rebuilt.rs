@@ -6,8 +6,8 @@ use std::time::SystemTime;
 
 use super::folder::{MARKER, is_world};
 use super::model::{Answer, Model, Question};
-use super::names::{Item, Login};
 use super::population::{Holding, Population};
+use super::question::{Item, Login};
 use super::rng::Rng;
 
 /// A generated world: it draws users and what they ask about, and knows the right answers.

@@ -64,6 +64,7 @@ fn unusable_input_exits_2_with_its_cause() {
         ("--run-time 1s --iterations 1", "can not be set with"),
         ("--scenarios form,acountant", "acountant matches no journey"),
         ("--host http://127.0.0.1:0", "--url"),
+        ("--goose-log absent/goose.log", "cannot write absent/goose.log"),
         ("--simulator nowhere", "cannot use the simulator"),
     ] {
         site.run(flags).assert_refused(complaint);

@@ -10,7 +10,7 @@ const FORMS_IN_INBOX: u64 = 50;
 const MESSAGES_OF_CLIENT: usize = 10;
 
 /// The last two steps share a sequence, so Goose takes them in turn.
-pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
+pub(super) fn journey() -> Result<Scenario, GooseError> {
     Ok(scenario!("Accountant")
         .register_transaction(transaction!(open_inbox).set_name("open-inbox").set_sequence(1))
         .register_transaction(

@@ -10,7 +10,7 @@ use crate::world::for_journeys::{Item, Login, Stage};
 
 const MESSAGES_IN_INBOX: usize = 20;
 
-pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
+pub(super) fn journey() -> Result<Scenario, GooseError> {
     Ok(scenario!("Form")
         .register_transaction(transaction!(open_inbox).set_name("open-inbox").set_sequence(1))
         .register_transaction(transaction!(start).set_name("start").set_sequence(2))

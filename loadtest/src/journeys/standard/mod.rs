@@ -19,7 +19,7 @@ const LEAST_WAIT: Duration = Duration::from_millis(50);
 const MOST_WAIT: Duration = Duration::from_millis(250);
 
 /// The journeys `form`, `accountant`, `systemuser`, `lowlevel` and `right`, to run beside your own.
-pub fn standard() -> Result<Vec<Scenario>, Box<GooseError>> {
+pub fn standard() -> Result<Vec<Scenario>, GooseError> {
     let journeys = [
         form::journey()?.set_weight(5)?,
         accountant::journey()?.set_weight(2)?,
@@ -27,5 +27,5 @@ pub fn standard() -> Result<Vec<Scenario>, Box<GooseError>> {
         low_level::journey(),
         right::journey()?,
     ];
-    journeys.into_iter().map(|it| Ok(it.set_wait_time(LEAST_WAIT, MOST_WAIT)?)).collect()
+    journeys.into_iter().map(|it| it.set_wait_time(LEAST_WAIT, MOST_WAIT)).collect()
 }

@@ -8,7 +8,7 @@ use crate::journeys::propagation::Change;
 use crate::journeys::step::Step;
 use crate::world::for_journeys::Right;
 
-pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
+pub(super) fn journey() -> Result<Scenario, GooseError> {
     Ok(scenario!("Right")
         .register_transaction(transaction!(try_without).set_name("try-without").set_sequence(1))
         .register_transaction(transaction!(grant).set_name("grant").set_sequence(2))

@@ -9,7 +9,7 @@ use crate::world::for_journeys::{Item, Login};
 const SERVICES_TO_CHECK: usize = 20;
 const FILINGS_AT_ONCE: usize = 10;
 
-pub(super) fn journey() -> Result<Scenario, Box<GooseError>> {
+pub(super) fn journey() -> Result<Scenario, GooseError> {
     Ok(scenario!("System user")
         .register_transaction(transaction!(check_access).set_name("check-access").set_sequence(1))
         .register_transaction(transaction!(file).set_name("file").set_sequence(2).set_weight(3)?)
