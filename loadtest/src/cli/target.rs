@@ -1,46 +1,69 @@
 //! The flags that say how a server is reached, and with which credentials.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use pdp_server::cli::secret_in;
-
-use crate::run::{RunError, Target};
+use crate::run::{RunError, Target, TargetOptions, TlsFiles};
+use crate::tokens::{TokenArguments, TokenError};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct TargetArguments {
-    /// A file with the bearer token to send
-    #[arg(long, value_name = "FILE", env = "PDP_TOKEN_FILE")]
-    token_file: Option<PathBuf>,
+    /// Send every decision request to this path below the URL, whatever its route
+    #[arg(long, value_name = "/PATH")]
+    path: Option<String>,
 
-    /// A file whose first key is sent as Ocp-Apim-Subscription-Key
-    #[arg(long, value_name = "FILE", env = "PDP_API_KEY_FILE")]
-    api_key_file: Option<PathBuf>,
+    /// A header for every request. It may be repeated, and may replace Host or Content-Type
+    // Checked later, because clap's error would show the value.
+    #[arg(long = "header", value_name = "NAME: VALUE")]
+    headers: Vec<String>,
+
+    /// Speak HTTP/2: with prior knowledge on http, and through ALPN on https
+    #[arg(long)]
+    http2: bool,
+
+    /// A PEM file with the authorities to trust, in place of the system's
+    #[arg(long, value_name = "FILE")]
+    ca: Option<PathBuf>,
+
+    /// A PEM file with the client certificate, followed by its chain
+    #[arg(long, value_name = "FILE")]
+    cert: Option<PathBuf>,
+
+    /// A PEM file with the client certificate's private key [default: the file of --cert]
+    #[arg(long, value_name = "FILE", requires = "cert")]
+    key: Option<PathBuf>,
+
+    #[command(flatten)]
+    credentials: TokenArguments,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum TargetError {
-    #[error("{}: {cause}", path.display())]
-    Secret { path: PathBuf, cause: String },
+    #[error("--ca and --cert need a URL that starts with https://")]
+    NoTls,
+    #[error(transparent)]
+    Token(#[from] TokenError),
     #[error(transparent)]
     Run(#[from] RunError),
 }
 
 impl TargetArguments {
     pub(super) fn targets(&self, urls: &[&str]) -> Result<Vec<Target>, TargetError> {
-        let token = self.token_file.as_deref().map(secret).transpose()?;
-        let api_key = self.api_key_file.as_deref().map(secret).transpose()?;
-        let targets = urls.iter().map(|url| Target::new(url, token.as_deref(), api_key.as_deref()));
-        Ok(targets.collect::<Result<_, _>>()?)
+        let is_https = |url: &&str| url.to_ascii_lowercase().starts_with("https:");
+        if (self.ca.is_some() || self.cert.is_some()) && !urls.iter().any(is_https) {
+            return Err(TargetError::NoTls);
+        }
+        let options = TargetOptions {
+            path: self.path.as_deref(),
+            headers: &self.headers,
+            is_http2: self.http2,
+            tls: TlsFiles {
+                authorities: self.ca.as_deref(),
+                certificate: self.cert.as_deref(),
+                key: self.key.as_deref(),
+            },
+            tokens: self.credentials.tokens()?,
+            api_key: self.credentials.api_key()?,
+        };
+        Ok(urls.iter().map(|url| Target::with_options(url, &options)).collect::<Result<_, _>>()?)
     }
-}
-
-fn secret(path: &Path) -> Result<String, TargetError> {
-    let refuse = |cause: String| TargetError::Secret { path: path.to_owned(), cause };
-    let bytes = std::fs::read(path).map_err(|error| refuse(error.to_string()))?;
-    let text = pdp_xacml::decode(&bytes).map_err(|error| refuse(error.to_string()))?;
-    let secret = secret_in(&text).ok_or_else(|| refuse("it is empty".into()))?;
-    if !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Err(refuse("a token or an API key is one word of printable ASCII".into()));
-    }
-    Ok(secret.to_owned())
 }

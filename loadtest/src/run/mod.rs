@@ -22,6 +22,7 @@ use crate::workload::Workload;
 use phase::Phase;
 pub use phase::Progress;
 pub use target::Target;
+pub(crate) use target::{TargetOptions, TlsFiles};
 
 /// What stays the same through all the phases of a session.
 #[derive(Debug, Clone)]

@@ -1,0 +1,46 @@
+//! The path that a request is sent to.
+
+use hyper::http::uri::PathAndQuery;
+
+const API: &str = "/authorization/api/v1";
+const ROUTES: [&str; 3] = ["/pdp", "/authorize", "/decision"];
+
+#[derive(Clone)]
+pub(super) struct Endpoint {
+    /// What comes before a request's own path.
+    prefix: String,
+    /// The whole path of every decision request, if the user named one.
+    decisions: Option<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("--path must be like /services/pdp, with blanks and other special characters encoded")]
+pub(super) struct PathError;
+
+impl Endpoint {
+    pub(super) fn new(url_path: &str, path: Option<&str>) -> Result<Self, PathError> {
+        let base = url_path.trim_end_matches('/');
+        let before_route = ROUTES.iter().find_map(|route| url_path.strip_suffix(route));
+        let (prefix, decisions) = match (path, before_route) {
+            (Some(path), _) if !is_path(path) => return Err(PathError),
+            (Some(path), _) => (base, Some(format!("{base}{path}"))),
+            (None, Some(prefix)) => (prefix, Some(url_path.to_owned())),
+            (None, None) => (base, None),
+        };
+        Ok(Self { prefix: prefix.trim_end_matches(API).to_owned(), decisions })
+    }
+
+    /// The path in two parts, so that it needs no allocation.
+    pub(super) fn path<'a>(&'a self, own_path: &'a str, is_decision: bool) -> [&'a str; 2] {
+        match &self.decisions {
+            Some(path) if is_decision => [path, ""],
+            _ => [&self.prefix, own_path],
+        }
+    }
+}
+
+fn is_path(text: &str) -> bool {
+    text.starts_with('/')
+        && text.is_ascii()
+        && text.parse::<PathAndQuery>().is_ok_and(|parsed| parsed == text)
+}
