@@ -87,6 +87,16 @@ pub fn path(route: Route) -> &'static str {
     }
 }
 
+/// The media type of a request in this format on this route.
+pub fn media_type(route: Route, format: Format) -> &'static str {
+    match (route, format) {
+        (Route::Standard, Format::Xml) => "application/xacml+xml",
+        (Route::Standard, Format::Json) => "application/xacml+json",
+        (_, Format::Xml) => "application/xml",
+        (_, Format::Json) => "application/json",
+    }
+}
+
 impl Client {
     /// A client of the server at `url`, which may also be the URL of one of its routes.
     /// `timeout` bounds each request as a whole.
@@ -139,12 +149,7 @@ impl Client {
 
     /// Posts a decision request. A reply of any HTTP status is `Ok`.
     pub fn post(&self, route: Route, format: Format, body: &[u8]) -> Result<Reply, SendError> {
-        let media = match (route, format) {
-            (Route::Standard, Format::Xml) => "application/xacml+xml",
-            (Route::Standard, Format::Json) => "application/xacml+json",
-            (_, Format::Xml) => "application/xml",
-            (_, Format::Json) => "application/json",
-        };
+        let media = media_type(route, format);
         let url = format!("{}{}", self.base, path(route));
         let mut request = self.agent.post(&url).content_type(media).header("Accept", media);
         for (name, value) in &self.headers {

@@ -65,7 +65,7 @@ pub(crate) fn text(element: Node<'_, '_>) -> String {
 
 /// `text` as it must be written in an element or a quoted attribute. A character that XML has no
 /// way to write becomes U+FFFD.
-pub(crate) fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         match character {

@@ -30,7 +30,8 @@ pub mod client;
 pub mod compare;
 #[doc(hidden)]
 pub mod diff;
-mod document;
+#[doc(hidden)]
+pub mod document;
 #[doc(hidden)]
 pub mod expectation;
 #[doc(hidden)]

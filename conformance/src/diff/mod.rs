@@ -1,11 +1,14 @@
 //! `pdp-conformance diff`: who gains and who loses access between two directories or servers.
 
+mod answered;
 mod attribute_set;
 mod compare;
 mod derive;
+mod files;
 mod given;
 mod label;
 mod question;
+mod record;
 mod report;
 mod side;
 
@@ -18,6 +21,10 @@ use pdp_commands::positive_short_duration as duration;
 use pdp_context::directory::OpenError;
 use pdp_context::{LoadError, Route};
 
+pub use self::answered::Answered;
+pub use self::files::{Document, read_documents};
+pub use self::question::{Question, route};
+pub use self::record::{Content, Record};
 pub use self::report::Conclusion;
 use self::report::Report;
 use self::side::{Data, Side};

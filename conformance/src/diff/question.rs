@@ -5,10 +5,16 @@ use pdp_xacml::{Arena, Attributes, Category, Combinations, References, Request};
 
 use super::attribute_set::{AttributeSet, Term};
 
+/// The attributes that ask for more decisions than the request alone tells.
+const MULTIPLYING_IDS: [&str; 2] = [":resource:scope", ":content-selector"];
+
+/// A request with its route.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) struct Question {
-    pub(super) route: Route,
-    pub(super) body: String,
+pub struct Question {
+    /// Where it goes.
+    pub route: Route,
+    /// JSON or XML.
+    pub body: String,
 }
 
 /// The requests of one run.
@@ -27,7 +33,7 @@ impl Question {
 
     /// Picks a route if none is given. A request with an Altinn resource attribute goes to
     /// `authorize`, or to `decision` if it is XML. Any other goes to the standard route.
-    pub(super) fn routed(route: Option<Route>, body: String) -> Self {
+    pub fn routed(route: Option<Route>, body: String) -> Self {
         let mut question = Self { route: route.unwrap_or(Route::Authorize), body };
         let is_altinns = |term: &Term| {
             term.category() == Category::Resource && term.id.starts_with("urn:altinn:")
@@ -46,22 +52,35 @@ impl Question {
         Format::sniff(self.body.as_bytes())
     }
 
+    fn parse<'a>(&'a self, arena: &'a Arena) -> Option<Request<'a>> {
+        match self.format() {
+            Format::Json => Request::from_json(self.body.as_bytes(), arena).ok(),
+            Format::Xml => Request::from_xml(self.body.as_bytes(), arena).ok(),
+        }
+    }
+
+    /// How many results its answer must have, if that is the same for any data and any route.
+    pub fn result_count(&self) -> Option<usize> {
+        let arena = Arena::default();
+        let request = self.parse(&arena)?;
+        let mut attributes = request.groups.iter().flat_map(|group| group.attributes);
+        if request.combined_decision
+            || attributes.any(|it| MULTIPLYING_IDS.iter().any(|end| it.id.ends_with(end)))
+        {
+            return None;
+        }
+        let sets = group_sets(&request, &arena);
+        let is_single =
+            |groups| Combinations::new(groups, &|_| &[], &arena).is_ok_and(|all| all.count() == 1);
+        sets.iter().copied().all(is_single).then_some(sets.len())
+    }
+
     /// The decisions that it asks for, in order, as far as the request alone tells.
     pub(super) fn individuals(&self) -> Vec<AttributeSet> {
         let arena = Arena::default();
-        let request = match self.format() {
-            Format::Json => Request::from_json(self.body.as_bytes(), &arena),
-            Format::Xml => Request::from_xml(self.body.as_bytes(), &arena),
-        };
-        let Ok(request) = request else { return Vec::new() };
-        let sets = match References::new(&request, &arena) {
-            Ok(index) if !request.references.is_empty() => (request.references.iter())
-                .map(|ids| index.resolve(ids, &arena).unwrap_or_default())
-                .collect(),
-            _ => vec![request.groups],
-        };
+        let Some(request) = self.parse(&arena) else { return Vec::new() };
         let mut individuals = Vec::new();
-        for groups in sets {
+        for groups in group_sets(&request, &arena) {
             let repeats = self.route == Route::Standard;
             match repeats.then(|| Combinations::new(groups, &|_| &[], &arena)) {
                 Some(Ok(all)) => {
@@ -76,13 +95,23 @@ impl Question {
     }
 }
 
+/// The attribute groups of each reference, or all of them as one set if there is no reference.
+fn group_sets<'a>(request: &Request<'a>, arena: &'a Arena) -> Vec<&'a [Attributes<'a>]> {
+    match References::new(request, arena) {
+        Ok(index) if !request.references.is_empty() => (request.references.iter())
+            .map(|ids| index.resolve(ids, arena).unwrap_or_default())
+            .collect(),
+        _ => vec![request.groups],
+    }
+}
+
 fn attribute_set(groups: &[Attributes<'_>]) -> AttributeSet {
     let attributes = groups.iter().flat_map(|group| group.attributes);
     attributes.map(|it| Term::new(it.category, it.id, it.value, it.issuer)).collect()
 }
 
 /// The route with this name or URL path.
-pub(super) fn route(name: &str) -> Result<Route, String> {
+pub fn route(name: &str) -> Result<Route, String> {
     let path = name.split('?').next().unwrap_or_default().trim_end_matches('/');
     match path.rsplit('/').next().unwrap_or_default().to_ascii_lowercase().as_str() {
         "authorize" => Ok(Route::Authorize),

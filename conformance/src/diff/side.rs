@@ -84,13 +84,7 @@ impl Side {
     pub(super) fn ask(&self, question: &Question) -> Result<SideAnswer, String> {
         let (route, format, body) = (question.route, question.format(), question.body.as_bytes());
         let response = match self {
-            Self::Directory { pdp, .. } => {
-                let mut response = Vec::new();
-                if pdp.decide(route, format, body, &mut response).is_err() {
-                    return Ok(SideAnswer::Refusal);
-                }
-                response
-            }
+            Self::Directory { pdp, .. } => return decide(pdp, question),
             Self::Server { consecutive_failures, .. }
                 if consecutive_failures.get() >= MAX_CONSECUTIVE_FAILURES =>
             {
@@ -115,9 +109,22 @@ impl Side {
                 }
             }
         };
-        let answer = Answer::read(&response, format, route.into());
-        answer
-            .map(|it| SideAnswer::Results(it.results))
-            .map_err(|e| format!("unreadable response: {e}"))
+        read(&response, question)
     }
+}
+
+/// Our own engine's answer.
+pub(super) fn decide(pdp: &Pdp, question: &Question) -> Result<SideAnswer, String> {
+    let mut response = Vec::new();
+    match pdp.decide(question.route, question.format(), question.body.as_bytes(), &mut response) {
+        Ok(()) => read(&response, question),
+        Err(_) => Ok(SideAnswer::Refusal),
+    }
+}
+
+fn read(response: &[u8], question: &Question) -> Result<SideAnswer, String> {
+    let answer = Answer::read(response, question.format(), question.route.into());
+    answer
+        .map(|it| SideAnswer::Results(it.results))
+        .map_err(|e| format!("unreadable response: {e}"))
 }

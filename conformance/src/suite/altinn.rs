@@ -70,6 +70,15 @@ struct StandardAttribute {
     issuer: Option<String>,
 }
 
+/// Whether `file` is such a `cases.jsonl`, and not some other file of that name.
+pub(super) fn is_index(file: &Path) -> bool {
+    let begins_with_case = |text: String| {
+        let first = text.lines().find(|line| !line.trim().is_empty());
+        first.is_some_and(|line| serde_json::from_str::<Line>(line).is_ok())
+    };
+    file.ends_with("cases.jsonl") && Tree::Disk.text(file).is_ok_and(begins_with_case)
+}
+
 pub(super) fn read(files: &[PathBuf]) -> Result<Vec<Case>, SuiteError> {
     let mut cases = Vec::new();
     for index in files.iter().filter(|file| file.ends_with("cases.jsonl")) {

@@ -103,6 +103,17 @@ impl Suite {
         Ok(Self { name: path.display().to_string(), cases })
     }
 
+    /// Whether `path` holds a suite, and not just requests. It may still fail to open.
+    #[doc(hidden)]
+    pub fn is_at(path: &Path) -> bool {
+        let files = Tree::Disk.list(path).unwrap_or_default();
+        files.iter().any(|file| {
+            native::has_cases(file)
+                || altinn::is_index(file)
+                || path.is_dir() && public::is_case(file)
+        })
+    }
+
     /// Keeps the cases whose `group/name` contains any of `filters`, or all if there is none.
     pub fn filter(&mut self, filters: &[String]) {
         self.cases.retain(|case| {

@@ -47,6 +47,14 @@ pub(super) fn read(files: &[PathBuf]) -> Result<Vec<Case>, SuiteError> {
     Ok(cases)
 }
 
+/// Whether `file` belongs to a case that has both its response and a policy beside it.
+pub(super) fn is_case(file: &Path) -> bool {
+    case_name(file).is_some_and(|name| {
+        let has = |end| beside(file, &format!("{name}{end}")).exists();
+        has("Response.xml") && (has("Policy.xml") || has("Repository.properties"))
+    })
+}
+
 /// The case that `file` is the request or the response of: a group, three digits, and perhaps `d`.
 fn case_name(file: &Path) -> Option<&str> {
     let file = file.file_name()?.to_str()?;

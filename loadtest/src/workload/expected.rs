@@ -1,12 +1,11 @@
 //! The right answer to a request, and how a real one differs from it.
 
-use pdp_pep::response::{self, Decision, Obligation, Outcome, STATUS_OK};
+use pdp_pep::response::{self, Obligation, Outcome, STATUS_OK};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-const PROCESSING_ERROR: &str = "urn:oasis:names:tc:xacml:1.0:status:processing-error";
-const DECISIONS: [&str; 4] = ["Permit", "Deny", "NotApplicable", "Indeterminate"];
+pub(super) const DECISIONS: [&str; 4] = ["Permit", "Deny", "NotApplicable", "Indeterminate"];
 
 /// The results of an answer, in order. In a file it is a list, or one result alone, and a result
 /// may be just its decision.
@@ -85,39 +84,38 @@ impl<'de> Deserialize<'de> for Expect {
 impl Expect {
     /// How `answer`, as an enforcement point reads it, differs; `None` if it is right.
     pub fn difference(&self, answer: &[u8]) -> Option<String> {
-        self.difference_except(answer, |_| false)
-    }
-
-    /// As [`Self::difference`], but any result may be what a failed look-up gives.
-    pub(crate) fn difference_in_outage(&self, answer: &[u8]) -> Option<String> {
-        self.difference_except(answer, |result| {
-            result.decision == Decision::Indeterminate
-                && result.status.code.as_deref() == Some(PROCESSING_ERROR)
-                && result.obligations.is_empty()
-        })
-    }
-
-    fn difference_except(
-        &self,
-        answer: &[u8],
-        is_excused: fn(&Outcome<'_>) -> bool,
-    ) -> Option<String> {
-        let results = match response::read(answer) {
-            Ok(results) => results,
-            Err(error) => return Some(format!("the answer cannot be read: {error}")),
-        };
-        if results.len() != self.0.len() {
-            return Some(format!("expected {} result(s), got {}", self.0.len(), results.len()));
+        match response::read(answer) {
+            Ok(results) => self.difference_except(&results, |_| false),
+            Err(error) => Some(format!("the answer cannot be read: {error}")),
         }
-        self.0.iter().zip(&results).zip(1..).find_map(|((expected, result), number)| {
-            let difference = expected.difference(result).filter(|_| !is_excused(result))?;
-            Some(if self.0.len() > 1 {
-                format!("result {number}: {difference}")
-            } else {
-                difference
-            })
-        })
     }
+
+    pub(super) fn difference_except(
+        &self,
+        results: &[Outcome<'_>],
+        is_excused: Excuse,
+    ) -> Option<String> {
+        first_difference(self.0.iter(), results, is_excused, Expected::difference)
+    }
+}
+
+/// Whether a result may differ from the expected one.
+pub(super) type Excuse = fn(&Outcome<'_>) -> bool;
+
+/// Compares the results with what is expected of each, in order.
+pub(super) fn first_difference<T>(
+    expected: impl ExactSizeIterator<Item = T>,
+    results: &[Outcome<'_>],
+    is_excused: Excuse,
+    difference: impl Fn(T, &Outcome<'_>) -> Option<String>,
+) -> Option<String> {
+    if results.len() != expected.len() {
+        return Some(format!("expected {} result(s), got {}", expected.len(), results.len()));
+    }
+    expected.zip(results).zip(1..).find_map(|((expected, result), number)| {
+        let difference = difference(expected, result).filter(|_| !is_excused(result))?;
+        Some(if results.len() > 1 { format!("result {number}: {difference}") } else { difference })
+    })
 }
 
 impl Expected {

@@ -1,20 +1,34 @@
-//! The requests of a run, each with its right answer, read from JSON Lines.
+//! The requests of a run, each with its right answer if that is known.
 
+mod answer;
+mod builder;
 mod check;
+mod decision_log;
+mod destination;
+mod documents;
 mod expected;
+mod line;
+mod sheet;
+mod suite;
+mod table;
+mod template;
+mod world;
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
+use pdp_conformance::diff::DiffError;
+use pdp_conformance::suite::{Suite, SuiteError};
 use xxhash_rust::xxh3::xxh3_64;
 
+use builder::Builder;
+use check::{Check, LastGood};
+pub(crate) use destination::Destination;
 #[doc(hidden)]
 pub use expected::{Expect, Expected, ExpectedAssignment, ExpectedObligation};
+#[doc(hidden)]
+pub use line::{Line, Route};
 
 /// The file of a world that holds its requests.
 #[doc(hidden)]
@@ -24,46 +38,6 @@ pub const WORLD_REQUESTS: &str = "requests.jsonl";
 #[doc(hidden)]
 pub const SINGLES: [&str; 6] =
     ["save-form", "external-person", "external-org", "delegated", "system-user", "refused"];
-
-/// One line of a requests file.
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[doc(hidden)]
-pub struct Line {
-    /// What the request is reported under.
-    #[serde(default = "default_scenario")]
-    pub scenario: String,
-    /// Where it is sent.
-    #[serde(default)]
-    pub route: Route,
-    /// How often the request is sent, relative to the other lines.
-    #[serde(default = "default_weight")]
-    pub weight: f64,
-    /// The body.
-    pub request: Box<RawValue>,
-    /// The right answer.
-    pub expect: Expect,
-}
-
-fn default_scenario() -> String {
-    "requests".into()
-}
-
-fn default_weight() -> f64 {
-    1.0
-}
-
-/// One of Altinn's decision routes.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[doc(hidden)]
-pub enum Route {
-    /// The external one.
-    #[default]
-    Authorize,
-    /// The internal one.
-    Decision,
-}
 
 /// A task that runs in the background while the requests are sent.
 #[derive(Debug, Clone)]
@@ -80,27 +54,26 @@ pub(crate) enum BackgroundTask {
 pub struct Entry {
     pub(crate) scenario: usize,
     pub(crate) line: usize,
-    /// Where it is sent.
+    /// Where it is sent, if that is one of Altinn's routes.
     pub route: Route,
     /// The body.
     pub body: Box<str>,
-    /// The right answer.
+    /// The right answer, if it is given as in a requests file. It is empty otherwise.
     pub expect: Arc<Expect>,
-    /// The hash of the last answer that was read and found right.
-    verified: AtomicU64,
+    destination: Destination,
+    format: pdp_context::Format,
+    check: Check,
+    last_good: LastGood,
 }
 
 impl Entry {
     /// Where it is sent, below the server's base URL.
     pub(crate) fn path(&self) -> &str {
-        match self.route {
-            Route::Authorize => "/authorization/api/v1/authorize",
-            Route::Decision => "/authorization/api/v1/decision",
-        }
+        self.destination.path()
     }
 
     pub(crate) fn media_type(&self) -> &'static str {
-        "application/json"
+        pdp_conformance::client::media_type(self.destination.route(), self.format)
     }
 }
 
@@ -123,100 +96,66 @@ pub struct Workload {
 
 /// A requests file or a choice of scenarios that cannot be used.
 #[derive(Debug, thiserror::Error)]
-#[error("{}{}: {cause}", path.display(), line.map(|line| format!(":{line}")).unwrap_or_default())]
-pub struct WorkloadError {
-    path: PathBuf,
-    line: Option<usize>,
-    cause: String,
+#[error("{0}")]
+pub struct WorkloadError(Cause);
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error("{}{}: {cause}", path.display(), line.map(|line| format!(":{line}")).unwrap_or_default())]
+    File { path: PathBuf, line: Option<usize>, cause: String },
+    #[error(transparent)]
+    Requests(Box<DiffError>),
+    #[error(transparent)]
+    Suite(SuiteError),
 }
 
 impl WorkloadError {
     fn new(path: &Path, line: Option<usize>, cause: impl ToString) -> Self {
-        Self { path: path.to_owned(), line, cause: cause.to_string() }
+        Self(Cause::File { path: path.to_owned(), line, cause: cause.to_string() })
+    }
+
+    fn of_requests(error: DiffError) -> Self {
+        Self(Cause::Requests(Box::new(error)))
+    }
+
+    fn of_suite(error: SuiteError) -> Self {
+        Self(Cause::Suite(error))
     }
 }
 
 impl Workload {
-    /// The `chosen` scenarios of the world in `directory`; its whole mix if none is.
+    /// The `chosen` scenarios of the world in `directory`; its whole mix if none is. For a plain data
+    /// directory, requests are derived from its policies and tables.
     pub fn of_world(directory: &Path, chosen: &[String]) -> Result<Self, WorkloadError> {
-        let (mut names, mut background_tasks) = (Vec::new(), Vec::new());
-        for name in chosen {
-            match name.as_str() {
-                "cold" => background_tasks.push(BackgroundTask::Invalidate),
-                "uploads" => {
-                    background_tasks.push(BackgroundTask::Upload(app_policies(directory)?))
-                }
-                "singles" => names.extend(SINGLES.map(String::from)),
-                _ => names.push(name.clone()),
-            }
-        }
-        if names.is_empty() && !background_tasks.is_empty() {
-            names.extend(SINGLES.map(String::from));
-        }
-        Ok(Self { background_tasks, ..Self::of_file(&directory.join(WORLD_REQUESTS), &names)? })
+        world::read(directory, chosen)
     }
 
-    /// The `chosen` scenarios of a requests file; all of them if none is, or `mix`.
+    /// The `chosen` scenarios of a requests file; all of them if none is, or `mix`. `path` may also
+    /// be a decision log, a bare request, a folder of these, or a conformance suite.
     pub fn of_file(path: &Path, chosen: &[String]) -> Result<Self, WorkloadError> {
-        let takes_all = chosen.is_empty() || chosen.iter().any(|name| name == "mix");
-        let mut workload = Self {
-            entries: Vec::new(),
-            cumulative: Vec::new(),
-            scenarios: Vec::new(),
-            background_tasks: Vec::new(),
-            expects_outages: false,
-            recording: Vec::new(),
-            remarks: Vec::new(),
-        };
-        let mut known = std::collections::BTreeSet::new();
-        let mut answers = HashMap::new();
-        for (text, number) in
-            read_text(path)?.lines().zip(1..).filter(|line| !line.0.trim().is_empty())
-        {
-            let refuse = |cause: String| WorkloadError::new(path, Some(number), cause);
-            let line: Line = serde_json::from_str(text)
-                .map_err(|e| refuse(e.to_string().replace(" at line 1 ", " at ")))?;
-            let is_valid =
-                line.weight > 0.0 && line.weight < 1e15 && line.request.get().starts_with('{');
-            if !is_valid || line.scenario.trim().is_empty() {
-                return Err(refuse("a line needs an object as its request, a weight above 0, and a scenario that is not blank".into()));
-            }
-            if takes_all || chosen.contains(&line.scenario) {
-                let expect =
-                    answers.entry(line.expect).or_insert_with_key(|it| Arc::new(it.clone()));
-                let scenario = workload.scenario(&line.scenario);
-                let body = line.request.into();
-                workload.entries.push(Entry {
-                    scenario,
-                    line: number,
-                    route: line.route,
-                    body,
-                    expect: Arc::clone(expect),
-                    verified: AtomicU64::new(0),
-                });
-                workload.cumulative.push(workload.cumulative.last().unwrap_or(&0.0) + line.weight);
-            }
-            known.insert(line.scenario);
-        }
-        if let Some(unknown) = chosen.iter().find(|&name| name != "mix" && !known.contains(name)) {
-            let known = Vec::from_iter(known).join(", ");
-            return Err(WorkloadError::new(
+        Self::of_requests(path, chosen, None, None)
+    }
+
+    /// As [`Self::of_file`]. With a `template`, `path` is a CSV file. `route` is for requests that
+    /// name none.
+    pub(crate) fn of_requests(
+        path: &Path,
+        chosen: &[String],
+        template: Option<&Path>,
+        route: Option<&Destination>,
+    ) -> Result<Self, WorkloadError> {
+        let is_table =
+            |end: &std::ffi::OsStr| ["csv", "tsv"].iter().any(|it| end.eq_ignore_ascii_case(it));
+        match template {
+            Some(template) => table::read(path, template, route, Builder::new(chosen)),
+            None if path.extension().is_some_and(is_table) => Err(WorkloadError::new(
                 path,
                 None,
-                format!("it has no scenario {unknown:?}, only {known}"),
-            ));
+                "a CSV file needs a request template; give --template FILE",
+            )),
+            None if Suite::is_at(path) => suite::read(path, chosen),
+            None => documents::read(path, route, Builder::new(chosen)),
         }
-        if workload.entries.is_empty() {
-            return Err(WorkloadError::new(path, None, "it holds no request"));
-        }
-        Ok(workload)
-    }
-
-    fn scenario(&mut self, name: &str) -> usize {
-        self.scenarios.iter().position(|known| known == name).unwrap_or_else(|| {
-            self.scenarios.push(name.to_owned());
-            self.scenarios.len() - 1
-        })
     }
 
     /// Every request, in the order of the file.
@@ -249,27 +188,4 @@ fn read_text(path: &Path) -> Result<String, WorkloadError> {
     let text = pdp_xacml::decode(&bytes);
     text.map(Into::into)
         .map_err(|error| WorkloadError::new(path, Some(error.position.line as usize), error.cause))
-}
-
-/// The first few app policies of a world.
-fn app_policies(world: &Path) -> Result<Vec<(String, String, String)>, WorkloadError> {
-    let names_in = |folder: &Path| {
-        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        entries
-            .filter_map(|entry| entry.file_name().into_string().ok())
-            .collect::<std::collections::BTreeSet<_>>()
-    };
-    let apps = world.join("policies/apps");
-    let named = names_in(&apps)
-        .into_iter()
-        .flat_map(|org| names_in(&apps.join(&org)).into_iter().map(move |app| (org.clone(), app)));
-    let read = |(org, app): (String, String)| {
-        read_text(&apps.join(&org).join(&app).join("policy.xml")).map(|text| (org, app, text))
-    };
-    let policies: Vec<_> = named.take(10).map(read).collect::<Result<_, _>>()?;
-    if policies.is_empty() {
-        Err(WorkloadError::new(&apps, None, "it holds no policy to upload"))
-    } else {
-        Ok(policies)
-    }
 }
