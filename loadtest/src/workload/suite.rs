@@ -27,7 +27,7 @@ pub(super) fn read(path: &Path, chosen: &[String]) -> Result<Workload, WorkloadE
     for case in &cases {
         match draft(case) {
             Ok(draft) => usable.push((case, draft)),
-            Err(reason) => skipped.entry(reason).or_default().push(label(case)),
+            Err(reason) => skipped.entry(reason).or_default().push(format!("{:?}", label(case))),
         }
     }
     let is_served = share_best_data(usable.iter().map(|(case, _)| *case));
@@ -39,12 +39,12 @@ pub(super) fn read(path: &Path, chosen: &[String]) -> Result<Workload, WorkloadE
             sent.push(case);
         } else {
             let reason = "they need other policies or facts than the cases that are sent";
-            skipped.entry(reason).or_default().push(label(case));
+            skipped.entry(reason).or_default().push(format!("{:?}", label(case)));
         }
     }
     if let Some(first) = sent.first() {
         builder.remark(format!(
-            "{} of {} cases are sent, and checked as the suite demands. The server must hold the policies and facts of {}.",
+            "{} of {} cases are sent, and checked as the suite demands. The server must hold the policies and facts of the case {:?}.",
             sent.len(),
             cases.len(),
             label(first)

@@ -60,6 +60,6 @@ fn the_oasis_layout_sends_the_cases_of_one_policy() {
     ran.is_good().says("1 of 1 cases are sent");
     let ran = folder.run(&server, "--requests oasis");
     ran.is_wrong("expected Permit, got Deny")
-        .says("facts of IIA/IIA001")
-        .says("IIA/IIA002, IIB/IIB001");
+        .says(r#"facts of the case "IIA/IIA001""#)
+        .says(r#""IIA/IIA002", "IIB/IIB001""#);
 }
