@@ -81,8 +81,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         target_rate,
         server_cores,
     };
+    let targets = arguments.load.targets(&[&arguments.url])?;
     let workload = arguments.load.workload(&budgets)?;
-    let mut session = arguments.load.start(&workload, &[&arguments.url], Shard::WHOLE)?;
+    let mut session = arguments.load.start(&workload, targets, Shard::WHOLE)?;
     let clock = CpuClock::of_server(&arguments.url).ok();
     let cpu_seconds = || clock.as_ref()?.seconds().ok();
 

@@ -87,8 +87,9 @@ fn measure(
     let Arguments { baseline, candidate, round, max_duration, .. } = arguments;
     let mut budgets = arguments.budgets.load()?;
     arguments.outputs.check()?;
+    let targets = arguments.load.targets(&[baseline, candidate])?;
     let workload = arguments.load.workload(&budgets)?;
-    let mut session = arguments.load.start(&workload, &[baseline, candidate], Shard::WHOLE)?;
+    let mut session = arguments.load.start(&workload, targets, Shard::WHOLE)?;
     let mut notes = Vec::new();
     if budgets.has_latency_rule() | budgets.remove_rate_rules() {
         notes.push("latency and rps rules were not applied: they are for run and capacity".into());

@@ -12,7 +12,7 @@ use super::source::{SourceArguments, SourceError};
 use super::target::{TargetArguments, TargetError};
 use crate::budget::{BudgetError, Budgets};
 use crate::results::Shard;
-use crate::run::{RunError, Session, Setup};
+use crate::run::{RunError, Session, Setup, Target};
 use crate::signals;
 use crate::workload::Workload;
 
@@ -63,6 +63,11 @@ pub(super) enum LoadError {
 }
 
 impl LoadArguments {
+    /// The servers at `urls`, with their credentials.
+    pub(super) fn targets(&self, urls: &[&str]) -> Result<Vec<Target>, LoadError> {
+        Ok(self.target.targets(urls)?)
+    }
+
     /// Reads the requests, and refuses budgets for scenarios that are not among them.
     pub(super) fn workload(&self, budgets: &Budgets) -> Result<Arc<Workload>, LoadError> {
         let workload = self.source.workload()?;
@@ -70,18 +75,18 @@ impl LoadArguments {
         Ok(Arc::new(workload))
     }
 
-    /// Starts users that can send `workload` to each of `urls`.
+    /// Starts users that can send `workload` to each of `targets`.
     pub(super) fn start(
         &self,
         workload: &Arc<Workload>,
-        urls: &[&str],
+        targets: Vec<Target>,
         shard: Shard,
     ) -> Result<Session, LoadError> {
-        let sockets = allow_open_files().saturating_sub(OTHER_FILES) / urls.len().max(1);
+        let sockets = allow_open_files().saturating_sub(OTHER_FILES) / targets.len().max(1);
         let limit = self.max_connections.min(sockets.max(1));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let setup = Setup {
-            targets: self.target.targets(urls)?,
+            targets,
             connections: self.connections.unwrap_or(FIRST_CONNECTIONS.min(limit)),
             threads: self.threads.unwrap_or((cores / 2).max(1)),
             timeout: self.timeout,

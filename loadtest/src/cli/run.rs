@@ -75,9 +75,10 @@ pub(super) enum Error {
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let budgets = arguments.budgets.load()?;
     arguments.outputs.check()?;
+    let targets = arguments.load.targets(&[&arguments.url])?;
     let workload = arguments.load.workload(&budgets)?;
     let shape = arguments.shape.shape(&workload)?;
-    let mut session = arguments.load.start(&workload, &[&arguments.url], arguments.shard)?;
+    let mut session = arguments.load.start(&workload, targets, arguments.shard)?;
     let now = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     while arguments.start_at.is_some_and(|at| now().as_secs() < at) && !signals::is_stopped() {
         std::thread::sleep(Duration::from_millis(10));
