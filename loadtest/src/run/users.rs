@@ -127,7 +127,10 @@ impl Users {
             (free, free_at_best) = (answered, times.answered_at_best());
 
             let outcome = match answer {
-                Ok(answer) => workload.check(entry, answer).await,
+                Ok(answer) => {
+                    let checked = workload.check(entry, answer).await;
+                    connection.mask(target, checked)
+                }
                 Err(fault) => Outcome::Failed(fault.into()),
             };
             let asked = Asked { scenario: entry.scenario, line: entry.line, request: &entry.body };

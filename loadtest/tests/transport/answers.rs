@@ -33,3 +33,20 @@ fn an_answer_that_is_not_http_shows_its_first_bytes() {
     assert!(ran.printed.contains("the answer is not HTTP"), "{}", ran.printed);
     assert!(ran.printed.contains("220 mail \u{fffd} ready"), "{}", ran.printed);
 }
+
+#[test]
+fn a_failed_look_up_that_echoes_the_token_is_masked_too() {
+    let script = |seen: &Seen| {
+        let status = serde_json::json!({
+            "statusCode": {"value": "urn:oasis:names:tc:xacml:1.0:status:processing-error"},
+            "statusMessage": format!("no answer for {}", token(seen)),
+        });
+        (200, format!(r#"{{"response": [{{"decision": "Indeterminate", "status": {status}}}]}}"#))
+    };
+    let mock = Mock::with(Behaviour { script: Some(Box::new(script)), ..Default::default() });
+    let folder = Folder::new();
+    folder.write("token", "s3cret");
+    let shown =
+        folder.run(&mock.url, &format!("{SHORT} --token-file token --expect-outages")).shown();
+    assert!(shown.contains("no answer for ***") && !shown.contains("s3cret"), "{shown}");
+}

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 pub(super) use super::target::Message;
 use super::target::{Secrets, Target};
+use crate::recorder::{Failure, Outcome};
 use fault::Cause;
 pub(super) use fault::Fault;
 use http1::Http1;
@@ -69,5 +70,13 @@ impl Connection {
             Err(cause) => (cause, None),
         };
         Err(Fault { cause, answer: said.and_then(|said| target.excerpt(said, secrets)) })
+    }
+
+    /// Makes the example fit for a report, if the last answer was a 200 that counts as an error.
+    pub(super) fn mask(&self, target: &Target, mut outcome: Outcome) -> Outcome {
+        if let Outcome::Failed(Failure { answer, .. }) = &mut outcome {
+            *answer = answer.take().and_then(|it| target.excerpt(it.as_bytes(), &self.secrets));
+        }
+        outcome
     }
 }
