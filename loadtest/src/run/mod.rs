@@ -27,6 +27,7 @@ pub(crate) use phase::Course;
 use phase::Phase;
 pub(crate) use shape::{Shape, Spacing, Stage};
 pub use target::Target;
+pub(crate) use target::{TargetOptions, TlsFiles};
 use users::Users;
 
 /// What stays the same through all the phases of a session.
