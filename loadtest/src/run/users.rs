@@ -109,6 +109,7 @@ impl Users {
         mut free: Instant,
     ) {
         let (workload, mut free_at_best) = (&*self.workload, free);
+        let is_redirected = target.has_foreign_path();
         while let Some(turn) = phase.turn(workload).await {
             let Some(entry) = workload.entries().get(turn.entry) else { continue };
             let message = Message {
@@ -128,7 +129,7 @@ impl Users {
 
             let outcome = match answer {
                 Ok(answer) => {
-                    let checked = workload.check(entry, answer).await;
+                    let checked = workload.check(entry, answer, is_redirected).await;
                     connection.mask(target, checked)
                 }
                 Err(fault) => Outcome::Failed(fault.into()),

@@ -4,8 +4,19 @@ use pdp_conformance::answer::{self, Answer, Dialect};
 use pdp_context::Format;
 use pdp_pep::response::{self, Assignment, Decision, Obligation, Outcome, Status};
 
-/// The results of an answer to a request in this format.
-pub(super) fn read(body: &[u8], format: Format) -> Result<Vec<Outcome<'_>>, String> {
+/// How an answer may be written.
+#[derive(Clone, Copy)]
+pub(super) struct Syntax {
+    pub(super) format: Format,
+    /// On Altinn's routes, JSON must be what an enforcement point can read.
+    pub(super) is_altinns: bool,
+}
+
+/// The results of an answer.
+pub(super) fn read(
+    body: &[u8],
+    Syntax { format, is_altinns }: Syntax,
+) -> Result<Vec<Outcome<'_>>, String> {
     let standard = || {
         let answer = Answer::read(body, format, Dialect::Standard).map_err(|it| it.to_string())?;
         Ok(answer.results.into_iter().map(as_enforced).collect())
@@ -17,7 +28,11 @@ pub(super) fn read(body: &[u8], format: Format) -> Result<Vec<Outcome<'_>>, Stri
         // The JSON Profile allows a lone object for a list, and numbers as values. Any other fault,
         // such as a member that is given twice, stands.
         let error = error.to_string();
-        if error.starts_with("invalid type") { standard().map_err(|_| error) } else { Err(error) }
+        if !is_altinns && error.starts_with("invalid type") {
+            standard().map_err(|_| error)
+        } else {
+            Err(error)
+        }
     })
 }
 

@@ -7,10 +7,11 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use pdp_conformance::answer::{Answer, Dialect};
 use pdp_conformance::compare::differences;
 use pdp_conformance::expectation::Results;
-use pdp_context::Format;
+use pdp_context::Route;
 use pdp_pep::response::{self, Decision, STATUS_OK};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::answer::Syntax;
 use super::decision_log::LoggedResult;
 use super::expected::{Excuse, first_difference};
 use super::{Entry, Expect, Workload, answer};
@@ -56,19 +57,22 @@ impl LastGood {
 
 impl Workload {
     /// Checks the body of a 200. If its hash equals that of the last good answer to this request,
-    /// it is not parsed again.
-    pub(crate) async fn check(&self, entry: &Entry, answer: &[u8]) -> Outcome {
+    /// it is not parsed again. `is_redirected` says that the request went to a path that is not
+    /// Altinn's, whatever its own route.
+    pub(crate) async fn check(&self, entry: &Entry, answer: &[u8], is_redirected: bool) -> Outcome {
         let hash = xxh3_64(answer) | 1;
         if let Some(results) = entry.last_good.results_of(hash) {
             return entry.check.passed(results);
         }
-        let (format, expects_outages) = (entry.format, self.expects_outages);
+        let is_altinns = entry.destination.route() != Route::Standard && !is_redirected;
+        let (syntax, expects_outages) =
+            (Syntax { format: entry.format, is_altinns }, self.expects_outages);
         let outcome = if answer.len() < LARGE_ANSWER_BYTES {
-            entry.check.judge(answer, format, expects_outages)
+            entry.check.judge(answer, syntax, expects_outages)
         } else {
             let (check, answer) = (entry.check.clone(), answer.to_vec());
             let reading =
-                tokio::task::spawn_blocking(move || check.judge(&answer, format, expects_outages));
+                tokio::task::spawn_blocking(move || check.judge(&answer, syntax, expects_outages));
             reading.await.unwrap_or_else(|error| {
                 Outcome::Wrong(format!("the answer could not be checked: {error}"))
             })
@@ -90,11 +94,11 @@ impl Check {
         }
     }
 
-    fn judge(&self, answer: &[u8], format: Format, expects_outages: bool) -> Outcome {
-        match self.compare(answer, format, |_| false) {
+    fn judge(&self, answer: &[u8], syntax: Syntax, expects_outages: bool) -> Outcome {
+        match self.compare(answer, syntax, |_| false) {
             Ok(results) => self.passed(results),
             Err(difference) if !expects_outages => Outcome::Wrong(difference),
-            Err(_) => match self.compare(answer, format, is_outage) {
+            Err(_) => match self.compare(answer, syntax, is_outage) {
                 Err(difference) => Outcome::Wrong(difference),
                 Ok(_) => Outcome::Failed(Failure {
                     cause: "Indeterminate with processing-error".into(),
@@ -106,8 +110,8 @@ impl Check {
     }
 
     /// The number of results of a good answer, or what is wrong with it.
-    fn compare(&self, answer: &[u8], format: Format, is_excused: Excuse) -> Result<usize, String> {
-        let results = answer::read(answer, format).map_err(unreadable)?;
+    fn compare(&self, answer: &[u8], syntax: Syntax, is_excused: Excuse) -> Result<usize, String> {
+        let results = answer::read(answer, syntax).map_err(unreadable)?;
         let difference = match self {
             Self::Expect(expect) => expect.difference_except(&results, is_excused),
             Self::Logged(answers) => {
@@ -123,7 +127,7 @@ impl Check {
                 None
             }
             Self::Case(case, dialect) => {
-                let answer = Answer::read(answer, format, *dialect).map_err(unreadable)?;
+                let answer = Answer::read(answer, syntax.format, *dialect).map_err(unreadable)?;
                 differences(case, &answer).into_iter().next()
             }
             Self::Form(count) => {

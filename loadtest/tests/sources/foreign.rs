@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::harness::*;
 
-/// Gives `answer` to each XACML request on `/services/pdp`, and 404 to any other.
+/// Gives `answer` to each XACML request on `/services/pdp` or an `/authorize`, and 404 to any other.
 fn serve(answer: &'static str) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
@@ -20,8 +20,9 @@ fn serve(answer: &'static str) -> String {
                     let head: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
                     let length = head.iter().find_map(|it| it.strip_prefix("content-length: "))?;
                     reader.read_exact(&mut vec![0; length.parse().unwrap()]).ok()?;
-                    let is_known = head[0].starts_with("POST /services/pdp ")
-                        && head.contains(&"content-type: application/xacml+json".to_owned());
+                    let is_known = head[0].contains("/authorize ")
+                        || head[0].starts_with("POST /services/pdp ")
+                            && head.contains(&"content-type: application/xacml+json".to_owned());
                     let (status, length) = (if is_known { 200 } else { 404 }, answer.len());
                     let reply =
                         format!("HTTP/1.1 {status} X\r\ncontent-length: {length}\r\n\r\n{answer}");
@@ -69,4 +70,13 @@ fn an_answer_that_is_not_well_formed_is_wrong() {
             .run_at(&serve(answer), "--requests x.json --route /services/pdp")
             .is_wrong(difference);
     }
+}
+
+#[test]
+fn what_an_enforcement_point_cannot_read_is_wrong_on_altinns_routes_only() {
+    let folder = Folder::new();
+    folder.write("x.json", pdp_server::demo::REQUEST);
+    let address = serve(r#"{"Response": {"Decision": "Permit"}}"#);
+    folder.run_at(&address, "--requests x.json").is_wrong("cannot be read");
+    folder.run_at(&address, "--requests x.json --path /theirs/authorize").is_good();
 }

@@ -76,6 +76,8 @@ impl Connection {
     pub(super) fn mask(&self, target: &Target, mut outcome: Outcome) -> Outcome {
         if let Outcome::Failed(Failure { answer, .. }) = &mut outcome {
             *answer = answer.take().and_then(|it| target.excerpt(it.as_bytes(), &self.secrets));
+        } else if let Outcome::Wrong(difference) = &mut outcome {
+            *difference = target.excerpt(difference.as_bytes(), &self.secrets).unwrap_or_default();
         }
         outcome
     }

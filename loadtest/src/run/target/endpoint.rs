@@ -30,6 +30,10 @@ impl Endpoint {
         Ok(Self { prefix: prefix.trim_end_matches(API).to_owned(), decisions })
     }
 
+    pub(super) fn is_foreign(&self) -> bool {
+        self.decisions.as_ref().is_some_and(|path| !path.contains(API))
+    }
+
     /// The path in two parts, so that it needs no allocation.
     pub(super) fn path<'a>(&'a self, own_path: &'a str, is_decision: bool) -> [&'a str; 2] {
         match &self.decisions {

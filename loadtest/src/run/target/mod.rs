@@ -102,6 +102,11 @@ impl Target {
         &self.url
     }
 
+    /// Whether every decision request goes to one path that is not among Altinn's routes.
+    pub(super) fn has_foreign_path(&self) -> bool {
+        self.endpoint.is_foreign()
+    }
+
     /// Checks that the server takes connections, and agrees on TLS and on the version of HTTP.
     pub(super) fn probe(&self, timeout: Duration) -> Result<(), RunError> {
         probe::probe(&self.addresses, self.tls.as_ref(), self.is_http2, timeout)

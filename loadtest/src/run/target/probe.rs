@@ -22,10 +22,11 @@ pub(super) fn probe(
     is_http2: bool,
     timeout: Duration,
 ) -> io::Result<()> {
-    let mut socket =
-        addresses.iter().fold(Err(ErrorKind::NotFound.into()), |reached, address| {
-            reached.or_else(|_: io::Error| TcpStream::connect_timeout(address, timeout))
-        })?;
+    let mut reached = Err(ErrorKind::NotFound.into());
+    for address in addresses {
+        reached = reached.or_else(|_: io::Error| TcpStream::connect_timeout(address, timeout));
+    }
+    let mut socket = reached?;
     socket.set_read_timeout(Some(timeout))?;
     match tls {
         Some(tls) => shake_hands(socket, tls, is_http2, timeout).map_err(|error| {
