@@ -22,7 +22,7 @@ const DOUBTFUL_WINDOWS: usize = 5;
 pub(crate) enum Trigger {
     /// A wrong answer, or two windows in a row that break the budget
     Budget,
-    /// Two windows in a row in which no request gets a decision
+    /// Two windows in a row with only errors
     Dead,
 }
 
@@ -88,7 +88,8 @@ impl Watch for Watchdog<'_> {
         let tallies = || run.scenarios.values();
         let shards = run.shards.first().map_or(1.0, |it| f64::from(it.count));
         let asked = run.asked_rate().unwrap_or(run.rate()) * shards;
-        if tallies().all(|it| it.requests == 0) && run.asked_rate() == Some(0.0) {
+        // A slow server looks like a dead one until its requests time out.
+        if tallies().all(|it| it.requests == 0) {
             return ControlFlow::Continue(());
         }
         let last_good_rate = self.last_good_rate;

@@ -121,7 +121,11 @@ impl Merged {
 
     /// Judges the sum, which cannot pass unless all shards are there and ran together.
     pub fn judge(&self, budgets: &Budgets) -> Judgement {
-        let mut judgement = budgets.judge(&self.run);
+        self.with_shard_checks(budgets.judge(&self.run))
+    }
+
+    /// Adds what only the shards' own reports show.
+    pub(crate) fn with_shard_checks(&self, mut judgement: Judgement) -> Judgement {
         let present: BTreeSet<_> = self.run.shards.iter().map(|shard| shard.index).collect();
         let count = self.run.shards.first().map_or(0, |shard| shard.count);
         let missing: Vec<_> = (0..count)

@@ -10,6 +10,7 @@ use crate::results::{
 
 /// The most characters that an example keeps of a request or an answer.
 const EXAMPLE_LENGTH: usize = 1500;
+const FIRST_ANSWERS: u64 = 15;
 
 /// When one request was due, sent and answered.
 #[derive(Clone, Copy)]
@@ -102,6 +103,7 @@ pub(crate) struct Recorder {
     delay: Histogram,
     examples: Vec<WrongAnswer>,
     notes: Notes,
+    first_services: Histogram,
     /// When the last answer came, measured from the start.
     last_answer: Duration,
 }
@@ -116,6 +118,7 @@ impl Recorder {
             delay: Histogram::default(),
             examples: Vec::new(),
             notes: Notes::default(),
+            first_services: Histogram::default(),
             last_answer: Duration::ZERO,
         }
     }
@@ -135,6 +138,9 @@ impl Recorder {
             });
         }
         self.note(outcome);
+        if outcome.is_good() && self.first_services.count() < FIRST_ANSWERS {
+            self.first_services.record(micros(times.answered - times.sent));
+        }
         self.delay.record(micros(times.own_delay()));
         self.last_answer = self.last_answer.max(times.answered - self.start);
         if let Some(second) = self.second(times.planned) {
@@ -162,6 +168,11 @@ impl Recorder {
     pub(crate) fn counts(&self) -> (u64, u64) {
         let tallies = self.scenarios.iter().map(|it| &it.1);
         tallies.fold((0, 0), |sum, it| (sum.0 + it.requests, sum.1 + it.wrong + it.errors()))
+    }
+
+    /// The median service time of the first answers, in microseconds.
+    pub(crate) fn first_service(&self) -> u64 {
+        self.first_services.percentile(50.0)
     }
 
     /// Takes out what was recorded.

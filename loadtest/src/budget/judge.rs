@@ -3,7 +3,7 @@
 use super::Budgets;
 use super::rule::{Metric, Rule, Statistic};
 use crate::figures::{causes, rate, time};
-use crate::results::{Histogram, Load, NO_SOCKET, Run, Tally};
+use crate::results::{ConnectionLimit, Histogram, Load, NO_SOCKET, Run, Tally};
 use crate::verdict::{Check, Judgement, Verdict};
 
 /// A run has a shortfall if it achieves less than this share of the asked rate.
@@ -11,15 +11,28 @@ const MIN_RATE_SHARE: f64 = 0.95;
 /// The last answers of a healthy run may come this many seconds after its end.
 const GRACE_SECONDS: f64 = 0.1;
 
+/// What is judged.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Extent {
+    Whole,
+    /// A stage or a window, whose requests may be answered after its end.
+    Part,
+}
+
 impl Budgets {
     /// Checks the rules, and runs the built-in checks on answers, errors and the rate. `regression`
     /// rules are skipped, because they need a comparison.
     pub fn judge(&self, run: &Run) -> Judgement {
-        self.judge_within(run, None)
+        self.judge_within(run, None, Extent::Whole)
     }
 
     /// `connection_limit` is the generator's own limit on connections, if it was reached.
-    pub(crate) fn judge_within(&self, run: &Run, connection_limit: Option<usize>) -> Judgement {
+    pub(crate) fn judge_within(
+        &self,
+        run: &Run,
+        connection_limit: Option<ConnectionLimit>,
+        extent: Extent,
+    ) -> Judgement {
         let total = run.total();
         let errors = self.tally_without_error_rule(run);
         let overload = (run.generator.overload())
@@ -67,7 +80,14 @@ impl Budgets {
             );
         }
         if let Some(asked) = run.asked_rate() {
-            add("no shortfall", judge.shortfall(asked, &total));
+            add(
+                "no shortfall",
+                if extent == Extent::Whole {
+                    judge.shortfall(asked, &total)
+                } else {
+                    judge.backlog(&total)
+                },
+            );
         }
         for rule in &self.rules {
             if let Some(finding) = judge.rule(rule, &total) {
@@ -163,6 +183,16 @@ impl Judge<'_> {
         (pass_or(rule.holds(achieved), self.too_slow), format!("{} a second", rate(achieved)))
     }
 
+    /// The shortfall of a part, by when its requests were sent and not by when they were answered.
+    fn backlog(&self, total: &Tally) -> Finding {
+        let (Run { duration, unsent, .. }, late) =
+            (self.run, total.lag.percentile(MIN_RATE_SHARE * 100.0) as f64);
+        let is_on_time = late / 1e6 <= GRACE_SECONDS + duration * (1.0 - MIN_RATE_SHARE);
+        let observed =
+            format!("one request in 20 was sent {} late, and {unsent} never", time(late));
+        (pass_or(is_on_time && *unsent == 0, self.too_slow), observed)
+    }
+
     fn shortfall(&self, asked: f64, total: &Tally) -> Finding {
         let run = self.run;
         // A run against a distant server ends late by one service time. That is not a shortfall.
@@ -177,11 +207,12 @@ impl Judge<'_> {
 }
 
 /// Says so if the rate needs more than `limit` connections, although the server answers about as
-/// fast as it ever does. A server that queues requests uses up any number, and is itself the limit.
-fn too_few_connections(run: &Run, total: &Tally, limit: usize) -> Option<String> {
-    let (best, usual) = (total.service.percentile(0.1), total.service.percentile(50.0));
+/// fast as at the start. A server that queues requests uses up any number, and is itself the limit.
+fn too_few_connections(run: &Run, total: &Tally, limit: ConnectionLimit) -> Option<String> {
+    let ConnectionLimit { connections: limit, first_service_us: first } = limit;
+    let usual = total.service.percentile(50.0);
     let needed = run.asked_rate()? * total.service.mean() / 1e6;
-    (needed >= 0.9 * limit as f64 && usual as f64 <= 1.5 * best as f64)
+    (needed >= 0.9 * limit as f64 && usual as f64 <= 1.5 * first as f64)
         .then(|| format!("may open {limit} connections, and this rate needs about {needed:.0}"))
 }
 

@@ -62,9 +62,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         cause,
     })?;
     merged.inherit(checks.into_iter().flatten());
-    let mut judgement = merged.judge(&budgets);
-    budgets.add_stages(&mut judgement, &notes);
+    let sum = Measurement { run: merged.run.clone(), notes };
+    let judgement = merged.with_shard_checks(budgets.judge_measurement(&sum));
     Ok(arguments
         .outputs
-        .deliver_with(&Report::of_run(merged.run, judgement), &Annex::of(&notes))?)
+        .deliver_with(&Report::of_run(merged.run, judgement), &Annex::of(&sum.notes))?)
 }

@@ -93,7 +93,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         (Bar::new("measuring", shape.duration()), shape::describe(&shape, &workload));
     let mut watchdog = Watchdog::new(&arguments.abort_on, &budgets, arguments.abort_window);
     let watch = (!arguments.abort_on.is_empty()).then_some(&mut watchdog as &mut dyn Watch);
-    let course = Course { target: 0, shape, seed: 1, covers_scenarios: true };
+    let course = Course { target: 0, shape, seed: 1, covers_workload: true };
     let mut measurement =
         session.measure_course(course, move |progress| bar.show(progress), watch)?;
     drop(session);

@@ -22,7 +22,10 @@ impl Annex {
         annex.facts.extend(notes.shape.iter().map(|it| format!("That rate is the mean of {it}.")));
         annex.facts.extend(notes.remarks.iter().cloned());
         annex.facts.extend(notes.connection_limit.map(|limit| {
-            format!("The connections reached their limit of {limit}, which --max-connections sets.")
+            format!(
+                "The connections reached their limit of {}, which --max-connections sets.",
+                limit.connections
+            )
         }));
         annex.tables.push(stages(&notes.stages));
         if *checked_for_form_only > 0 {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use histogram::Histogram;
-pub(crate) use notes::{Measurement, Notes, StageRun};
+pub(crate) use notes::{ConnectionLimit, Measurement, Notes, StageRun};
 
 /// How many wrong answers a run keeps as examples.
 #[doc(hidden)]

@@ -21,7 +21,7 @@ pub(crate) struct Notes {
     /// One answer of the server for each cause of error.
     pub(crate) error_examples: BTreeMap<String, String>,
     /// The generator's limit on connections, if it opened that many as the rate needed them.
-    pub(crate) connection_limit: Option<usize>,
+    pub(crate) connection_limit: Option<ConnectionLimit>,
     /// The shape of the load in words, unless the rate was steady.
     pub(crate) shape: Option<String>,
     /// Each stage that began, if there are several.
@@ -36,6 +36,13 @@ pub(crate) struct StageRun {
     pub(crate) run: Run,
 }
 
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct ConnectionLimit {
+    pub(crate) connections: usize,
+    /// The median service time of the run's first answers, which came before a queue could grow.
+    pub(crate) first_service_us: u64,
+}
+
 impl Notes {
     /// Adds the counts and examples of `other`.
     pub(crate) fn add(&mut self, other: &Self) {
@@ -44,6 +51,12 @@ impl Notes {
         for (cause, answer) in &other.error_examples {
             self.error_examples.entry(cause.clone()).or_insert_with(|| answer.clone());
         }
-        self.connection_limit = self.connection_limit.max(other.connection_limit);
+        self.connection_limit = [self.connection_limit, other.connection_limit]
+            .into_iter()
+            .flatten()
+            .reduce(|one, other| ConnectionLimit {
+                connections: one.connections.saturating_add(other.connections),
+                first_service_us: one.first_service_us.max(other.first_service_us),
+            });
     }
 }

@@ -91,7 +91,7 @@ pub struct Plan {
 
 impl From<Plan> for Course {
     fn from(Plan { target, load, duration, seed }: Plan) -> Self {
-        Self { target, shape: Shape::of(load, duration), seed, covers_scenarios: false }
+        Self { target, shape: Shape::of(load, duration), seed, covers_workload: false }
     }
 }
 
@@ -104,7 +104,7 @@ impl Session {
 
     /// With a `limit`, more users are started, up to that many, when a rate needs them.
     pub(crate) fn start_growing(
-        setup: Setup,
+        mut setup: Setup,
         limit: Option<usize>,
         workload: Arc<Workload>,
     ) -> Result<Self, RunError> {
@@ -117,6 +117,9 @@ impl Session {
         };
         let runtime =
             runtime.worker_threads(setup.threads.max(1)).enable_all().build().map_err(failed)?;
+        for target in &mut setup.targets {
+            runtime.block_on(connection::settle_path(target, setup.timeout));
+        }
         let (phases, mut current) = watch::channel(None);
         let users = Users::start(setup, limit, workload, runtime.handle().clone(), current.clone());
         for task in &users.workload.background_tasks {

@@ -11,13 +11,15 @@ use super::phase::{Course, Phase, ShardCursor};
 use super::shape::Shape;
 use super::users::Users;
 use crate::recorder::{Outline, Recorder};
-use crate::results::{Load, Measurement, Run, StageRun};
+use crate::results::{ConnectionLimit, Load, Measurement, Run, StageRun};
 use crate::signals;
 
 /// Overdue requests are still sent for this long after the end. The rest count as unsent.
 const GRACE: Duration = Duration::from_secs(2);
 /// The pacer sleeps at least this long, so that it does not crowd out the users at high rates.
 const SHORTEST_SLEEP: Duration = Duration::from_micros(100);
+/// The pacer looks at the clock and at signals at least once for so many requests.
+const MAX_BURST: usize = 100_000;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// How far a phase has come.
@@ -124,7 +126,8 @@ impl Pacer<'_> {
         loop {
             self.users.grow_for(due.available_permits());
             let (elapsed, mut permits) = (start.elapsed(), 0);
-            while let Some(arrival) = next.filter(|it| it.offset <= elapsed) {
+            while let Some(arrival) = next.filter(|it| it.offset <= elapsed && permits < MAX_BURST)
+            {
                 self.released.get_mut(arrival.stage).into_iter().for_each(|count| *count += 1);
                 permits += 1;
                 next = cursor.next(shape);
@@ -171,7 +174,9 @@ impl Pacer<'_> {
         let next = Recorder::new(self.phase.start + end.offset, &self.users.workload.scenarios);
         let mut ended = self.phase.recorders().window.replace(next)?;
         let start = std::mem::replace(start, end);
-        Some(self.noted(ended.finish(self.outline(start, end, end.released - start.released))))
+        let mut window = ended.finish(self.outline(start, end, end.released - start.released));
+        window.notes.connection_limit = self.connection_limit();
+        Some(window)
     }
 
     /// The stretch between two marks, as a run at the mean rate of its `released` requests.
@@ -191,22 +196,28 @@ impl Pacer<'_> {
         }
     }
 
-    fn noted(&self, mut measurement: Measurement) -> Measurement {
-        measurement.notes.connection_limit = self.users.limit_reached();
-        measurement
+    fn connection_limit(&self) -> Option<ConnectionLimit> {
+        let connections = self.users.limit_reached()?;
+        Some(ConnectionLimit {
+            connections,
+            first_service_us: self.phase.recorders().whole.first_service(),
+        })
     }
 
     fn conclude(&self, first: Mark, last: Mark, interrupted: bool) -> Measurement {
         let Phase { course: Course { shape, .. }, taken, duration, .. } = self.phase;
+        let connection_limit = self.connection_limit();
         let mut recorders = self.phase.recorders();
         let whole = self.outline(first, last, last.released);
-        let mut measurement = self.noted(recorders.whole.finish(Outline {
+        let mut measurement = recorders.whole.finish(Outline {
             load: shape.steady_load().unwrap_or(whole.load),
             duration: *duration,
             unsent: last.released.saturating_sub(taken.load(Relaxed)),
             interrupted,
             ..whole
-        }));
+        });
+        measurement.notes.connection_limit = connection_limit;
+        measurement.notes.remarks.extend(self.phase.coverage());
         let ends = self.stage_marks.iter().skip(1).chain([&last]);
         let stages = shape.stages().iter().zip(&mut recorders.stages).zip(&self.released);
         for (((stage, recorder), &released), (start, end)) in
@@ -217,8 +228,9 @@ impl Pacer<'_> {
             let interrupted = interrupted && (outline.lasted < stage.duration || unsent > 0);
             let Measurement { run, .. } =
                 recorder.finish(Outline { unsent, interrupted, ..outline });
-            // The whole run has the timeline and the examples.
-            let run = Run { timeline: Vec::new(), examples: Vec::new(), ..run };
+            // The whole run has the timeline and the examples. Late answers do not lengthen a stage.
+            let run =
+                Run { elapsed: run.duration, timeline: Vec::new(), examples: Vec::new(), ..run };
             measurement.notes.stages.push(StageRun { name: stage.to_string(), run });
         }
         measurement

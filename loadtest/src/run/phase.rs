@@ -1,6 +1,6 @@
 //! One phase of load, as its users see it: a turn for each request, and a place to record it.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
@@ -19,8 +19,8 @@ pub(crate) struct Course {
     pub(crate) shape: Shape,
     /// Phases with the same seed send the same requests in the same order.
     pub(crate) seed: u32,
-    /// Whether it begins with one request of each scenario, so that the rarest is sent too.
-    pub(crate) covers_scenarios: bool,
+    /// Whether it begins with the workload's opening, and counts the requests that it never sent.
+    pub(crate) covers_workload: bool,
 }
 
 pub(super) struct Phase {
@@ -35,6 +35,8 @@ pub(super) struct Phase {
     cursor: Mutex<ShardCursor>,
     /// The requests that the first turns send.
     opening: Vec<usize>,
+    /// For each request of the workload, whether it has been sent. Empty if that is not asked for.
+    was_sent: Vec<AtomicBool>,
     recorders: Mutex<Recorders>,
     /// Each user that takes part holds a clone, so the phase is over when all are dropped.
     participants: Mutex<Option<mpsc::Sender<()>>>,
@@ -85,8 +87,9 @@ impl Phase {
         workload: &Workload,
         guard: mpsc::Sender<()>,
     ) -> Self {
-        let opening =
-            if course.covers_scenarios { workload.first_of_each_scenario() } else { Vec::new() };
+        let opening = if course.covers_workload { workload.opening() } else { Vec::new() };
+        let tracked = if course.covers_workload { workload.entries() } else { &[] };
+        let was_sent = tracked.iter().map(|_| AtomicBool::new(false)).collect();
         let start = Instant::now();
         let mut stages = Vec::new();
         if let several @ [_, _, ..] = course.shape.stages() {
@@ -105,6 +108,7 @@ impl Phase {
             taken: AtomicU64::new(0),
             cursor: Mutex::new(ShardCursor::new(course.seed, shard)),
             opening,
+            was_sent,
             recorders: Mutex::new(Recorders { whole, stages, window: None }),
             participants: Mutex::new(Some(guard)),
             course,
@@ -141,7 +145,16 @@ impl Phase {
         let entry = entry
             .or_else(|| self.opening.get(usize::try_from(place).ok()?).copied())
             .unwrap_or_else(|| workload.pick(number));
+        self.was_sent.get(entry).into_iter().for_each(|it| it.store(true, Relaxed));
         Some(Turn { number, entry, stage, planned })
+    }
+
+    /// A sentence for the report, if some of the workload's requests were never sent.
+    pub(super) fn coverage(&self) -> Option<String> {
+        let (all, sent) =
+            (self.was_sent.len(), self.was_sent.iter().filter(|it| it.load(Relaxed)).count());
+        (sent < all && self.shard == Shard::WHOLE)
+            .then(|| format!("Of the {all} different requests, {sent} were sent."))
     }
 
     pub(super) fn record(&self, turn: &Turn, asked: Asked<'_>, times: Times, outcome: &Outcome) {

@@ -19,12 +19,14 @@ pub(super) fn read(
     route: Option<&Destination>,
     builder: Builder<'_>,
 ) -> Result<Workload, WorkloadError> {
-    let mut reader = Reader { route, builder, log: DecisionLog::default(), other_documents: 0 };
+    let mut reader =
+        Reader { route, builder, log: DecisionLog::default(), other_documents: 0, cut_lines: 0 };
     let responses = read_documents(path, |document| reader.take(document))
         .map_err(WorkloadError::of_requests)?;
-    let Reader { mut builder, log, other_documents, .. } = reader;
+    let Reader { mut builder, log, other_documents, cut_lines, .. } = reader;
     log.add_to(&mut builder);
     builder.remark_on("Policies and responses that were skipped", other_documents + responses);
+    builder.remark_on("Lines of the log that were cut short, and skipped", cut_lines);
     builder.finish(path)
 }
 
@@ -33,6 +35,7 @@ struct Reader<'a> {
     builder: Builder<'a>,
     log: DecisionLog,
     other_documents: usize,
+    cut_lines: usize,
 }
 
 impl Reader<'_> {
@@ -43,6 +46,10 @@ impl Reader<'_> {
             other => other.map_err(|error| error.to_string()),
         };
         let record = match (Record::parse(document), &line) {
+            (Err(_), _) if is_cut_short(document.text) => {
+                self.cut_lines += 1;
+                return Ok(());
+            }
             (Err(_), Err(cause)) => return Err(cause.clone()),
             (record, _) => record?,
         };
@@ -108,4 +115,10 @@ impl Reader<'_> {
     fn named(&self, own: Option<&str>) -> Result<Option<Destination>, String> {
         Ok(own.map(str::parse).transpose()?.or_else(|| self.route.cloned()))
     }
+}
+
+/// A copy of a log that is being written may end in the middle of a line.
+fn is_cut_short(line: &str) -> bool {
+    line.starts_with(r#"{"created""#)
+        && serde_json::from_str::<serde::de::IgnoredAny>(line).is_err_and(|error| error.is_eof())
 }

@@ -164,11 +164,22 @@ impl Workload {
         &self.entries
     }
 
-    /// The index of one request of each scenario.
-    pub(crate) fn first_of_each_scenario(&self) -> Vec<usize> {
+    /// The indexes of the requests that a run begins with: one of each scenario, so that the rarest
+    /// is sent. If all weigh the same, every other follows once, shuffled, before any is repeated.
+    pub(crate) fn opening(&self) -> Vec<usize> {
         let mut seen = std::collections::HashSet::new();
-        let entries = self.entries.iter().enumerate();
-        entries.filter(|(_, entry)| seen.insert(entry.scenario)).map(|(index, _)| index).collect()
+        let is_first =
+            |&index: &usize| self.entries.get(index).is_some_and(|it| seen.insert(it.scenario));
+        let (mut opening, mut others): (Vec<_>, Vec<_>) =
+            (0..self.entries.len()).partition(is_first);
+        let weight = self.cumulative.first().unwrap_or(&0.0);
+        let is_even =
+            |(sum, count): (&f64, u32)| (sum / f64::from(count) / weight - 1.0).abs() < 1e-9;
+        if self.cumulative.iter().zip(1..).all(is_even) {
+            others.sort_by_cached_key(|&index| xxh3_64(&(index as u64).to_le_bytes()));
+            opening.append(&mut others);
+        }
+        opening
     }
 
     /// Picks the index of the request for a turn, at random by weight. A turn always gets the same

@@ -31,7 +31,7 @@ pub(super) fn read(
             inspect_values(name, sheet.column(index), &mut builder)
                 .map_err(|(line, cause)| WorkloadError::new(path, Some(line), cause))?;
         } else if !columns.has(index) && filled.peek().is_some() {
-            if columns.expect.is_none() && filled.all(|(_, cell)| expect(cell).is_ok()) {
+            if columns.expect.is_none() && filled.any(|(_, cell)| expect(cell).is_ok()) {
                 let cause = format!(
                     "the column {name:?} holds decisions, which are checked only if it is named expect"
                 );
@@ -82,7 +82,13 @@ impl Columns {
             }
         };
         Ok(Self {
-            expect: find(&["expect", "expected", "expecteddecision", "decision"])?,
+            expect: find(&[
+                "expect",
+                "expected",
+                "expecteddecision",
+                "expectedresult",
+                "decision",
+            ])?,
             scenario: find(&["scenario"])?,
             weight: find(&["weight"])?,
             route: find(&["route"])?,

@@ -79,6 +79,9 @@ fn connections_grow_with_the_rate_and_their_limit_is_not_blamed_on_the_server() 
     let ran = run(&url, ASK, "--rate 200 --duration 1s --max-connections 70 --budget p99<700ms");
     assert_eq!((ran.code, ran.number("/run/connections")), (3, 70), "{}", ran.printed);
     assert!(ran.printed.contains("may open 70 connections"), "{}", ran.printed);
+    let saved = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&saved, ran.report.to_string()).unwrap();
+    assert_eq!(loadtest(&format!("merge {}", saved.path().display())).code, 3);
 }
 
 #[test]
@@ -100,4 +103,15 @@ fn bad_shapes_and_budgets_are_refused_before_any_load() {
         assert!(ran.code == 2 && ran.printed.contains(cause), "{flags}: {}", ran.printed);
     }
     assert_eq!(ASKED.load(Relaxed), 0);
+}
+
+#[test]
+fn requests_of_equal_weight_are_all_sent_before_any_is_repeated() {
+    let _alone = alone();
+    let lines = format!("{}{}", format!("{ASK}\n").repeat(99), ASK.replace("Permit", "Deny"));
+    let ran = run(&instant(), &lines, "--rate 1000 --duration 100ms");
+    assert_eq!((ran.number("/requests"), ran.number("/wrong")), (100, 1));
+    assert!(!ran.printed.contains("different requests"), "{}", ran.printed);
+    let ran = run(&instant(), &lines, "--rate 1000 --duration 30ms");
+    assert!(ran.printed.contains("Of the 100 different requests, 30 were sent"), "{}", ran.printed);
 }

@@ -66,3 +66,15 @@ fn a_pipe_gets_progress_lines_and_either_signal_leaves_the_reports() {
         assert!(report.contains("\"interrupted\": true"));
     }
 }
+
+#[test]
+fn a_distant_server_is_neither_dead_nor_short_of_its_rate() {
+    let _alone = alone();
+    let url = serve(|socket, _| {
+        std::thread::sleep(std::time::Duration::from_millis(700));
+        reply(socket, 200, PERMIT);
+    });
+    let flags = "--stages 300ms:10,1s:10-60 --abort-on budget,dead --abort-window 200ms";
+    let ran = run(&url, ASK, flags);
+    assert!(ran.code != 1 && ran.number("/requests") == 38, "{}", ran.printed);
+}

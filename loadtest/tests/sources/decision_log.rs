@@ -69,10 +69,14 @@ fn interleaved_lines_are_joined_and_broken_batches_are_skipped() {
         line("b", 0, 0, Some(REQUEST)),
         line("cut", 0, 0, Some(&batch)),
         line("a", 1, 3, None),
+        line("half", 0, 0, Some(REQUEST)).chars().take(90).collect(),
     ];
     folder.write("log.jsonl", lines.concat());
     let ran = folder.run(&folder.serve("data"), "--requests log.jsonl");
-    ran.is_good().says("lines are missing: 1").says("--decision-log-requests: 1");
+    ran.is_good()
+        .says("cut short, and skipped: 1")
+        .says("lines are missing: 1")
+        .says("--decision-log-requests: 1");
     assert_eq!((ran.unchecked(), ran.scenarios()), (0, vec!["authorize", "authorize-batch"]));
 }
 

@@ -80,3 +80,11 @@ fn what_an_enforcement_point_cannot_read_is_wrong_on_altinns_routes_only() {
     folder.run_at(&address, "--requests x.json").is_wrong("cannot be read");
     folder.run_at(&address, "--requests x.json --path /theirs/authorize").is_good();
 }
+
+#[test]
+fn a_url_that_ends_in_pdp_is_the_endpoint_if_nothing_is_below_it() {
+    let folder = Folder::new();
+    folder.write("x.json", pdp_server::demo::REQUEST);
+    let server = folder.serve("data");
+    folder.run_at(&format!("{}/pdp", server.address()), "--requests x.json").is_good();
+}

@@ -12,7 +12,7 @@ fn a_url_is_a_prefix_unless_it_names_a_route_or_a_path_is_given() {
         ("/gateway", "", "/gateway/authorization/api/v1/authorize"),
         ("/pdp/", "", "/pdp/authorization/api/v1/authorize"),
         ("/my-pdp", "", "/my-pdp/authorization/api/v1/authorize"),
-        ("/services/pdp", "", "/services/pdp"),
+        ("/pdp", "", "/pdp/authorization/api/v1/authorize"),
         ("/authorization/api/v1/decision", "", "/authorization/api/v1/decision"),
         ("", "--path /ask?v=2", "/ask?v=2"),
         ("/gateway/", "--path /ask --http2", "/gateway/ask"),
@@ -30,15 +30,10 @@ fn background_tasks_keep_their_own_path_and_media_type() {
     world::generate(&folder.path("world"), &world::Plan::default()).unwrap();
     let flags =
         "--world world --rate 20 --duration 1s --scenario cold --header 'Content-Type: a/b'";
-    for (url_path, path) in [("/base", "--path /pdp"), ("/base/pdp", "")] {
-        folder.run(&format!("{}{url_path}", mock.url), &format!("{flags} {path}"));
-        let describe = |it: &Seen| format!("{} {}", it.uri(), header(it, "content-type"));
-        let sent: std::collections::BTreeSet<_> = mock.take().iter().map(describe).collect();
-        assert_eq!(
-            Vec::from_iter(sent),
-            ["/base/admin/invalidate application/json", "/base/pdp a/b"]
-        );
-    }
+    folder.run(&format!("{}/base", mock.url), &format!("{flags} --path /pdp"));
+    let describe = |it: &Seen| format!("{} {}", it.uri(), header(it, "content-type"));
+    let sent: std::collections::BTreeSet<_> = mock.take().iter().map(describe).collect();
+    assert_eq!(Vec::from_iter(sent), ["/base/admin/invalidate application/json", "/base/pdp a/b"]);
 }
 
 #[test]

@@ -82,3 +82,14 @@ impl Connection {
         outcome
     }
 }
+
+/// Asks the server whether a URL such as `http://host/pdp` is a prefix or the endpoint itself.
+pub(super) async fn settle_path(target: &mut Target, timeout: Duration) {
+    let Some(below) = target.as_prefix() else { return };
+    let (path, media_type) = ("/authorization/api/v1/authorize", "application/json");
+    let message = Message { path, media_type, body: "{}", place: None, turn: 0 };
+    let fault = Connection::default().exchange(&below, message, timeout).await.err();
+    if !matches!(fault, Some(Fault { cause: Cause::Status(404 | 405), .. })) {
+        *target = below;
+    }
+}

@@ -11,6 +11,8 @@ pub(super) struct Endpoint {
     prefix: String,
     /// The whole path of every decision request, if the user named one.
     decisions: Option<String>,
+    /// The URL's path, if its last part is a route's name and could also be a gateway's prefix.
+    possible_prefix: Option<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -27,7 +29,14 @@ impl Endpoint {
             (None, Some(prefix)) => (prefix, Some(url_path.to_owned())),
             (None, None) => (base, None),
         };
-        Ok(Self { prefix: prefix.trim_end_matches(API).to_owned(), decisions })
+        let is_ambiguous = path.is_none() && before_route.is_some_and(|it| !it.ends_with(API));
+        let possible_prefix = is_ambiguous.then(|| base.to_owned());
+        Ok(Self { prefix: prefix.trim_end_matches(API).to_owned(), decisions, possible_prefix })
+    }
+
+    /// The other way to read the URL, if there is one.
+    pub(super) fn as_prefix(&self) -> Option<Self> {
+        Some(Self { prefix: self.possible_prefix.clone()?, decisions: None, possible_prefix: None })
     }
 
     pub(super) fn is_foreign(&self) -> bool {

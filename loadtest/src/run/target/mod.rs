@@ -55,7 +55,8 @@ impl std::fmt::Debug for Target {
 
 impl Target {
     /// The server at `url`, which may end in `/authorization/api/v1`. If it ends in `/pdp`,
-    /// `/authorize` or `/decision`, every decision request goes to exactly that URL.
+    /// `/authorize` or `/decision` and the server has no routes below it, every decision request
+    /// goes to exactly that URL.
     pub fn new(url: &str, token: Option<&str>, api_key: Option<&str>) -> Result<Self, RunError> {
         let fixed = |secret: Option<&str>| {
             secret.map(Tokens::fixed).transpose().map_err(|it| RunError::Target(it.to_string()))
@@ -100,6 +101,11 @@ impl Target {
     /// The URL as it was given.
     pub fn url(&self) -> &str {
         &self.url
+    }
+
+    /// This target with its URL as a prefix, if the URL could be that as well as an endpoint.
+    pub(super) fn as_prefix(&self) -> Option<Self> {
+        Some(Self { endpoint: self.endpoint.as_prefix()?, ..self.clone() })
     }
 
     /// Whether every decision request goes to one path that is not among Altinn's routes.
