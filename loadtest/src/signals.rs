@@ -26,9 +26,11 @@ pub(crate) fn is_stopped() -> bool {
     IS_STOPPED.load(Ordering::Relaxed)
 }
 
-/// A second signal ends the process at once.
 fn catch(signal: i32) {
-    // If the handlers cannot be set, the signal ends the process as it would without them.
-    let _ = flag::register_conditional_default(signal, Arc::clone(&IS_STOPPED))
-        .and_then(|_| flag::register(signal, Arc::clone(&IS_STOPPED)));
+    // If a handler cannot be set, the signal ends the process as it would without one.
+    // A second Ctrl-C ends it at once. A second SIGTERM does not, because `timeout` sends two.
+    if signal == SIGINT {
+        let _ = flag::register_conditional_default(signal, Arc::clone(&IS_STOPPED));
+    }
+    let _ = flag::register(signal, Arc::clone(&IS_STOPPED));
 }

@@ -49,9 +49,10 @@ pub(super) struct Arguments {
     #[arg(long)]
     through_app: bool,
 
-    /// A change that has not counted within this time fails its step
-    #[arg(long, value_name = "TIME", default_value = "5s", value_parser = positive_short_duration)]
-    change_deadline: Duration,
+    /// A change that has not counted within this time fails its step [default: 5s, and no old
+    /// answer once /admin/invalidate has answered]
+    #[arg(long, value_name = "TIME", value_parser = positive_short_duration)]
+    change_deadline: Option<Duration>,
 
     /// Do not call /admin/invalidate after a change, but wait for the PDP's caches to expire
     #[arg(long, requires = "simulator")]

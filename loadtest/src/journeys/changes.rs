@@ -84,6 +84,11 @@ impl Changes {
         lock(&self.reserved).remove(&Row::of_right(right).key);
     }
 
+    /// Whether the PDP is told when `row` changes.
+    pub(super) fn invalidates(&self, row: &Row) -> bool {
+        self.invalidates && row.cached_as.is_some()
+    }
+
     /// Changes the simulator, and then tells the PDP, as Altinn's services would.
     pub(super) async fn apply(&self, pdp: &Pdp, edit: Edit, row: &Row) -> Result<(), String> {
         lock(&self.added).insert(row.key.clone(), row.clone());

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::error::JourneyError;
 
 const DEFAULT_ITERATIONS: usize = 3;
+const DEFAULT_RUN_TIME: &str = "10s";
 const DEFAULT_INCREASE_RATE: &str = "100";
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -48,7 +49,12 @@ pub(super) fn fill_in(goose: &mut GooseConfiguration, journeys: &[Scenario], url
         if goose.increase_time.is_none() {
             goose.increase_rate.get_or_insert_with(|| DEFAULT_INCREASE_RATE.into());
         }
-        if goose.run_time.is_none() {
+        // Goose refuses these two options together with a number of iterations.
+        if goose.no_reset_metrics || goose.decrease_time.is_some() {
+            if goose.iterations.is_none() {
+                goose.run_time.get_or_insert_with(|| DEFAULT_RUN_TIME.into());
+            }
+        } else if goose.run_time.is_none() {
             goose.iterations.get_or_insert(DEFAULT_ITERATIONS);
         }
     }

@@ -39,7 +39,9 @@ impl Itinerary {
         let impossible = Vec::from_iter(
             journeys.extract_if(.., |it| !has_simulator && &*it.machine_name == NEEDS_SIMULATOR),
         );
-        if !impossible.is_empty() && (!patterns.is_empty() || journeys.is_empty()) {
+        if !impossible.is_empty()
+            && (patterns.iter().any(|it| it == NEEDS_SIMULATOR) || journeys.is_empty())
+        {
             return Err(JourneyError::NeedsSimulator(NEEDS_SIMULATOR.into()));
         }
         Ok(Self { journeys, left_out: steps(&impossible) })

@@ -49,6 +49,8 @@ impl Step {
         }
         let (questions, deadline) =
             (self.questions(login, &[*item], action), self.rig.change_deadline);
+        let is_promised = !self.rig.tolerates_stale_answers
+            && self.rig.changes.as_ref().is_some_and(|it| it.invalidates(&row));
         // The throttle's wait must not count as the PDP's.
         self.rig.take_turn().await;
         let began = Instant::now();
@@ -69,13 +71,20 @@ impl Step {
                     outcome = Outcome::Wrong(format!(
                         "expected {new} within {deadline} of the change, got {got} after {waited}"
                     ));
+                } else if is_stale && is_promised {
+                    counts.missed_deadlines += 1;
+                    outcome = Outcome::Wrong(format!(
+                        "expected {new} once /admin/invalidate had answered, got still {old}; if replicas need time, give --change-deadline"
+                    ));
                 } else if !is_stale {
                     counts.times.record(micros(waited));
                 }
             }
-            if !is_stale || waited > deadline {
+            if !is_stale || is_promised || waited > deadline {
                 return self.record(Some(&questions), times, &outcome);
             }
+            // A stale answer counts as no decision, but a slow one must show in the latency.
+            self.record(None, times, &Outcome::Right(0))?;
             tokio::time::sleep((waited / PAUSE_SHARE).min((deadline - waited) / 2)).await;
         }
         Err(error("the run was stopped"))

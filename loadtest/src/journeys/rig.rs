@@ -16,6 +16,8 @@ use super::pdp::{Pdp, Secrets};
 use crate::recorder::{Failure, Times, micros};
 use crate::world::for_journeys::{Access, World};
 
+const DEFAULT_CHANGE_DEADLINE: Duration = Duration::from_secs(5);
+
 /// What a run of journeys is given, beside Goose's options.
 pub(crate) struct Settings {
     pub(crate) url: String,
@@ -24,7 +26,7 @@ pub(crate) struct Settings {
     pub(crate) simulator: Option<String>,
     pub(crate) invalidates: bool,
     pub(crate) through_app: bool,
-    pub(crate) change_deadline: Duration,
+    pub(crate) change_deadline: Option<Duration>,
 }
 
 pub(super) struct Rig {
@@ -33,6 +35,8 @@ pub(super) struct Rig {
     pub(super) app: Option<App>,
     pub(super) changes: Option<Changes>,
     pub(super) change_deadline: Duration,
+    /// Whether the old answer may still come after an invalidation, until the deadline.
+    pub(super) tolerates_stale_answers: bool,
     pub(super) start: Instant,
     throttle: Option<tokio::sync::Mutex<Interval>>,
     ledger: Mutex<Ledger>,
@@ -59,9 +63,21 @@ impl Rig {
             ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
             ticks.into()
         });
-        let (start, change_deadline) = (Instant::now(), settings.change_deadline);
+        let (start, change_deadline) =
+            (Instant::now(), settings.change_deadline.unwrap_or(DEFAULT_CHANGE_DEADLINE));
+        let tolerates_stale_answers = settings.change_deadline.is_some();
         let ledger = Mutex::new(Ledger::new(start, steps));
-        Ok(Self { world, pdp, app, changes, change_deadline, start, throttle, ledger })
+        Ok(Self {
+            world,
+            pdp,
+            app,
+            changes,
+            change_deadline,
+            tolerates_stale_answers,
+            start,
+            throttle,
+            ledger,
+        })
     }
 
     pub(super) fn ledger(&self) -> MutexGuard<'_, Ledger> {

@@ -53,6 +53,13 @@ fn a_pdp_that_keeps_a_revoked_right_fails_at_the_revocation() {
     let revocations = &ran.report["changes"]["right/revoke"];
     assert_eq!((&revocations["counted"], &revocations["missed_deadline"]), (&json!(0), &json!(1)));
     assert!(ran.stdout.contains("expected NotApplicable within 3 s"), "{}", ran.stdout);
+    // Each stale answer is among the step's requests, so a slow one cannot escape a budget.
+    assert_eq!(ran.report["scenarios"]["right/revoke"]["requests"], revocations["stale_answers"]);
+
+    let url = after_revocation(&site, str::to_owned);
+    let ran = site.run_on(&url, "SIM --scenarios right --iterations 1");
+    ran.assert_failed("no wrong answer at right/revoke");
+    assert!(ran.stdout.contains("once /admin/invalidate had answered"), "{}", ran.stdout);
 }
 
 #[test]
