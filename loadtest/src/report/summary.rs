@@ -95,9 +95,15 @@ fn load(run: &Run) -> String {
         [_] | [] => String::new(),
         many => format!(", from {} shards", many.len()),
     };
+    let planned = (run.duration * 1e3).round() / 1e3;
+    let cut = if run.elapsed < 0.99 * run.duration {
+        format!("{:.1} of ", run.elapsed)
+    } else {
+        String::new()
+    };
     format!(
-        "Load on {}: {load} for {} s over {} connections{shards}.",
-        run.url, run.duration, run.connections
+        "Load on {}: {load} for {cut}{planned} s over {} connections{shards}.",
+        run.url, run.connections
     )
 }
 
