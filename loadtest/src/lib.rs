@@ -52,9 +52,11 @@ pub mod cpu;
 mod credentials;
 mod excerpt;
 mod figures;
+mod gate;
 pub mod journeys;
 #[doc(hidden)]
 pub mod merge;
+mod process;
 mod recorder;
 #[doc(hidden)]
 pub mod report;
