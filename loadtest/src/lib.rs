@@ -56,6 +56,7 @@ mod gate;
 pub mod journeys;
 #[doc(hidden)]
 pub mod merge;
+mod metrics;
 mod process;
 mod recorder;
 #[doc(hidden)]

@@ -128,6 +128,13 @@ impl Server {
         move || state.metrics.requests()
     }
 
+    /// Calls `hook` with the body of each decision request, so that a benchmark can add a known cost
+    /// to the request path. Only the first hook counts.
+    #[doc(hidden)]
+    pub fn before_each_decision(&self, hook: impl Fn(&[u8]) + Send + Sync + 'static) {
+        self.state.before_decision.get_or_init(|| Box::new(hook));
+    }
+
     /// Returns a function that closes the decision log, for an exit that skips [`Self::stop`].
     pub(crate) fn log_closer(&self) -> impl FnOnce() + Send + use<> {
         let state = Arc::clone(&self.state);

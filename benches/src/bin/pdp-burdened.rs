@@ -1,46 +1,43 @@
-//! `pdp-server`, made to use `PDP_BURDEN_NANOS` more CPU time for each request: a regression of a
-//! known size, for `scripts/calibrate-compare`. Pin it to one core, and the burden slows it too.
+//! `pdp-server` with a regression of a known size in its request path, for
+//! `scripts/calibrate-compare`.
+//!
+//! | variable | effect |
+//! | --- | --- |
+//! | `PDP_BURDEN_NANOS` | Each request keeps the CPU busy for so much longer |
+//! | `PDP_BURDEN_MATCH` | Only a request whose body holds this text does |
+//! | `PDP_BURDEN_PAUSE_MS` | Once a second, a request stops its thread for so long, without CPU time |
 
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::thread;
-use std::time::Duration;
-
-use rustix::time::{ClockId, clock_gettime};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// The pause is much shorter than a round of `compare`, so each round pays for its own requests.
-const PAUSE: Duration = Duration::from_millis(2);
-
 fn main() -> ExitCode {
-    let Some(nanos) = std::env::var("PDP_BURDEN_NANOS").ok().and_then(|text| text.parse().ok())
-    else {
+    let number = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
+    let Some(work) = number("PDP_BURDEN_NANOS").map(Duration::from_nanos) else {
         let _ = writeln!(
             io::stderr(),
             "error: set PDP_BURDEN_NANOS to the extra nanoseconds for each request"
         );
         return ExitCode::from(2);
     };
+    let pause = number("PDP_BURDEN_PAUSE_MS").map(Duration::from_millis);
+    let text = std::env::var("PDP_BURDEN_MATCH").ok();
+    let (start, pauses) = (Instant::now(), AtomicU64::new(0));
     pdp_server::cli::run_with(|server| {
-        let answered = server.request_counter();
-        thread::spawn(move || burn(nanos, answered));
+        server.before_each_decision(move |body| {
+            let now = Instant::now();
+            let holds = |text: &String| str::from_utf8(body).is_ok_and(|it| it.contains(text));
+            if text.as_ref().is_none_or(holds) {
+                while now.elapsed() < work {}
+            }
+            let second = (now - start).as_secs();
+            if let Some(pause) = pause.filter(|_| pauses.fetch_max(second, Relaxed) < second) {
+                std::thread::sleep(pause);
+            }
+        });
     })
-}
-
-/// Burns CPU time, measured by the thread's CPU clock so that waking up counts and sleeping does
-/// not.
-fn burn(nanos: u64, answered: impl Fn() -> u64) {
-    let used =
-        || Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap_or(Duration::MAX);
-    let mut paid = 0;
-    loop {
-        let start = used();
-        thread::sleep(PAUSE);
-        let count = answered();
-        let owed = Duration::from_nanos(nanos.saturating_mul(count - paid));
-        while used() - start < owed {}
-        paid = count;
-    }
 }

@@ -126,7 +126,7 @@ impl Judge<'_> {
             .for_each(|(_, tally)| part.add(tally));
         let tally = Some(if rule.scenario.is_some() { &part } else { total });
         Some(match (rule.metric, tally.filter(|tally| tally.requests > 0)) {
-            (Metric::Regression, _) => return None,
+            (Metric::Regression(_), _) => return None,
             (_, None) => {
                 let names: Vec<_> = self
                     .run

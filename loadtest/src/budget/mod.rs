@@ -10,12 +10,21 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use rule::Metric;
+pub(crate) use rule::{Quantity, Statistic};
 pub use rule::{Rule, RuleError};
 
 /// A set of rules. With none, [`Budgets::judge`] still checks answers, errors and the rate.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Budgets {
     rules: Vec<Rule>,
+}
+
+/// A rule such as `p99-regression<20% for save-form`.
+pub(crate) struct RegressionRule {
+    pub(crate) quantity: Quantity,
+    pub(crate) scenario: Option<String>,
+    /// As a share.
+    pub(crate) allowed: f64,
 }
 
 /// Why budgets cannot be used.
@@ -122,9 +131,22 @@ impl Budgets {
     pub fn allowed_regression(&self) -> Option<f64> {
         self.rules
             .iter()
-            .filter(|rule| rule.metric == Metric::Regression)
+            .filter(|rule| rule.metric == Metric::Regression(None))
             .map(|rule| rule.limit / 100.0)
             .reduce(f64::min)
+    }
+
+    /// The regression rules that name a measure.
+    pub(crate) fn regression_rules(&self) -> Vec<RegressionRule> {
+        let named = |rule: &Rule| {
+            let Metric::Regression(Some(quantity)) = rule.metric else { return None };
+            Some(RegressionRule {
+                quantity,
+                scenario: rule.scenario.clone(),
+                allowed: rule.limit / 100.0,
+            })
+        };
+        self.rules.iter().filter_map(named).collect()
     }
 
     /// Takes out the `rps` rules, and tells whether there were any.

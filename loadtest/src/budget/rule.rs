@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use crate::results::Histogram;
+
 /// A rule such as `p99<2ms for save-form`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rule {
@@ -19,11 +21,20 @@ pub(super) enum Metric {
     ErrorRate,
     Rate,
     Wrong,
-    Regression,
+    /// A comparison's allowance: for one quantity, or the base of all.
+    Regression(Option<Quantity>),
+}
+
+/// What a comparison measures.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Quantity {
+    Cpu,
+    Throughput,
+    Latency(Statistic),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Statistic {
+pub(crate) enum Statistic {
     Percentile(f64),
     Mean,
     Max,
@@ -45,7 +56,7 @@ pub enum RuleError {
     Operator,
     /// An unknown left side.
     #[error(
-        "expected avg, max, error-rate, rps, wrong, regression, or a percentile above p0 and below p100"
+        "expected avg, max, error-rate, rps, wrong, regression, a percentile above p0 and below p100, or cpu-regression, rps-regression, p50-regression and the like"
     )]
     Metric,
     /// A right side that does not suit the left.
@@ -61,8 +72,21 @@ pub enum RuleError {
     #[error("no wrong answer is ever allowed: write wrong<=0")]
     Wrong,
     /// A regression for one scenario.
-    #[error("a regression rule applies to the whole load: remove the \"for\"")]
+    #[error(
+        "a regression rule applies to the whole load: remove the \"for\", or name a measure, as in cpu-regression"
+    )]
     Scenario,
+}
+
+impl Statistic {
+    /// In microseconds.
+    pub(crate) fn of(self, times: &Histogram) -> f64 {
+        match self {
+            Self::Percentile(percent) => times.percentile(percent) as f64,
+            Self::Mean => times.mean(),
+            Self::Max => times.max() as f64,
+        }
+    }
 }
 
 impl Rule {
@@ -78,13 +102,13 @@ impl Rule {
     fn validate(self) -> Result<Self, RuleError> {
         let is_floor = matches!(self.operator, Operator::Over | Operator::AtLeast);
         match self.metric {
-            Metric::ErrorRate | Metric::Wrong | Metric::Regression if is_floor => {
+            Metric::ErrorRate | Metric::Wrong | Metric::Regression(_) if is_floor => {
                 Err(RuleError::Floor)
             }
             _ if !is_floor && !self.holds(0.0) => Err(RuleError::Impossible),
             Metric::ErrorRate if self.limit > 100.0 => Err(RuleError::Value("at most 100%")),
             Metric::Wrong if self.holds(1.0) => Err(RuleError::Wrong),
-            Metric::Regression if self.scenario.is_some() => Err(RuleError::Scenario),
+            Metric::Regression(None) if self.scenario.is_some() => Err(RuleError::Scenario),
             _ => Ok(self),
         }
     }
@@ -113,7 +137,7 @@ impl FromStr for Rule {
                 &[("us", 0), ("µs", 0), ("ms", 3), ("s", 6), ("", 3)],
                 "a time such as 500us, 2ms or 1s",
             ),
-            Metric::ErrorRate | Metric::Regression => {
+            Metric::ErrorRate | Metric::Regression(_) => {
                 (&[("%", 0), ("", 0)], "a percentage such as 0.1%")
             }
             Metric::Rate | Metric::Wrong => (&[("", 0)], "a number"),
@@ -127,13 +151,26 @@ impl FromStr for Rule {
 }
 
 fn metric(name: &str) -> Option<Metric> {
+    if let Some(quantity) = name.strip_suffix("-regression") {
+        let quantity = match (quantity, plain_metric(quantity)) {
+            ("cpu", _) => Quantity::Cpu,
+            (_, Some(Metric::Rate)) => Quantity::Throughput,
+            (_, Some(Metric::Latency(statistic))) => Quantity::Latency(statistic),
+            _ => return None,
+        };
+        return Some(Metric::Regression(Some(quantity)));
+    }
+    plain_metric(name)
+}
+
+fn plain_metric(name: &str) -> Option<Metric> {
     Some(match name {
         "avg" => Metric::Latency(Statistic::Mean),
         "max" => Metric::Latency(Statistic::Max),
         "error-rate" => Metric::ErrorRate,
         "rps" => Metric::Rate,
         "wrong" => Metric::Wrong,
-        "regression" => Metric::Regression,
+        "regression" => Metric::Regression(None),
         _ => {
             let percent =
                 number(name.strip_prefix('p')?, 0).filter(|it| *it > 0.0 && *it < 100.0)?;

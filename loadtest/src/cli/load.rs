@@ -1,5 +1,6 @@
 //! The flags that say what is sent, and how. `run`, `capacity` and `compare` share them.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -82,6 +83,28 @@ impl LoadArguments {
         targets: Vec<Target>,
         shard: Shard,
     ) -> Result<Session, LoadError> {
+        let (setup, limit) = self.setup(targets, shard);
+        let session = Session::start_growing(setup, limit, Arc::clone(workload))?;
+        signals::catch_termination();
+        Ok(session)
+    }
+
+    /// As [`Self::start`], but the connections never grow, so both servers always have as many.
+    pub(super) fn start_pair(
+        &self,
+        workload: &Arc<Workload>,
+        targets: Vec<Target>,
+    ) -> Result<Session, LoadError> {
+        let (setup, _) = self.setup(targets, Shard::WHOLE);
+        Ok(Session::start(Setup { ramp: Duration::ZERO, ..setup }, Arc::clone(workload))?)
+    }
+
+    pub(super) fn world(&self) -> Option<&Path> {
+        self.source.world()
+    }
+
+    /// The setup, and the limit up to which connections may grow.
+    fn setup(&self, targets: Vec<Target>, shard: Shard) -> (Setup, Option<usize>) {
         let sockets = allow_open_files().saturating_sub(OTHER_FILES) / targets.len().max(1);
         let limit = self.max_connections.min(sockets.max(1));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -93,10 +116,7 @@ impl LoadArguments {
             ramp: self.warm_up / 2,
             shard,
         };
-        let limit = self.connections.is_none().then_some(limit);
-        let session = Session::start_growing(setup, limit, Arc::clone(workload))?;
-        signals::catch_termination();
-        Ok(session)
+        (setup, self.connections.is_none().then_some(limit))
     }
 }
 

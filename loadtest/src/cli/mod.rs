@@ -10,6 +10,7 @@ mod merge;
 mod outputs;
 mod progress;
 mod run;
+mod servers;
 mod shape;
 mod source;
 mod target;
@@ -38,7 +39,7 @@ enum Command {
     Journeys(Box<journeys::Arguments>),
     /// Search for the highest rate that keeps the budget
     Capacity(Box<capacity::Arguments>),
-    /// Check whether a request costs more on a candidate server than on a baseline
+    /// Check whether a candidate server is costlier or slower than a baseline
     Compare(Box<compare::Arguments>),
     /// Make a throw-away key set, token and API key for a server under test
     Credentials(credentials::Arguments),

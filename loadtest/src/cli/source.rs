@@ -46,6 +46,10 @@ pub(super) enum SourceError {
 }
 
 impl SourceArguments {
+    pub(super) fn world(&self) -> Option<&std::path::Path> {
+        self.world.as_deref()
+    }
+
     pub(super) fn workload(&self) -> Result<Workload, SourceError> {
         let mut workload = match (&self.world, &self.requests) {
             (Some(world), _) => Workload::of_world(world, &self.scenario)?,

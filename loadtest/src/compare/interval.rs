@@ -1,4 +1,7 @@
-//! A confidence interval on a ratio, from pairs that were measured side by side.
+//! A confidence interval on a ratio, and the rule that judges it.
+//!
+//! `Interval::of` and its constants are a rank test, kept for the programs that call it. Comparisons
+//! do not use it, because ranks discount a cost that comes rarely.
 
 /// A look is a point where the comparison checks whether it has a verdict. The first look comes
 /// after this many rounds, and each later look after twice as many as the one before.

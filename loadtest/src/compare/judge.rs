@@ -1,139 +1,162 @@
-//! From the rounds of a comparison to its ratios and its verdict.
+//! From the findings of a comparison to its verdict.
 
 use super::Comparison;
-use super::interval::Interval;
-use crate::report::Ratio;
+use super::series::Finding;
+use super::student::FEWEST_SAMPLES;
+use crate::budget::Quantity;
 use crate::results::Run;
 use crate::verdict::{Check, Judgement, Verdict};
 
-/// CPU time does not show a server that waits. So a pass also needs the latency and the throughput
-/// to be within this factor of the allowed cost.
-const MAX_SLOWDOWN_FACTOR: f64 = 1.5;
-
 impl Comparison {
-    fn measure(&self) -> &'static str {
-        if self.by_cpu { "CPU time per request" } else { "time per request" }
-    }
-
-    fn latency(&self) -> Option<Interval> {
-        self.ratio(|sample| Some(sample.median))
-    }
-
-    /// The candidate's figures divided by the baseline's. The verdict is based on the first.
-    pub fn ratios(&self) -> Vec<Ratio> {
-        let throughput = self.ratio(|sample| Some(sample.rate));
-        let all = [
-            (self.measure(), self.cost()),
-            ("median latency", self.latency()),
-            ("throughput", throughput),
-        ];
-        let ratio = |(name, interval): (&str, Option<Interval>)| {
-            let Interval { estimate, low, high } = interval?;
-            Some(Ratio { name: name.to_owned(), estimate, low, high, rounds: self.rounds.len() })
-        };
-        all.into_iter().filter_map(ratio).collect()
-    }
-
     /// The verdict, with its reasons.
     pub fn judge(&self) -> Judgement {
-        let (verdict, reason) = self.verdict_and_reason();
-        let observed = self.cost().map_or("no ratio".into(), |it| {
-            format!("{:.3} ({:.3} to {:.3})", it.estimate, it.low, it.high)
-        });
-        let name = format!(
-            "{} likely within {:.1}% of the baseline, and surely within twice that",
-            self.measure(),
-            self.allowed * 100.0
-        );
-        let mut reasons = vec![reason];
-        if let [Some(baseline), Some(candidate)] =
-            [super::BASELINE, super::CANDIDATE].map(|side| self.median_cpu(side))
-        {
-            reasons.push(format!("a request took the baseline {baseline:.2} µs of CPU time and the candidate {candidate:.2} µs"));
-        }
-        Judgement { verdict, checks: vec![Check { name, observed, verdict }], reasons }
-    }
-
-    fn median_cpu(&self, side: usize) -> Option<f64> {
-        let mut seconds: Vec<f64> =
-            self.rounds.iter().filter_map(|round| round.get(side)?.cpu).collect();
-        seconds.sort_by(f64::total_cmp);
-        seconds.get(seconds.len() / 2).map(|seconds| seconds * 1e6)
-    }
-
-    fn verdict_and_reason(&self) -> (Verdict, String) {
-        if let Some(faults) = faults(&self.candidate) {
-            return (Verdict::Fail, format!("the candidate gave {faults}"));
-        }
-        if let Some(inconclusive_reason) = self.inconclusive_reason() {
-            return (Verdict::Inconclusive, inconclusive_reason);
-        }
-        let (rounds, measure) = (self.rounds.len(), self.measure());
-        let Some(cost) = self.cost() else {
-            return (
-                Verdict::Inconclusive,
-                format!(
-                    "{rounds} rounds are too few for a confidence interval: raise --max-duration"
-                ),
-            );
-        };
-        let [low, high] = [cost.low, cost.high].map(|ratio| (ratio - 1.0) * 100.0);
-        let found = format!(
-            "the candidate's {measure} differs by {low:+.1}% to {high:+.1}% over {rounds} rounds"
-        );
-        match (cost.exceeds(self.allowed), self.hidden_slowdown()) {
-            (Some(true), _) => (
-                Verdict::Regression,
-                format!("{found}, and {:.1}% is allowed", self.allowed * 100.0),
-            ),
-            (_, Some(hidden_slowdown)) => {
-                (Verdict::Inconclusive, format!("{found}, but {hidden_slowdown}"))
+        let findings = self.findings();
+        let mut judgement = match self.void() {
+            Some((verdict, observed)) => {
+                let check = Check {
+                    name: "both servers could be measured".into(),
+                    observed: observed.clone(),
+                    verdict,
+                };
+                Judgement { verdict, checks: vec![check], reasons: vec![observed] }
             }
-            (Some(false), None) => (Verdict::Pass, found),
-            (None, None) => (
-                Verdict::Inconclusive,
-                format!("{found}, and that range is too wide for a verdict: raise --max-duration"),
-            ),
+            None => self.judge_findings(&findings),
+        };
+        if let Some([baseline, candidate]) =
+            findings.first().and_then(|it| it.micros).filter(|_| self.is_by_cpu())
+        {
+            judgement.reasons.push(format!("a request took the baseline {baseline:.2} µs of CPU time and the candidate {candidate:.2} µs"));
         }
+        judgement
     }
 
-    /// Why no ratio can be trusted.
-    fn inconclusive_reason(&self) -> Option<String> {
-        if let Some(faults) = faults(&self.baseline) {
-            Some(format!("the baseline gave {faults}, so there is nothing to compare with"))
+    fn judge_findings(&self, findings: &[Finding<'_>]) -> Judgement {
+        let mut checks: Vec<_> = findings.iter().filter_map(check).collect();
+        let limit = self.candidate.generator_limit().or_else(|| self.baseline.generator_limit());
+        // Elapsed time is then all that stands for the cost, and it was the generator's.
+        let blind = limit.clone().filter(|_| !self.is_by_cpu());
+        let unmeasured =
+            findings.first().filter(|it| it.interval.is_none() && it.verdict().is_none());
+        for observed in blind.into_iter().chain(unmeasured.map(|_| too_few(self.rounds))) {
+            checks.push(Check {
+                name: "the cost was measured".into(),
+                observed,
+                verdict: Verdict::Inconclusive,
+            });
+        }
+        let verdict = checks.iter().map(|it| it.verdict).fold(Verdict::Pass, Verdict::worst);
+        let mut reasons: Vec<_> = if verdict == Verdict::Pass {
+            findings.first().map(found).into_iter().chain(ruled_out(findings)).collect()
+        } else {
+            let deciding = findings.iter().filter(|it| it.verdict() == Some(verdict));
+            let others = checks
+                .iter()
+                .filter(|it| it.name == "the cost was measured" && it.verdict == verdict);
+            deciding
+                .map(|it| reason(it, self.rounds))
+                .chain(others.map(|it| it.observed.clone()))
+                .collect()
+        };
+        let has_throughput = findings.iter().any(|it| it.measure.quantity == Quantity::Throughput);
+        if let Some(limit) = limit.filter(|_| verdict == Verdict::Pass && has_throughput) {
+            reasons.push(format!(
+                "throughput is compared only up to {:.0} requests a second, because {limit}",
+                self.candidate.rate()
+            ));
+        }
+        Judgement { verdict, checks, reasons }
+    }
+
+    /// The verdict and its reason, if no ratio can be trusted.
+    pub(super) fn void(&self) -> Option<(Verdict, String)> {
+        if let Some(faults) = faults(&self.candidate) {
+            return Some((Verdict::Fail, format!("the candidate gave {faults}")));
+        }
+        let reason = if let Some(faults) = faults(&self.baseline) {
+            format!("the baseline gave {faults}, so there is nothing to compare with")
         } else if self.baseline.interrupted || self.candidate.interrupted {
-            Some("the comparison was interrupted".into())
+            "the comparison was interrupted".into()
         } else if let Some(error) = &self.clock_error {
-            Some(error.to_string())
+            error.to_string()
         } else {
             let advice = "a CPU clock did not follow its server's load: check the process ids, lengthen --round, or give --by-time";
-            self.has_idle_clock().then(|| advice.into())
-        }
+            self.has_idle_clock().then(|| advice.into())?
+        };
+        Some((Verdict::Inconclusive, reason))
     }
+}
 
-    /// Why the candidate may be slower although its cost ratio is good, if there is a reason.
-    fn hidden_slowdown(&self) -> Option<String> {
-        if self.by_cpu {
-            let throughput = self.ratio(|sample| Some(sample.rate));
-            if let Some(it) =
-                throughput.filter(|it| it.high * MAX_SLOWDOWN_FACTOR * (1.0 + self.allowed) < 1.0)
-            {
-                return Some(format!(
-                    "its throughput is {:.2} of the baseline's, so it may be waiting: try --by-time",
-                    it.estimate
-                ));
-            }
-            let latency = self
-                .latency()
-                .filter(|latency| latency.low > MAX_SLOWDOWN_FACTOR * (1.0 + self.allowed))?;
-            Some(format!(
-                "its median latency is {:.1} times the baseline's, so it may be waiting: try --by-time",
-                latency.estimate
-            ))
-        } else {
-            self.candidate.generator_limit().or_else(|| self.baseline.generator_limit())
+fn check(finding: &Finding<'_>) -> Option<Check> {
+    let name = format!(
+        "{} likely within {:.1}% of the baseline, and surely within twice that",
+        finding.measure.name(),
+        finding.measure.allowed? * 100.0
+    );
+    let observed = finding.interval.map_or("no ratio".into(), |it| {
+        format!("{:.3} ({:.3} to {:.3})", it.estimate, it.low, it.high)
+    });
+    Some(Check { name, observed, verdict: finding.verdict()? })
+}
+
+fn found(Finding { measure, samples, interval, .. }: &Finding<'_>) -> String {
+    let [low, high] = interval.map_or([f64::NAN; 2], |it| [it.low, it.high].map(percent));
+    format!(
+        "the candidate's {} differs by {low:+.1}% to {high:+.1}% over {samples} rounds",
+        measure.name()
+    )
+}
+
+fn reason(finding: &Finding<'_>, rounds: usize) -> String {
+    let (name, allowed) = (finding.measure.name(), finding.measure.allowed.unwrap_or(0.0) * 100.0);
+    match (finding.interval, finding.verdict()) {
+        (None, _) if rounds < FEWEST_SAMPLES => {
+            format!("{name} was not measured: {}", too_few(rounds))
         }
+        (None, _) => format!(
+            "{name} was not measured: {rounds} rounds had too few requests for it; raise --max-duration"
+        ),
+        (_, Some(Verdict::Regression)) => {
+            format!("{}, and {allowed:.1}% is allowed", found(finding))
+        }
+        _ => format!(
+            "{}, and that range is too wide for a verdict at {allowed:.1}%: raise --max-duration",
+            found(finding)
+        ),
     }
+}
+
+fn too_few(rounds: usize) -> String {
+    format!("{rounds} rounds are too few for a confidence interval")
+}
+
+/// What a pass has shown the candidate to be better than: in all, and in every scenario.
+fn ruled_out(findings: &[Finding<'_>]) -> Vec<String> {
+    let sentence = |lead: &str, is_overall: bool| {
+        let mut bounds = Vec::<(String, f64)>::new();
+        for finding in findings.iter().filter(|it| it.measure.scenario.is_none() == is_overall) {
+            let Some(high) = finding.interval.map(|it| percent(it.high).max(0.0)) else { continue };
+            match bounds.iter_mut().find(|it| it.0 == finding.measure.kind()) {
+                Some(known) => known.1 = known.1.max(high),
+                None => bounds.push((finding.measure.kind(), high)),
+            }
+        }
+        let listed: Vec<_> = bounds
+            .iter()
+            .map(|(kind, high)| format!("{:.1}% more {kind}", (high * 10.0).ceil() / 10.0))
+            .collect();
+        (!listed.is_empty()).then(|| format!("{lead}: over {}", listed.join(", ")))
+    };
+    [
+        sentence("ruled out for the whole load", true),
+        sentence("ruled out for every scenario", false),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn percent(ratio: f64) -> f64 {
+    (ratio - 1.0) * 100.0
 }
 
 fn faults(run: &Run) -> Option<String> {

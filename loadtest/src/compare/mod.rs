@@ -1,52 +1,119 @@
-//! Compares a candidate with a baseline, in short rounds that take turns.
+//! Compares a candidate with a baseline, in rounds that load both at the same moment.
 //!
-//! The two sides of a round are neighbours in time and get the same requests, so what slows the
-//! machine for longer than a round cancels out of their ratio.
+//! Each round gives one ratio for each measure. The comparison *looks* at them after a few rounds,
+//! and then after half as many again each time, until it has a verdict or the time is up.
 
+mod figures;
 pub mod interval;
 mod judge;
-mod side;
+mod measures;
+mod pair;
+mod round;
+mod series;
+mod student;
+mod tables;
+mod totals;
 
 use std::time::Duration;
 
+use crate::budget::{Quantity, RegressionRule};
 use crate::cpu::{CpuClock, CpuError};
-use crate::results::{Load, Run};
-use crate::run::{Plan, RunError, Session};
-use interval::{FIRST_LOOK, Interval, LOOKS};
-use side::Sample;
+use crate::results::{Notes, Run};
+use crate::run::{RunError, Session};
+use crate::verdict::Verdict;
+use crate::workload::Workload;
+pub(crate) use figures::ServerFigures;
+use measures::Measure;
+pub(crate) use pair::{Launch, Pair, PairError};
+use round::{Round, Rounds};
+use series::{Finding, MIN_CPU_SECONDS, Series};
 
 /// The index of the baseline among a session's targets.
 pub const BASELINE: usize = 0;
 /// The index of the candidate.
 pub const CANDIDATE: usize = 1;
-/// No server answers a request in less CPU time than this. A clock that shows less belongs to
-/// another process.
-const MIN_CPU_SECONDS: f64 = 1e-6;
+
+/// The risk of a false alarm, over all measures and looks together. It is also the risk that a pass
+/// rules out what is in fact so.
+const RISK: f64 = 0.05;
+/// The cost has the least margin, so it gets this share of the risk of a false alarm.
+const COST_SHARE: f64 = 0.5;
+/// The first look comes after about this much load, but within these numbers of rounds.
+const FIRST_LOOK_AFTER: Duration = Duration::from_secs(15);
+const FIRST_LOOK_ROUNDS: (usize, usize) = (6, interval::FIRST_LOOK);
 
 /// How to compare.
 pub struct Settings {
-    /// How long each server is loaded in a round.
+    /// How long the servers are loaded in a round.
     pub round: Duration,
     /// The comparison ends as inconclusive after this much load time.
     pub max_duration: Duration,
-    /// How much more a request may cost, as a share.
+    /// How much more a request may cost, as a share. The other measures have margins on top.
     pub allowed: f64,
-    /// The CPU clocks of the baseline and the candidate. Without them, elapsed time is compared.
+    /// The CPU clocks of the baseline and the candidate. Without them, elapsed time is the cost.
     pub clocks: Option<[CpuClock; 2]>,
 }
 
 /// What both servers did.
 pub struct Comparison {
-    /// The baseline's rounds together.
+    /// The baseline's closed loops together.
     pub baseline: Run,
-    /// The candidate's rounds together.
+    /// The candidate's closed loops together.
     pub candidate: Run,
-    rounds: Vec<[Sample; 2]>,
-    /// The quantile of the latest look.
-    z: f64,
-    allowed: f64,
-    by_cpu: bool,
+    pub(crate) notes: Notes,
+    plan: Plan,
+    rounds: usize,
+    /// The rounds in which a CPU clock stood still or ran backwards.
+    idle_rounds: usize,
     clock_error: Option<CpuError>,
+}
+
+/// What will be sent and judged, and when.
+pub(crate) struct Plan {
+    rounds: Rounds,
+    /// The first is the cost.
+    series: Vec<Series>,
+    /// The numbers of rounds after which it looks for a verdict.
+    looks: Vec<usize>,
+}
+
+impl Plan {
+    /// `has_clocks` stands in for `settings.clocks`, since fresh processes bring their own.
+    pub(crate) fn new(
+        settings: &Settings,
+        rules: &[RegressionRule],
+        workload: &Workload,
+        has_clocks: bool,
+    ) -> Self {
+        let rounds = Rounds::new(settings.round, false, workload);
+        let in_time = |time: Duration| time.div_duration_f64(rounds.duration()) as usize;
+        let last = in_time(settings.max_duration).max(1);
+        let first = in_time(FIRST_LOOK_AFTER).clamp(FIRST_LOOK_ROUNDS.0, FIRST_LOOK_ROUNDS.1);
+        // A look just before the last would cost risk and save no time.
+        let looks = std::iter::successors(Some(first), |it| it.checked_add(it / 2));
+        let looks = looks.take_while(|it| it.saturating_add(it / 5) < last).chain([last]).collect();
+        let measures = measures::all(settings.allowed, rules, &workload.scenarios, has_clocks);
+        Self { rounds, series: measures.into_iter().map(Series::new).collect(), looks }
+    }
+
+    /// Just `count` rounds, which measure the CPU time of the whole load and nothing else.
+    pub(crate) fn of_cost(
+        round: Duration,
+        count: usize,
+        allowed: Option<f64>,
+        workload: &Workload,
+    ) -> Self {
+        let series = vec![Series::new(Measure::cost_alone(allowed))];
+        Self { rounds: Rounds::new(round, true, workload), series, looks: vec![count] }
+    }
+
+    pub(crate) fn longest(&self) -> Duration {
+        self.time_of(self.looks.last().copied().unwrap_or(0))
+    }
+
+    fn time_of(&self, rounds: usize) -> Duration {
+        self.rounds.duration().saturating_mul(rounds.try_into().unwrap_or(u32::MAX))
+    }
 }
 
 /// Sends rounds until there is a verdict or the time is up. `progress` is told of the load so far.
@@ -55,99 +122,99 @@ pub fn compare(
     settings: &Settings,
     mut progress: impl FnMut(Duration, &Comparison),
 ) -> Result<Comparison, RunError> {
-    let mut clock_error = None;
-    let [(baseline, a), (candidate, b)] = round(session, settings, 0, &mut clock_error)?;
-    let (allowed, by_cpu) = (settings.allowed, settings.clocks.is_some());
-    let mut so_far = Comparison {
-        baseline,
-        candidate,
-        rounds: vec![[a, b]],
-        z: f64::INFINITY,
-        allowed,
-        by_cpu,
-        clock_error,
-    };
-    for (look, z) in LOOKS.into_iter().enumerate() {
-        so_far.z = z;
-        while so_far.rounds.len() < FIRST_LOOK << look {
-            let number = so_far.rounds.len() as u32;
-            let spent = settings.round.saturating_mul(2 * number);
-            if spent >= settings.max_duration || so_far.has_failed() {
-                return Ok(so_far);
-            }
-            progress(spent, &so_far);
-            let [(baseline, a), (candidate, b)] =
-                round(session, settings, number, &mut so_far.clock_error)?;
-            side::append(&mut so_far.baseline, baseline);
-            side::append(&mut so_far.candidate, candidate);
-            so_far.rounds.push([a, b]);
-        }
-        let is_out_of_time =
-            settings.round.saturating_mul(2 * so_far.rounds.len() as u32) >= settings.max_duration;
-        if is_out_of_time
-            || so_far.has_idle_clock()
-            || so_far.cost().is_some_and(|cost| cost.exceeds(allowed).is_some())
-        {
-            break;
-        }
+    let clocks = settings.clocks.as_ref();
+    let plan = Plan::new(settings, &[], session.workload(), clocks.is_some());
+    let mut comparison = Comparison::begin(plan, session, clocks)?;
+    while !comparison.is_over() {
+        progress(comparison.load_time(), &comparison);
+        comparison.add_round(session, clocks)?;
     }
-    Ok(so_far)
-}
-
-/// The order is ABBA BAAB and so on, the Thue-Morse sequence. It cancels drift, and has no period
-/// for a disturbance to fall in step with.
-fn round(
-    session: &mut Session,
-    settings: &Settings,
-    number: u32,
-    clock_error: &mut Option<CpuError>,
-) -> Result<[(Run, Sample); 2], RunError> {
-    let mut turn = |target: usize| {
-        let clock = settings.clocks.as_ref().and_then(|clocks| clocks.get(target));
-        let mut read = || clock?.seconds().map_err(|error| *clock_error = Some(error)).ok();
-        let before = read();
-        let run = session.measure(
-            Plan { target, load: Load::Closed, duration: settings.round, seed: number + 1 },
-            |_| {},
-        )?;
-        let sample = Sample::of(&run, before.zip(read()).map(|(before, after)| after - before));
-        Ok::<_, RunError>((run, sample))
-    };
-    if number.count_ones().is_multiple_of(2) {
-        Ok([turn(BASELINE)?, turn(CANDIDATE)?])
-    } else {
-        let candidate = turn(CANDIDATE)?;
-        Ok([turn(BASELINE)?, candidate])
-    }
+    Ok(comparison)
 }
 
 impl Comparison {
-    fn ratio(&self, figure: impl Fn(&Sample) -> Option<f64>) -> Option<Interval> {
-        Interval::of(self.rounds.iter().filter_map(|[a, b]| Some(figure(b)? / figure(a)?)), self.z)
+    /// Sends the first round.
+    pub(crate) fn begin(
+        mut plan: Plan,
+        session: &mut Session,
+        clocks: Option<&[CpuClock; 2]>,
+    ) -> Result<Self, RunError> {
+        let Round { samples, totals: [baseline, candidate], clock_error } =
+            plan.rounds.measure(session, clocks, 0)?;
+        let (mut notes, baseline) = (candidate.0.notes, baseline.0);
+        notes.add(&baseline.notes);
+        let (baseline, candidate) = (baseline.run, candidate.0.run);
+        let mut comparison =
+            Self { baseline, candidate, notes, plan, rounds: 0, idle_rounds: 0, clock_error };
+        comparison.count(&samples);
+        Ok(comparison)
     }
 
-    /// The cost ratio that the verdict is based on.
-    fn cost(&self) -> Option<Interval> {
-        self.ratio(|sample| if self.by_cpu { sample.cpu } else { Some(sample.rate.recip()) })
+    pub(crate) fn add_round(
+        &mut self,
+        session: &mut Session,
+        clocks: Option<&[CpuClock; 2]>,
+    ) -> Result<(), RunError> {
+        let round = self.plan.rounds.measure(session, clocks, self.rounds as u32)?;
+        for (whole, totals) in
+            [&mut self.baseline, &mut self.candidate].into_iter().zip(round.totals)
+        {
+            self.notes.add(&totals.0.notes);
+            totals::append(whole, totals.0.run);
+        }
+        self.clock_error = round.clock_error;
+        self.count(&round.samples);
+        Ok(())
     }
 
-    /// Whether an error, a wrong answer or a signal has made further rounds pointless.
-    fn has_failed(&self) -> bool {
-        let has_faults = |run: &Run| {
-            run.interrupted
-                || run
-                    .scenarios
-                    .values()
-                    .chain(run.chores.values())
-                    .any(|it| it.wrong + it.errors() > 0)
+    fn count(&mut self, samples: &round::Samples) {
+        self.rounds += 1;
+        for series in &mut self.plan.series {
+            samples.get(&series.measure.scenario).into_iter().for_each(|it| series.add(it));
+        }
+        let is_idle =
+            |it: &round::Sample| it.cpu_seconds < MIN_CPU_SECONDS * it.cpu_requests as f64;
+        let mut whole = samples.get(&None).into_iter().flatten();
+        self.idle_rounds += usize::from(self.is_by_cpu() && whole.any(is_idle));
+    }
+
+    pub(crate) fn is_over(&self) -> bool {
+        let is_settled = || {
+            let verdicts = self.findings().into_iter().filter_map(|it| it.verdict());
+            verdicts.fold(Verdict::Pass, Verdict::worst) != Verdict::Inconclusive
         };
-        self.clock_error.is_some() || has_faults(&self.baseline) || has_faults(&self.candidate)
+        self.clock_error.is_some()
+            || [&self.baseline, &self.candidate].into_iter().any(totals::has_failed)
+            || self.plan.looks.last().is_none_or(|last| self.rounds >= *last)
+            || self.plan.looks.contains(&self.rounds) && (self.has_idle_clock() || is_settled())
     }
 
-    /// Whether a clock stood still, or ran backwards, in over a tenth of the rounds.
+    pub(crate) fn load_time(&self) -> Duration {
+        self.plan.time_of(self.rounds)
+    }
+
+    /// Bonferroni's split of the risk holds it over all looks and measures.
+    fn findings(&self) -> Vec<Finding<'_>> {
+        let (risk, others) = (RISK / self.plan.looks.len() as f64, self.plan.series.len() - 1);
+        let share = |index| match index {
+            _ if others == 0 => 1.0,
+            0 => COST_SHARE,
+            _ => (1.0 - COST_SHARE) / others as f64,
+        };
+        // A pass needs every measure to pass, so its risk need not be split among them.
+        self.plan
+            .series
+            .iter()
+            .enumerate()
+            .map(|(index, it)| it.finding(risk * share(index), risk))
+            .collect()
+    }
+
+    fn is_by_cpu(&self) -> bool {
+        self.plan.series.first().is_some_and(|cost| cost.measure.quantity == Quantity::Cpu)
+    }
+
     fn has_idle_clock(&self) -> bool {
-        let is_idle = |sample: &Sample| sample.cpu.is_some_and(|cpu| cpu < MIN_CPU_SECONDS);
-        self.rounds.iter().filter(|round| round.iter().any(is_idle)).count() * 10
-            > self.rounds.len()
+        self.idle_rounds * 10 > self.rounds
     }
 }

@@ -18,7 +18,7 @@ pub(super) async fn repeat(task: BackgroundTask, users: Arc<Users>, mut phases: 
     let mut round = 0;
     while let Some((phase, guard)) = next_phase(&mut phases).await {
         drop(guard);
-        let Some(target) = users.setup.targets.get(phase.course.target) else { continue };
+        let target = &users.target;
         let (mut connection, mut done) = (Connection::default(), 0);
         let mut ticks = tokio::time::interval(period);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);

@@ -8,34 +8,28 @@ mod connection;
 pub(crate) mod effort;
 mod pacer;
 mod phase;
+mod session;
 mod shape;
 mod target;
 mod users;
 
-use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::Duration;
 
-use tokio::sync::watch;
-
-use crate::results::{Load, MAX_EXAMPLES, Measurement, Run, Shard};
-use crate::signals;
-use crate::workload::Workload;
+use crate::results::{Load, Shard};
 pub use pacer::Progress;
 pub(crate) use pacer::Watch;
-pub(crate) use phase::Course;
-use phase::Phase;
+pub(crate) use phase::{Course, Focus};
+pub use session::Session;
 pub(crate) use shape::{Shape, Spacing, Stage};
 pub use target::Target;
 pub(crate) use target::{TargetOptions, TlsFiles};
-use users::Users;
 
 /// What stays the same through all the phases of a session.
 #[derive(Debug, Clone)]
 pub struct Setup {
-    /// The servers. Each user keeps a connection to each.
+    /// The servers. Each has users of its own.
     pub targets: Vec<Target>,
-    /// The number of users, which is also the most requests in flight.
+    /// The number of users of each server, which is also the most requests in flight.
     pub connections: usize,
     /// The generator's threads.
     pub threads: usize,
@@ -66,16 +60,6 @@ pub enum RunError {
     Generator(String),
 }
 
-/// A set of running users that wait for phases. Dropping the session stops them.
-pub struct Session {
-    users: Arc<Users>,
-    phases: Option<watch::Sender<Option<Arc<Phase>>>>,
-    /// The thread that drives the users.
-    driver: Option<JoinHandle<()>>,
-    /// Warm-ups that got wrong answers, each with its target. The next measurement reports them.
-    failed_warm_ups: Vec<(usize, Run)>,
-}
-
 /// The settings of one phase of load.
 #[derive(Debug, Clone, Copy)]
 pub struct Plan {
@@ -92,112 +76,5 @@ pub struct Plan {
 impl From<Plan> for Course {
     fn from(Plan { target, load, duration, seed }: Plan) -> Self {
         Self { target, shape: Shape::of(load, duration), seed, covers_workload: false }
-    }
-}
-
-impl Session {
-    /// Checks that every server takes connections, and starts the users. From then on Ctrl-C ends
-    /// a phase, and not the process.
-    pub fn start(setup: Setup, workload: Arc<Workload>) -> Result<Self, RunError> {
-        Self::start_growing(setup, None, workload)
-    }
-
-    /// With a `limit`, more users are started, up to that many, when a rate needs them.
-    pub(crate) fn start_growing(
-        mut setup: Setup,
-        limit: Option<usize>,
-        workload: Arc<Workload>,
-    ) -> Result<Self, RunError> {
-        setup.targets.iter().try_for_each(|target| target.probe(setup.timeout))?;
-        signals::catch_interrupt();
-        let failed = |error: std::io::Error| RunError::Generator(error.to_string());
-        let mut runtime = match setup.threads {
-            1 => tokio::runtime::Builder::new_current_thread(),
-            _ => tokio::runtime::Builder::new_multi_thread(),
-        };
-        let runtime =
-            runtime.worker_threads(setup.threads.max(1)).enable_all().build().map_err(failed)?;
-        for target in &mut setup.targets {
-            runtime.block_on(connection::settle_path(target, setup.timeout));
-        }
-        let (phases, mut current) = watch::channel(None);
-        let users = Users::start(setup, limit, workload, runtime.handle().clone(), current.clone());
-        for task in &users.workload.background_tasks {
-            runtime.spawn(background_tasks::repeat(
-                task.clone(),
-                Arc::clone(&users),
-                current.clone(),
-            ));
-        }
-        let driver = std::thread::Builder::new()
-            .name("users".into())
-            .spawn(move || runtime.block_on(async { while current.changed().await.is_ok() {} }));
-        let driver = Some(driver.map_err(failed)?);
-        Ok(Self { users, phases: Some(phases), driver, failed_warm_ups: Vec::new() })
-    }
-
-    /// Sends load that is not measured, while the users may still be arriving. A wrong answer
-    /// still counts: the next measurement of that server reports it.
-    pub fn warm_up(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<(), RunError> {
-        let run = self.drive(plan.into(), progress, None)?.run;
-        self.failed_warm_ups.extend((!run.examples.is_empty()).then_some((plan.target, run)));
-        Ok(())
-    }
-
-    /// Sends load with all the users, waits for the last answer, and gives what was measured.
-    /// `progress` is called a few times a second.
-    pub fn measure(&mut self, plan: Plan, progress: impl FnMut(Progress)) -> Result<Run, RunError> {
-        Ok(self.measure_course(plan.into(), progress, None)?.run)
-    }
-
-    pub(crate) fn measure_course(
-        &mut self,
-        course: Course,
-        progress: impl FnMut(Progress),
-        watch: Option<&mut dyn Watch>,
-    ) -> Result<Measurement, RunError> {
-        while !self.users.are_connected() && !signals::is_stopped() {
-            self.check_driver()?;
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        let target = course.target;
-        let mut measurement = self.drive(course, progress, watch)?;
-        let run = &mut measurement.run;
-        for (_, warm_up) in self.failed_warm_ups.extract_if(.., |it| it.0 == target) {
-            for (name, tally) in warm_up.scenarios.into_iter().filter(|it| it.1.wrong > 0) {
-                run.scenarios.entry(name).or_default().wrong += tally.wrong;
-            }
-            run.examples.extend(warm_up.examples);
-            run.examples.truncate(MAX_EXAMPLES);
-        }
-        Ok(measurement)
-    }
-
-    fn drive(
-        &self,
-        course: Course,
-        progress: impl FnMut(Progress),
-        watch: Option<&mut dyn Watch>,
-    ) -> Result<Measurement, RunError> {
-        let target = (self.users.setup.targets.get(course.target))
-            .ok_or_else(|| RunError::Generator(format!("there is no server {}", course.target)))?;
-        let announce = |phase| drop(self.phases.as_ref().map(|it| it.send_replace(Some(phase))));
-        let measurement = pacer::run(course, target.url(), &self.users, announce, progress, watch);
-        self.check_driver().map(|()| measurement)
-    }
-
-    fn check_driver(&self) -> Result<(), RunError> {
-        match &self.driver {
-            Some(driver) if !driver.is_finished() => Ok(()),
-            _ => Err(RunError::Generator("its thread has ended".into())),
-        }
-    }
-}
-
-impl Drop for Session {
-    fn drop(&mut self) {
-        self.phases = None;
-        // Nothing is left to measure, so how the thread ends no longer matters.
-        let _ = self.driver.take().map(JoinHandle::join);
     }
 }

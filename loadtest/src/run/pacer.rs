@@ -7,7 +7,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use super::effort::Effort;
-use super::phase::{Course, Phase, ShardCursor};
+use super::phase::{Course, Focus, Phase, ShardCursor};
 use super::shape::Shape;
 use super::users::Users;
 use crate::recorder::{Outline, Recorder};
@@ -59,17 +59,16 @@ struct Mark {
 struct Pacer<'a> {
     phase: &'a Phase,
     users: &'a Arc<Users>,
-    url: &'a str,
     /// The requests that have fallen due in each stage.
     released: Vec<u64>,
     /// A mark at the start of each stage that has begun.
     stage_marks: Vec<Mark>,
 }
 
-/// Sends one phase of load to `url`, and waits for its last answer.
+/// Sends one phase of load to the server of `users`, and waits for its last answer.
 pub(super) fn run(
     course: Course,
-    url: &str,
+    focus: Option<Focus>,
     users: &Arc<Users>,
     announce: impl FnOnce(Arc<Phase>),
     mut progress: impl FnMut(Progress),
@@ -77,8 +76,8 @@ pub(super) fn run(
 ) -> Measurement {
     let (guard, over) = mpsc::channel();
     let released = vec![0; course.shape.stages().len().max(1)];
-    let phase = Arc::new(Phase::new(course, users.setup.shard, &users.workload, guard));
-    let mut pacer = Pacer { phase: &phase, users, url, released, stage_marks: Vec::new() };
+    let phase = Arc::new(Phase::new(course, focus, users.setup.shard, &users.workload, guard));
+    let mut pacer = Pacer { phase: &phase, users, released, stage_marks: Vec::new() };
     let first = Mark { offset: Duration::ZERO, ..pacer.mark() };
     pacer.stage_marks.push(first);
     if watch.is_some() {
@@ -112,8 +111,8 @@ impl Pacer<'_> {
         progress: &mut impl FnMut(Progress),
         mut watch: Option<&mut dyn Watch>,
     ) -> End {
-        let Phase { course: Course { shape, seed, .. }, start, duration, due, .. } = self.phase;
-        let mut cursor = ShardCursor::new(*seed, self.phase.shard);
+        let Phase { course: Course { shape, .. }, start, duration, due, .. } = self.phase;
+        let mut cursor = ShardCursor::new(&self.phase.course, self.phase.shard);
         let (mut next, mut reported) = (cursor.next(shape), Duration::ZERO);
         let mut stage_ends = shape
             .stages()
@@ -184,7 +183,7 @@ impl Pacer<'_> {
         let (Phase { shard, course, .. }, lasted) = (self.phase, end.offset - start.offset);
         let rate = released as f64 * f64::from(shard.count) / lasted.as_secs_f64().max(1e-9);
         Outline {
-            url: self.url.to_owned(),
+            url: self.users.target.url().to_owned(),
             load: if let Shape::Closed(_) = course.shape { Load::Closed } else { Load::Rate(rate) },
             shard: *shard,
             connections: self.users.count(),

@@ -1,10 +1,11 @@
 //! One phase of load, as its users see it: a turn for each request, and a place to record it.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use tokio::sync::Semaphore;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::shape::{Arrival, Cursor, Shape};
 use crate::recorder::{Asked, Outcome, Recorder, Times};
@@ -23,7 +24,17 @@ pub(crate) struct Course {
     pub(crate) covers_workload: bool,
 }
 
+/// Narrows a phase to some of the requests, and to few users.
+#[derive(Debug, Clone)]
+pub(crate) struct Focus {
+    /// Indexes into the workload. They are sent equally often.
+    pub(crate) entries: Vec<usize>,
+    pub(crate) concurrency: usize,
+}
+
 pub(super) struct Phase {
+    focus: Option<Focus>,
+    seats_taken: AtomicUsize,
     pub(super) course: Course,
     pub(super) start: Instant,
     pub(super) duration: Duration,
@@ -68,10 +79,19 @@ pub(super) struct Turn {
     pub(super) planned: Option<Instant>,
 }
 
+impl Focus {
+    fn pick(&self, turn: u64) -> Option<usize> {
+        let place = xxh3_64(&turn.to_le_bytes()).checked_rem(self.entries.len() as u64)?;
+        self.entries.get(place as usize).copied()
+    }
+}
+
 impl ShardCursor {
-    pub(super) fn new(seed: u32, shard: Shard) -> Self {
+    pub(super) fn new(course: &Course, shard: Shard) -> Self {
         let others_between = shard.count.saturating_sub(1);
-        Self { cursor: Cursor::new(seed), others_first: shard.index, others_between }
+        // Two servers that are loaded together get their random arrivals at different times.
+        let cursor = Cursor::new(u64::from(course.seed) ^ (course.target as u64) << 32);
+        Self { cursor, others_first: shard.index, others_between }
     }
 
     pub(super) fn next(&mut self, shape: &Shape) -> Option<Arrival> {
@@ -83,6 +103,7 @@ impl Phase {
     /// Begins now. `guard` is what the users hold while they take part.
     pub(super) fn new(
         course: Course,
+        focus: Option<Focus>,
         shard: Shard,
         workload: &Workload,
         guard: mpsc::Sender<()>,
@@ -101,12 +122,14 @@ impl Phase {
         }
         let whole = Recorder::new(start, &workload.scenarios);
         Self {
+            focus,
+            seats_taken: AtomicUsize::new(0),
             start,
             duration: course.shape.duration(),
             shard,
             due: Semaphore::new(0),
             taken: AtomicU64::new(0),
-            cursor: Mutex::new(ShardCursor::new(course.seed, shard)),
+            cursor: Mutex::new(ShardCursor::new(&course, shard)),
             opening,
             was_sent,
             recorders: Mutex::new(Recorders { whole, stages, window: None }),
@@ -118,6 +141,11 @@ impl Phase {
     /// Returns a guard that keeps the phase open while it is held, or `None` if the phase is over.
     pub(super) fn enter(&self) -> Option<mpsc::Sender<()>> {
         lock(&self.participants).clone()
+    }
+
+    /// Whether one more user may send.
+    pub(super) fn take_seat(&self) -> bool {
+        self.focus.as_ref().is_none_or(|it| self.seats_taken.fetch_add(1, Relaxed) < it.concurrency)
     }
 
     /// Gives out no more turns, and lets nobody else enter.
@@ -144,6 +172,7 @@ impl Phase {
         let number = u64::from(self.course.seed) << 40 ^ place;
         let entry = entry
             .or_else(|| self.opening.get(usize::try_from(place).ok()?).copied())
+            .or_else(|| self.focus.as_ref()?.pick(number))
             .unwrap_or_else(|| workload.pick(number));
         self.was_sent.get(entry).into_iter().for_each(|it| it.store(true, Relaxed));
         Some(Turn { number, entry, stage, planned })

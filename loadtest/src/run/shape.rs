@@ -136,8 +136,8 @@ impl Shape {
 }
 
 impl Cursor {
-    pub(super) fn new(seed: u32) -> Self {
-        Self { seed: seed.into(), ..Self::default() }
+    pub(super) fn new(seed: u64) -> Self {
+        Self { seed, ..Self::default() }
     }
 
     /// Passes over `others` arrivals, which belong to other shards, and gives the next.

@@ -1,4 +1,4 @@
-//! The users: tasks that each keep a connection to every server, ask, and check every answer.
+//! The users of one server: tasks that each keep a connection, ask, and check every answer.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -17,6 +17,7 @@ pub(super) type Phases = watch::Receiver<Option<Arc<Phase>>>;
 
 pub(super) struct Users {
     pub(super) setup: Setup,
+    pub(super) target: Target,
     pub(super) workload: Arc<Workload>,
     pub(super) runtime: Handle,
     phases: Phases,
@@ -31,6 +32,7 @@ impl Users {
     /// Starts the users of `setup`, spread over its ramp.
     pub(super) fn start(
         setup: Setup,
+        target: Target,
         limit: Option<usize>,
         workload: Arc<Workload>,
         runtime: Handle,
@@ -39,6 +41,7 @@ impl Users {
         let [started, connected, in_flight] = Default::default();
         let users = Arc::new(Self {
             setup,
+            target,
             workload,
             runtime,
             phases,
@@ -86,29 +89,19 @@ impl Users {
         if !delay.is_zero() {
             tokio::time::sleep(delay).await;
         }
-        let mut connections = Vec::new();
-        for target in &self.setup.targets {
-            let mut connection = Connection::default();
-            connection.prepare(target, self.setup.timeout).await;
-            connections.push((target, connection));
-        }
+        let mut connection = Connection::default();
+        connection.prepare(&self.target, self.setup.timeout).await;
         self.connected.fetch_add(1, Relaxed);
         let (mut phases, since) = (self.phases.clone(), Instant::now());
         while let Some((phase, _guard)) = next_phase(&mut phases).await {
-            if let Some((target, connection)) = connections.get_mut(phase.course.target) {
-                self.take_turns(&phase, target, connection, since.max(phase.start)).await;
+            if phase.take_seat() {
+                self.take_turns(&phase, &mut connection, since.max(phase.start)).await;
             }
         }
     }
 
-    async fn take_turns(
-        &self,
-        phase: &Phase,
-        target: &Target,
-        connection: &mut Connection,
-        mut free: Instant,
-    ) {
-        let (workload, mut free_at_best) = (&*self.workload, free);
+    async fn take_turns(&self, phase: &Phase, connection: &mut Connection, mut free: Instant) {
+        let (workload, target, mut free_at_best) = (&*self.workload, &self.target, free);
         let is_redirected = target.has_foreign_path();
         while let Some(turn) = phase.turn(workload).await {
             let Some(entry) = workload.entries().get(turn.entry) else { continue };

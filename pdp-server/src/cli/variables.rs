@@ -6,7 +6,9 @@ const LOG: &str = "PDP_LOG";
 /// What the project's other commands, scripts and tests read.
 const OF_OTHER_TOOLS: &[&str] = &[
     "PDP_BIN_DIR",
+    "PDP_BURDEN_MATCH",
     "PDP_BURDEN_NANOS",
+    "PDP_BURDEN_PAUSE_MS",
     "PDP_SERVER",
     "PDP_SERVER_BINARY",
     "PDP_SHARED_DIR",

@@ -66,6 +66,7 @@ pub(super) async fn answer(
     let pdp = &loaded(state)?.pdp;
     let body = body::read(state, request.body_mut(), state.max_body_bytes).await?;
     let started = Instant::now();
+    state.before_decision.get().into_iter().for_each(|hook| hook(&body));
     let mut is_large = body.len() > body::LARGE_BYTES;
     let mut record = Record { results: [0; 4], lines: None };
     if let Some(log) = &state.decision_log {

@@ -31,7 +31,10 @@ pub(crate) struct State {
     pub(crate) large_requests: Arc<Semaphore>,
     /// One permit, so that anonymous listings cannot crowd out large requests.
     pub(crate) listings: Arc<Semaphore>,
+    pub(crate) before_decision: OnceLock<BodyHook>,
 }
+
+type BodyHook = Box<dyn Fn(&[u8]) + Send + Sync>;
 
 impl State {
     pub(crate) fn new(
@@ -57,6 +60,7 @@ impl State {
             large_queue: Quota::new(config.threads.get().saturating_mul(LARGE_QUEUE_PER_THREAD)),
             large_requests: Arc::new(Semaphore::new(config.threads.get())),
             listings: Arc::new(Semaphore::new(1)),
+            before_decision: OnceLock::new(),
         })
     }
 }

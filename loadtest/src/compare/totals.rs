@@ -1,25 +1,30 @@
-//! One server's rounds.
+//! One server's closed loops together, with any other part in which something went wrong.
 
-use crate::results::{MAX_EXAMPLES, Run, Second};
+use crate::results::{MAX_EXAMPLES, Measurement, Run, Second};
 
-/// What one server did in one round.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Sample {
-    /// The CPU seconds per request, if the server's CPU clock was read.
-    pub(super) cpu: Option<f64>,
-    pub(super) rate: f64,
-    pub(super) median: f64,
-}
+pub(super) struct Totals(pub(super) Measurement);
 
-impl Sample {
-    pub(super) fn of(run: &Run, cpu_seconds: Option<f64>) -> Self {
-        let total = run.total();
-        Self {
-            cpu: cpu_seconds.map(|seconds| seconds / total.requests.max(1) as f64),
-            rate: run.rate(),
-            median: total.latency.percentile(50.0) as f64,
+impl Totals {
+    pub(super) fn new(closed_loop: Measurement) -> Self {
+        Self(closed_loop)
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        has_failed(&self.0.run)
+    }
+
+    pub(super) fn add_if_failed(&mut self, part: Measurement) {
+        if has_failed(&part.run) {
+            self.0.notes.add(&part.notes);
+            append(&mut self.0.run, part.run);
         }
     }
+}
+
+/// Whether an error, a wrong answer or a signal has made further load pointless.
+pub(super) fn has_failed(run: &Run) -> bool {
+    let mut tallies = run.scenarios.values().chain(run.chores.values());
+    run.interrupted || tallies.any(|it| it.wrong + it.errors() > 0)
 }
 
 /// Adds `round` to `whole`, as if it had followed without a pause.
