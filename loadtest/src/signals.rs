@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Once};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
 use signal_hook::flag;
 
 static IS_STOPPED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
@@ -19,6 +19,22 @@ pub(crate) fn catch_termination() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| catch(SIGTERM));
     catch_interrupt();
+}
+
+/// For a command that has children to stop: no signal ends it at once, not even a second Ctrl-C.
+pub(crate) fn catch_every_ending() {
+    let hangup = (!is_hangup_ignored()).then_some(SIGHUP);
+    for signal in [SIGINT, SIGTERM, SIGPIPE].into_iter().chain(hangup) {
+        let _ = flag::register(signal, Arc::clone(&IS_STOPPED));
+    }
+}
+
+/// Whether the process runs under `nohup`. Only Linux tells that to safe code.
+fn is_hangup_ignored() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|it| u64::from_str_radix(it.trim(), 16).ok())
+        .is_some_and(|mask| mask & (1 << (SIGHUP - 1)) != 0)
 }
 
 /// Whether a signal has come.

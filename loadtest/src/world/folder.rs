@@ -60,7 +60,7 @@ impl<'a> Folder<'a> {
     }
 }
 
-pub(super) fn is_world(root: &Path) -> bool {
+pub(crate) fn is_world(root: &Path) -> bool {
     let bytes = fs::read(root.join(MARKER)).unwrap_or_default();
     let marker =
         pdp_xacml::decode(&bytes).ok().and_then(|it| serde_json::from_str::<Value>(&it).ok());

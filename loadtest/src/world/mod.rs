@@ -20,6 +20,7 @@ mod size;
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use folder::is_world;
 pub use size::{Counts, Size};
 
 // `journeys` is where users find the public ones.
