@@ -4,6 +4,7 @@ mod budgets;
 mod capacity;
 mod compare;
 mod credentials;
+mod gate;
 pub(crate) mod journeys;
 mod load;
 mod merge;
@@ -40,6 +41,8 @@ enum Command {
     Capacity(Box<capacity::Arguments>),
     /// Check whether a request costs more on a candidate server than on a baseline
     Compare(Box<compare::Arguments>),
+    /// Tell whether a server is fit to release: conformance, budgets, journeys and cost
+    Gate(Box<gate::Arguments>),
     /// Make a throw-away key set, token and API key for a server under test
     Credentials(credentials::Arguments),
     /// Add up the JSON reports of a run's shards, and judge the sum
@@ -69,6 +72,7 @@ pub fn run() -> ExitCode {
         Command::Credentials(arguments) => credentials::run(&arguments).unwrap_or_else(unusable),
         Command::Capacity(arguments) => capacity::run(&arguments).unwrap_or_else(unusable),
         Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),
+        Command::Gate(arguments) => gate::run(&arguments).unwrap_or_else(unusable),
         Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
         Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
