@@ -37,6 +37,8 @@ pub mod expectation;
 #[doc(hidden)]
 pub mod names;
 mod pairing;
+#[doc(hidden)]
+pub mod provenance;
 pub mod report;
 pub mod runner;
 pub mod suite;

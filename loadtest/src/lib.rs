@@ -72,3 +72,5 @@ pub mod world;
 
 #[doc(inline)]
 pub use cli::journeys::run_journeys;
+#[doc(hidden)]
+pub use gate::page::render_saved as render_gate_page;

@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::client::{Client, Credentials, SetupError};
+use crate::provenance::Provenance;
 use crate::report::{self, Tally};
 use crate::runner::{self, JsonRuns};
 use crate::suite::{Suite, SuiteError};
@@ -85,11 +86,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         Err(Abort::Interrupted) => return Ok(ExitCode::from(INCONCLUSIVE)),
         outcome => outcome?,
     };
+    let provenance = Provenance::collect("pdp-conformance", [run.target.as_str()]);
     if let Some(path) = &arguments.junit {
-        write(path, Ok(report::junit(&run)))?;
+        write(path, Ok(report::junit_with(&run, Some(&provenance))))?;
     }
     if let Some(path) = &arguments.json {
-        write(path, report::json(&run).map_err(io::Error::from))?;
+        write(path, report::json_with(&run, Some(&provenance)).map_err(io::Error::from))?;
     }
     match io::stdout().write_all(report::text(&run).as_bytes()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {

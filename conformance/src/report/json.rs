@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Tally, errata, groups};
+use crate::provenance::Provenance;
 use crate::runner::{JsonRun, Record, Run, Verdict};
 use crate::suite::Erratum;
 
@@ -11,6 +12,8 @@ struct Report<'r> {
     suite: &'r str,
     target: &'r str,
     verdict: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    provenance: Option<&'r Provenance>,
     #[serde(flatten)]
     tally: Tally,
     groups: Vec<GroupEntry<'r>>,
@@ -46,11 +49,16 @@ struct CaseEntry<'r> {
 
 /// The totals, the groups, the errata and every case.
 pub fn json(run: &Run<'_>) -> serde_json::Result<String> {
+    json_with(run, None)
+}
+
+pub(crate) fn json_with(run: &Run<'_>, provenance: Option<&Provenance>) -> serde_json::Result<String> {
     let tally = Tally::of(&run.records);
     let report = Report {
         suite: run.suite,
         target: &run.target,
         verdict: if tally.is_good() { "pass" } else { "fail" },
+        provenance,
         tally,
         groups: groups(run).map(|(name, it)| GroupEntry { name, tally: Tally::of(it) }).collect(),
         errata: errata(run)

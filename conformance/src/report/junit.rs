@@ -2,14 +2,22 @@
 
 use super::{Tally, groups};
 use crate::document::escape;
+use crate::provenance::Provenance;
 use crate::runner::{Record, Run, Verdict};
 
 /// JUnit XML, with a test suite for each group and a test case for each case.
 pub fn junit(run: &Run<'_>) -> String {
+    junit_with(run, None)
+}
+
+pub(crate) fn junit_with(run: &Run<'_>, provenance: Option<&Provenance>) -> String {
+    let timestamp = provenance.map(|it| format!(r#" timestamp="{}""#, it.junit_timestamp()));
+    let timestamp = timestamp.unwrap_or_default();
     let mut lines = vec![r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned()];
     lines.push(format!("<testsuites {}>", heading(run.suite, &run.records)));
     for (name, records) in groups(run) {
-        lines.push(format!("  <testsuite {}>", heading(name, records)));
+        lines.push(format!("  <testsuite {}{timestamp}>", heading(name, records)));
+        lines.extend(provenance.map(Provenance::junit_properties));
         lines.extend(records.iter().map(case));
         lines.push("  </testsuite>".to_owned());
     }

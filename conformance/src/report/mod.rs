@@ -7,7 +7,9 @@ mod text;
 use serde::Serialize;
 
 pub use json::json;
+pub(crate) use json::json_with;
 pub use junit::junit;
+pub(crate) use junit::junit_with;
 pub use text::text;
 
 use crate::runner::{JsonRun, Record, Run, Verdict};

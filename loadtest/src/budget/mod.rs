@@ -1,6 +1,7 @@
 //! Budgets: the rules that a run must keep.
 
 mod judge;
+mod limit;
 mod measurement;
 mod rule;
 
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
+pub(crate) use limit::Limit;
 use rule::Metric;
 pub use rule::{Rule, RuleError};
 

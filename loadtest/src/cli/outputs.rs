@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use pdp_conformance::provenance::Provenance;
+
 use crate::report::{Annex, Format, RenderError, Report};
 
 #[derive(Debug, clap::Args)]
@@ -69,10 +71,12 @@ impl OutputArguments {
         report: &Report,
         annex: &Annex,
     ) -> Result<ExitCode, OutputError> {
+        let provenance = Provenance::collect("pdp-loadtest", report.subject.servers());
+        let render = |format| report.render_with(annex, Some(&provenance), format);
         // Ignore a closed pipe, so that the files are still written and the exit status is right.
-        let _ = io::stdout().write_all(report.render_with(annex, Format::Terminal)?.as_bytes());
+        let _ = io::stdout().write_all(render(Format::Terminal)?.as_bytes());
         let write = |(path, format): (&Path, Format)| {
-            fs::write(path, report.render_with(annex, format)?)
+            fs::write(path, render(format)?)
                 .map_err(|cause| OutputError::Write { path: path.to_owned(), cause })
         };
         self.files().map(write).fold(Ok(()), Result::and)?;

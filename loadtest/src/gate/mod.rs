@@ -1,3 +1,4 @@
 //! The release gate.
 
 mod outcome;
+pub(crate) mod page;

@@ -1,114 +1,71 @@
 //! Draws series of points as SVG.
 
-use std::ops::Range;
-
-use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::RenderError;
-use crate::figures::{rate, time};
+use super::axis::Axis;
+pub(crate) use super::axis::Scale;
+use super::markup::plain;
 
-pub(super) struct Chart {
-    pub(super) title: &'static str,
-    pub(super) x: (Scale, &'static str),
-    pub(super) y: Scale,
+/// Okabe and Ito's colours, which the colour-blind can tell apart.
+const COLOURS: [(u8, u8, u8); 6] =
+    [(0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233)];
+const INK: RGBColor = RGBColor(31, 35, 40);
+const ALARM: RGBColor = RGBColor(193, 18, 31);
+
+/// A name, and its points.
+pub(crate) type Line = (String, Vec<(f64, f64)>);
+
+pub(crate) struct Chart {
+    pub(super) title: String,
+    x: (Scale, &'static str),
+    y: Scale,
+    is_joined: bool,
     pub(super) series: Vec<Series>,
+    pub(super) marks: Vec<Mark>,
+    pub(super) alarms: Vec<(f64, f64)>,
 }
 
 pub(super) struct Series {
     pub(super) name: String,
     pub(super) colour: (u8, u8, u8),
-    pub(super) is_joined: bool,
-    pub(super) points: Vec<(f64, f64)>,
+    points: Vec<(f64, f64)>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Scale {
-    /// Linear, from zero.
-    Count,
-    /// Microseconds, logarithmic, so that a stall does not flatten all else.
-    Time,
-    /// 1 is the 90th percentile, 2 the 99th, and so on.
-    Nines,
-}
-
-impl Scale {
-    fn position(self, value: f64) -> f64 {
-        match self {
-            Self::Time => value.max(1.0).log10(),
-            Self::Count | Self::Nines => value,
-        }
-    }
-
-    fn label(self, value: f64) -> String {
-        match self {
-            Self::Count => rate(value),
-            Self::Time => time(value),
-            Self::Nines => format!(
-                "{:.*}%",
-                (value - 2.0).max(0.0) as usize,
-                100.0 - 100.0 / 10f64.powf(value)
-            ),
-        }
-    }
-}
-
-/// An axis from its first tick to its last. It has at least two, whatever the data.
-#[derive(Clone)]
-struct Axis {
-    scale: Scale,
-    ticks: Vec<f64>,
-}
-
-impl Axis {
-    fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
-        let (low, high) = values
-            .fold((f64::MAX, 1.0_f64), |(low, high), it| (low.min(it.max(1.0)), high.max(it)));
-        let round = |steps: &'static [f64]| {
-            (0..14).flat_map(move |power| steps.iter().map(move |step| step * 10f64.powi(power)))
-        };
-        let multiples = |step: f64| {
-            (0..=(high / step).ceil().min(12.0) as u32).map(|it| f64::from(it) * step).collect()
-        };
-        let ticks = match scale {
-            Scale::Nines => multiples(1.0),
-            Scale::Count => {
-                multiples(round(&[1.0, 2.0, 5.0]).find(|step| step * 6.0 >= high).unwrap_or(high))
-            }
-            Scale::Time => {
-                let steps: &[f64] = if high / low > 300.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
-                let first =
-                    round(steps).take_while(|tick| *tick <= low.min(high)).last().unwrap_or(1.0);
-                let last = round(steps).find(|tick| *tick > high).unwrap_or(high);
-                round(steps).filter(|tick| (first..=last).contains(tick)).collect()
-            }
-        };
-        Self { scale, ticks }
-    }
-}
-
-impl Ranged for Axis {
-    type FormatOption = DefaultFormatting;
-    type ValueType = f64;
-
-    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        let Range { start, end } = self.range();
-        let [start, end, value] = [start, end, *value].map(|it| self.scale.position(it));
-        from + (f64::from(to - from) * ((value - start) / (end - start)).clamp(0.0, 1.0)).round()
-            as i32
-    }
-
-    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks.clone() }
-    }
-
-    fn range(&self) -> Range<f64> {
-        self.ticks.first().copied().unwrap_or(0.0)..self.ticks.last().copied().unwrap_or(1.0)
-    }
+/// A limit, drawn as a labelled, dashed line.
+pub(crate) struct Mark {
+    pub(super) label: String,
+    pub(super) y: f64,
+    /// Where the line ends in a diamond. Without it, the line crosses the plot.
+    pub(super) until: Option<f64>,
 }
 
 impl Chart {
-    fn points(&self) -> impl Iterator<Item = &(f64, f64)> {
+    pub(crate) fn new(title: &str, x: (Scale, &'static str), y: Scale, lines: Vec<Line>) -> Self {
+        let coloured = lines.into_iter().zip(COLOURS.into_iter().cycle());
+        let series = coloured.map(|((name, points), colour)| Series { name, colour, points });
+        let series = series.filter(|it| !it.points.is_empty()).collect();
+        let (marks, alarms) = (Vec::new(), Vec::new());
+        Self { title: title.to_owned(), x, y, is_joined: true, series, marks, alarms }
+    }
+
+    /// Draws the points without lines between them.
+    pub(super) fn scattered(self) -> Self {
+        Self { is_joined: false, ..self }
+    }
+
+    pub(crate) fn with_marks(self, marks: Vec<Mark>) -> Self {
+        Self { marks, ..self }
+    }
+
+    /// Rings these points.
+    pub(crate) fn with_alarms(self, alarms: Vec<(f64, f64)>) -> Self {
+        Self { alarms, ..self }
+    }
+
+    fn points(&self) -> impl Iterator<Item = &(f64, f64)> + Clone {
         self.series.iter().flat_map(|series| &series.points)
     }
 
@@ -124,10 +81,13 @@ impl Chart {
 
     fn draw(&self, backend: SVGBackend<'_>) -> Result<(), RenderError> {
         let area = backend.into_drawing_area();
-        let x = Axis::around(self.x.0, self.points().map(|point| point.0));
-        let y = Axis::around(self.y, self.points().map(|point| point.1));
+        let ends = self.marks.iter().filter_map(|mark| mark.until);
+        let x = Axis::around(self.x.0, self.points().map(|point| point.0).chain(ends));
+        let limits = self.marks.iter().map(|mark| mark.y);
+        let y = Axis::around(self.y, self.points().map(|point| point.1).chain(limits));
+        let across = x.range();
         let mut chart = ChartBuilder::on(&area)
-            .margin_top(14)
+            .margin_top(22)
             .margin_right(30)
             .x_label_area_size(46)
             .y_label_area_size(64)
@@ -140,18 +100,39 @@ impl Chart {
             .bold_line_style(RGBColor(225, 229, 234))
             .axis_style(RGBColor(140, 149, 159))
             .draw()?;
-        for Series { colour: (red, green, blue), is_joined, points, .. } in self.series.iter().rev()
+        for Series { colour: (red, green, blue), points, .. } in self.series.iter().rev()
         {
             let colour = RGBColor(*red, *green, *blue);
-            if *is_joined {
+            if self.is_joined {
                 chart.draw_series([PathElement::new(points.clone(), colour.stroke_width(2))])?;
             }
-            if !is_joined || points.len() <= 20 {
+            if !self.is_joined || points.len() <= 30 {
                 chart.draw_series(
                     points.iter().map(|point| Circle::new(*point, 3, colour.filled())),
                 )?;
             }
         }
+        let font = |side| {
+            TextStyle::from(("sans-serif", 15)).color(&INK).pos(Pos::new(side, VPos::Bottom))
+        };
+        for (Mark { label, y, until }, place) in self.marks.iter().zip([0, 1, 2, 3].into_iter().cycle()) {
+            let end = until.unwrap_or(across.end);
+            let line = [(across.start, *y), (end, *y)];
+            chart.draw_series([DashedPathElement::new(line, 6, 4, INK.stroke_width(1))])?;
+            // The labels of whole lines are staggered, since their limits may be close.
+            let (x, side) = match until {
+                Some(x) if *x < across.end / 4.0 => (*x, HPos::Left),
+                Some(x) => (*x, HPos::Right),
+                None => (end * (1.0 - f64::from(place) / 4.0), HPos::Right),
+            };
+            let text = Text::new(plain(label), (0, -5), font(side));
+            chart.draw_series([EmptyElement::at((x, *y)) + text])?;
+            let diamond = || Polygon::new([(-5, 0), (0, -5), (5, 0), (0, 5)], INK);
+            chart.draw_series(until.map(|x| EmptyElement::at((x, *y)) + diamond()))?;
+        }
+        chart.draw_series(self.alarms.iter().map(|point| {
+            Circle::new(*point, 7, ALARM.stroke_width(2))
+        }))?;
         Ok(area.present()?)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use pdp_conformance::provenance::Provenance;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -13,7 +14,7 @@ use crate::verdict::{Check, Judgement};
 /// The report's `format_version`. Raise it when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
 
-pub(super) fn render(report: &Report, annex: &Annex) -> serde_json::Result<String> {
+pub(super) fn render(report: &Report, annex: &Annex, provenance: Option<&Provenance>) -> serde_json::Result<String> {
     let body = match &report.subject {
         Subject::Run(run) => {
             merge_objects([figures(run), json!({ "run": serde_json::to_value(run)? })])
@@ -32,6 +33,7 @@ pub(super) fn render(report: &Report, annex: &Annex) -> serde_json::Result<Strin
     let head = json!({ "format_version": VERSION, "kind": report.subject.kind() });
     Ok(serde_json::to_string_pretty(&merge_objects([
         head,
+        provenance.map_or(Value::Null, |it| json!({ "provenance": it })),
         judgement_fields(&report.judgement),
         body,
         Value::Object(annex.fields.clone()),

@@ -1,10 +1,12 @@
 //! JUnit XML: a test case for the verdict, and one for each check.
 
+use pdp_conformance::provenance::Provenance;
+
 use super::Report;
 use super::markup::xml;
 use crate::verdict::{Check, Verdict};
 
-pub(super) fn render(report: &Report) -> String {
+pub(super) fn render(report: &Report, provenance: Option<&Provenance>) -> String {
     let judgement = &report.judgement;
     let whole = Check {
         name: "verdict".to_owned(),
@@ -20,8 +22,11 @@ pub(super) fn render(report: &Report) -> String {
         count("failure"),
         count("error")
     );
+    let opening = provenance.map_or(">".to_owned(), |it| {
+        format!(" timestamp=\"{}\">\n{}", it.junit_timestamp(), it.junit_properties())
+    });
     let mut page = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>\n  <testsuite {totals}>\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>\n  <testsuite {totals}{opening}\n"
     );
     for Check { name, observed, verdict } in checks() {
         let observed = xml(observed);

@@ -6,7 +6,7 @@ pub(super) fn plain(text: &str) -> String {
 }
 
 /// For the content and the double-quoted attributes of XML and HTML.
-pub(super) fn xml(text: &str) -> String {
+pub(crate) fn xml(text: &str) -> String {
     plain(text)
         .replace('&', "&amp;")
         .replace('<', "&lt;")

@@ -1,16 +1,20 @@
 //! Reports: a judged result as data, and the formats that it is written in.
 
 mod annex;
-mod chart;
-mod html;
+mod axis;
+pub(crate) mod chart;
+pub(crate) mod html;
 mod json;
 mod junit;
-mod markup;
-mod plots;
-mod summary;
+pub(crate) mod marks;
+pub(crate) mod markup;
+pub(crate) mod plots;
+pub(crate) mod summary;
 mod text;
+mod timeline;
 
-use serde::Serialize;
+use pdp_conformance::provenance::Provenance;
+use serde::{Deserialize, Serialize};
 
 use crate::results::Run;
 use crate::verdict::Judgement;
@@ -52,7 +56,7 @@ pub enum Subject {
 }
 
 /// What a search for capacity found.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct CapacitySummary {
     /// The highest rate that kept the budget, if any did.
     pub rate: Option<f64>,
@@ -141,21 +145,36 @@ impl Report {
 
     /// Writes the report.
     pub fn render(&self, format: Format) -> Result<String, RenderError> {
-        self.render_with(&Annex::default(), format)
+        self.render_with(&Annex::default(), None, format)
     }
 
-    pub(crate) fn render_with(&self, annex: &Annex, format: Format) -> Result<String, RenderError> {
+    pub(crate) fn render_with(
+        &self,
+        annex: &Annex,
+        provenance: Option<&Provenance>,
+        format: Format,
+    ) -> Result<String, RenderError> {
+        let summary = || Summary::of(self, annex);
         Ok(match format {
-            Format::Terminal => text::terminal(&Summary::of(self, annex)),
-            Format::Json => json::render(self, annex)?,
-            Format::Junit => junit::render(self),
-            Format::Markdown => text::markdown(&Summary::of(self, annex)),
-            Format::Html => html::render(&Summary::of(self, annex), &plots::of(&self.subject))?,
+            Format::Terminal => text::terminal(&summary(), provenance),
+            Format::Json => json::render(self, annex, provenance)?,
+            Format::Junit => junit::render(self, provenance),
+            Format::Markdown => text::markdown(&summary(), provenance),
+            Format::Html => html::render(&summary(), provenance, &plots::of(self))?,
         })
     }
 }
 
 impl Subject {
+    /// What was put under load. A comparison's baseline comes first.
+    pub(crate) fn servers(&self) -> Vec<&str> {
+        match self {
+            Self::Run(run) => vec![&run.url],
+            Self::Capacity { steps, .. } => steps.iter().take(1).map(|it| &*it.0.url).collect(),
+            Self::Comparison { baseline, candidate, .. } => vec![&baseline.url, &candidate.url],
+        }
+    }
+
     /// The command that measures it.
     fn kind(&self) -> &'static str {
         match self {

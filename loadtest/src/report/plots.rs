@@ -1,84 +1,96 @@
-//! Which plots a report has, and their points.
+//! Which plots a report has.
 
-use super::chart::{Chart, Scale, Series};
-use super::{Subject, best_step};
-use crate::results::{Histogram, Run, Second};
+use super::chart::{Chart, Line, Scale};
+use super::marks::Marks;
+use super::timeline::{latency, percentile_lines, rates};
+use super::{Report, Subject, best_step};
+use crate::results::{Histogram, Run, Tally};
 use crate::verdict::Judgement;
 
-/// Okabe and Ito's colours, which the colour-blind can tell apart.
-const COLOURS: [(u8, u8, u8); 4] = [(0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167)];
-const PERCENTILES: [(&str, f64); 2] = [("p50", 50.0), ("p99", 99.0)];
-/// A longer run is drawn with several seconds to a point.
-const MAX_POINTS: usize = 300;
+pub(crate) const LOAD: (Scale, &str) = (Scale::Count, "requests a second");
+const PERCENTILE: (Scale, &str) = (Scale::Nines, "percentile");
+const SECONDS: (Scale, &str) = (Scale::Count, "seconds");
 
-type Line = (String, Vec<(f64, f64)>);
+/// The runs that share a plot, each after the prefix of its lines' names.
+struct Sides<'a>(Vec<(&'static str, &'a Run)>);
 
-pub(super) fn of(subject: &Subject) -> Vec<Chart> {
-    let runs: Vec<(&str, &Run)> = match subject {
-        Subject::Run(run) => vec![("", run)],
+pub(crate) fn of(Report { subject, judgement }: &Report) -> Vec<Chart> {
+    let (sides, steps) = match subject {
+        Subject::Run(run) => (Sides(vec![("", run)]), None),
         Subject::Capacity { steps, .. } => {
-            best_step(steps).map(|run| ("", run)).into_iter().collect()
+            (Sides(best_step(steps).map(|run| ("", run)).into_iter().collect()), Some(steps))
         }
         Subject::Comparison { baseline, candidate, .. } => {
-            vec![("baseline ", baseline), ("candidate ", candidate)]
+            (Sides(vec![("baseline ", baseline), ("candidate ", candidate)]), None)
         }
     };
-    let each = |lines: &dyn Fn(&Run) -> Vec<Line>| -> Vec<Line> {
-        let named = runs.iter().flat_map(|(side, run)| {
+    let of_steps = steps.into_iter().flatten().flat_map(|(_, step)| &step.checks);
+    let marks = Marks::of(judgement.checks.iter().chain(of_steps));
+    let percentiles = marks.percentiles();
+    let against_load = match steps {
+        Some(steps) => Chart::new("Latency against load", LOAD, Scale::Time, by_step(steps, &percentiles)),
+        None => {
+            let lines = sides.each(|run| latency(run, &percentiles, |it| it.rate));
+            Chart::new("Latency against load, second by second", LOAD, Scale::Time, lines).scattered()
+        }
+    };
+    let curves = sides.each(|run| by_percentile(&run.total(), sides.0.len() == 1));
+    let over_time = sides.each(|run| latency(run, &percentiles, |it| it.middle));
+    let mut charts = vec![
+        Chart::new("Latency by percentile", PERCENTILE, Scale::Time, curves)
+            .with_marks(marks.by_percentile(None)),
+        Chart::new("Latency over time", SECONDS, Scale::Time, over_time).with_marks(marks.latency(None)),
+        Chart::new("Requests a second over time", SECONDS, Scale::Count, sides.each(rates))
+            .with_marks(marks.rate(None, sides.share())),
+        against_load.with_marks(marks.latency(None)),
+    ];
+    charts.extend(marks.scenarios().into_iter().flat_map(|name| of_scenario(name, &sides, &marks)));
+    charts
+}
+
+impl Sides<'_> {
+    fn each(&self, lines: impl Fn(&Run) -> Vec<Line>) -> Vec<Line> {
+        let named = self.0.iter().flat_map(|(side, run)| {
             lines(run).into_iter().map(move |(name, points)| (format!("{side}{name}"), points))
         });
         named.collect()
-    };
-    let is_alone = runs.len() == 1;
-    let seconds = (Scale::Count, "seconds");
-    let load = (Scale::Count, "requests a second");
-    let against_load = match subject {
-        Subject::Capacity { steps, .. } => {
-            chart("Latency against load", load, Scale::Time, true, by_step(steps))
-        }
-        _ => chart(
-            "Latency against load, second by second",
-            load,
-            Scale::Time,
-            false,
-            each(&|run| latency(run, |it| it.rate)),
-        ),
-    };
-    vec![
-        chart(
-            "Latency by percentile",
-            (Scale::Nines, "percentile"),
-            Scale::Time,
-            true,
-            each(&|run| by_percentile(run, is_alone)),
-        ),
-        chart(
-            "Latency over time",
-            seconds,
-            Scale::Time,
-            true,
-            each(&|run| latency(run, |it| it.middle)),
-        ),
-        chart("Requests a second over time", seconds, Scale::Count, true, each(&rates)),
-        against_load,
-    ]
+    }
+
+    /// The part of the whole load that these shards sent.
+    fn share(&self) -> f64 {
+        let shards = self.0.iter().take(1).flat_map(|(_, run)| &run.shards);
+        shards.map(|shard| 1.0 / f64::from(shard.count.max(1))).sum()
+    }
 }
 
-fn chart(
-    title: &'static str,
-    x: (Scale, &'static str),
-    y: Scale,
-    is_joined: bool,
-    lines: Vec<Line>,
-) -> Chart {
-    let coloured = lines.into_iter().zip(COLOURS.into_iter().cycle());
-    let series =
-        coloured.map(|((name, points), colour)| Series { name, colour, is_joined, points });
-    Chart { title, x, y, series: series.filter(|it| !it.points.is_empty()).collect() }
+/// The plots for the rules of one scenario. A run keeps no timeline for it, so its rate is a mean.
+fn of_scenario(name: &str, sides: &Sides<'_>, marks: &Marks) -> impl Iterator<Item = Chart> {
+    let curves = sides.each(|run| by_percentile(&tally_of(name, run), false));
+    let means = sides.each(|run| {
+        let tally = tally_of(name, run);
+        let mean = tally.requests.saturating_sub(tally.errors()) as f64 / run.elapsed.max(1e-3);
+        vec![("mean without errors".to_owned(), vec![(0.0, mean), (run.elapsed, mean)])]
+    });
+    let charts = [
+        Chart::new(&format!("Latency by percentile: {name}"), PERCENTILE, Scale::Time, curves)
+            .with_marks(marks.by_percentile(Some(name))),
+        Chart::new(&format!("Requests a second: {name}"), SECONDS, Scale::Count, means)
+            .with_marks(marks.rate(Some(name), sides.share())),
+    ];
+    charts.into_iter().filter(|chart| !chart.marks.is_empty())
 }
 
-fn by_percentile(run: &Run, with_parts: bool) -> Vec<Line> {
-    let total = run.total();
+/// The scenario of that name, or else all steps of the journey of that name.
+fn tally_of(name: &str, run: &Run) -> Tally {
+    run.scenarios.get(name).cloned().unwrap_or_else(|| {
+        let is_step = |step: &str| step.split_once('/').is_some_and(|(journey, _)| journey == name);
+        let mut sum = Tally::default();
+        run.scenarios.iter().filter(|it| is_step(it.0)).for_each(|it| sum.add(it.1));
+        sum
+    })
+}
+
+fn by_percentile(total: &Tally, with_parts: bool) -> Vec<Line> {
     let curve = |times: &Histogram| {
         // Plot only the percentiles that there are enough samples for.
         let steps = times.count().checked_ilog10().map_or(0, |digits| (digits + 1).min(6) * 25 + 1);
@@ -94,82 +106,11 @@ fn by_percentile(run: &Run, with_parts: bool) -> Vec<Line> {
         .collect()
 }
 
-/// One or more seconds of a run.
-struct TimeBucket {
-    middle: f64,
-    rate: f64,
-    failed: f64,
-    latency: Histogram,
-}
-
-fn time_buckets(run: &Run) -> Vec<TimeBucket> {
-    // The few answers that come just after the end would look like a collapse of the rate.
-    let length = run.timeline.len().min((run.elapsed.round() as usize).max(1));
-    let width = length.div_ceil(MAX_POINTS).max(1);
-    let time_bucket = |(index, seconds): (usize, &[Second])| {
-        let start = (index * width) as f64;
-        let span = (seconds.len() as f64).min(run.elapsed - start).max(1e-3);
-        let mut latency = Histogram::default();
-        seconds.iter().for_each(|second| latency.add(&second.latency));
-        let rate = |count: fn(&Second) -> u64| seconds.iter().map(count).sum::<u64>() as f64 / span;
-        TimeBucket {
-            middle: start + span / 2.0,
-            rate: rate(|it| it.completed),
-            failed: rate(|it| it.failed),
-            latency,
-        }
-    };
-    run.timeline
-        .get(..length)
-        .unwrap_or_default()
-        .chunks(width)
-        .enumerate()
-        .map(time_bucket)
-        .collect()
-}
-
-fn latency(run: &Run, x: fn(&TimeBucket) -> f64) -> Vec<Line> {
-    let time_buckets = time_buckets(run);
-    let sampled = || time_buckets.iter().filter(|it| it.latency.count() > 0);
-    PERCENTILES
-        .map(|(name, percent)| {
-            (
-                name.to_owned(),
-                sampled().map(|it| (x(it), it.latency.percentile(percent) as f64)).collect(),
-            )
-        })
-        .into()
-}
-
-fn rates(run: &Run) -> Vec<Line> {
-    let time_buckets = time_buckets(run);
-    let failed = time_buckets
-        .iter()
-        .any(|it| it.failed > 0.0)
-        .then(|| time_buckets.iter().map(|it| (it.middle, it.failed)).collect());
-    vec![
-        ("completed".to_owned(), time_buckets.iter().map(|it| (it.middle, it.rate)).collect()),
-        ("wrong or failed".to_owned(), failed.unwrap_or_default()),
-    ]
-}
-
-fn by_step(steps: &[(Run, Judgement)]) -> Vec<Line> {
+fn by_step(steps: &[(Run, Judgement)], percentiles: &[f64]) -> Vec<Line> {
     // Skip closed-loop steps: they have no asked rate, and their latency is not comparable.
-    let mut steps: Vec<_> = steps
-        .iter()
-        .filter_map(|(run, _)| Some((run.asked_rate()?, run.total().latency)))
-        .filter(|it| it.1.count() > 0)
-        .collect();
+    let mut steps: Vec<_> =
+        steps.iter().filter_map(|(run, _)| Some((run.asked_rate()?, run.total().latency))).collect();
     steps.sort_by(|one, other| one.0.total_cmp(&other.0));
-    PERCENTILES
-        .map(|(name, percent)| {
-            (
-                name.to_owned(),
-                steps
-                    .iter()
-                    .map(|(rate, times)| (*rate, times.percentile(percent) as f64))
-                    .collect(),
-            )
-        })
-        .into()
+    let samples: Vec<_> = steps.iter().map(|(rate, times)| (*rate, times)).collect();
+    percentile_lines(&samples, percentiles)
 }

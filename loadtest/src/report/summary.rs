@@ -3,7 +3,7 @@
 use super::{Annex, CapacitySummary, Ratio, Report, Subject, best_step};
 use crate::figures::{rate, time};
 use crate::results::{Histogram, Run, StageRun, Tally};
-use crate::verdict::{Judgement, Verdict};
+use crate::verdict::{Check, Judgement, Verdict};
 
 pub(super) struct Summary {
     pub(super) kind: &'static str,
@@ -27,10 +27,7 @@ const TIMES: [&str; 5] = ["p50", "p90", "p99", "p99.9", "max"];
 impl Summary {
     pub(super) fn of(report: &Report, annex: &Annex) -> Self {
         let Judgement { verdict, checks, reasons } = &report.judgement;
-        let rows = checks
-            .iter()
-            .map(|it| vec![it.verdict.to_string(), it.name.clone(), it.observed.clone()]);
-        let mut tables = vec![Table::new("Checks", &["verdict", "check", "observed"], 3, rows)];
+        let mut tables = vec![Table::of_checks(checks)];
         let mut facts = match &report.subject {
             Subject::Run(run) => {
                 tables.extend(details(run, ""));
@@ -71,6 +68,11 @@ impl Summary {
 }
 
 impl Table {
+    pub(crate) fn of_checks(checks: &[Check]) -> Self {
+        let row = |it: &Check| vec![it.verdict.to_string(), it.name.clone(), it.observed.clone()];
+        Self::new("Checks", &["verdict", "check", "observed"], 3, checks.iter().map(row))
+    }
+
     pub(crate) fn new(
         title: &str,
         head: &[&'static str],
@@ -86,7 +88,7 @@ impl Table {
     }
 }
 
-fn load(run: &Run) -> String {
+pub(crate) fn load(run: &Run) -> String {
     let load = run
         .asked_rate()
         .map_or("a closed loop".to_owned(), |asked| format!("{} requests a second", rate(asked)));
@@ -107,7 +109,7 @@ fn load(run: &Run) -> String {
     )
 }
 
-fn outcome(run: &Run) -> String {
+pub(crate) fn outcome(run: &Run) -> String {
     let total = run.total();
     let (achieved, errors, busy) = (rate(run.rate()), total.errors(), run.generator.busy * 100.0);
     format!(
@@ -116,7 +118,7 @@ fn outcome(run: &Run) -> String {
     )
 }
 
-fn capacity(summary: &CapacitySummary) -> Vec<String> {
+pub(crate) fn capacity(summary: &CapacitySummary) -> Vec<String> {
     let Some(found) = summary.rate else {
         return vec!["No rate that was tried kept the budget.".to_owned()];
     };
@@ -173,7 +175,7 @@ fn details(run: &Run, title_suffix: &str) -> Vec<Table> {
     tables
 }
 
-fn faults(run: &Run, title_suffix: &str) -> [Table; 2] {
+pub(crate) fn faults(run: &Run, title_suffix: &str) -> [Table; 2] {
     let mut errors = Vec::new();
     for (name, tally) in run.scenarios.iter().chain(&run.chores) {
         for (side, causes) in [("server", &tally.server_errors), ("client", &tally.client_errors)] {

@@ -1,16 +1,19 @@
 //! The summary for a terminal, and as Markdown.
 
+use pdp_conformance::provenance::Provenance;
+
 use super::markup;
 use super::summary::{Summary, Table};
 
 /// Puts the verdict last, so that it is still on the screen when the command ends.
-pub(super) fn terminal(summary: &Summary) -> String {
+pub(super) fn terminal(summary: &Summary, provenance: Option<&Provenance>) -> String {
     let mut lines = Vec::new();
     for table in &summary.tables {
         lines.push(table.title.clone());
         lines.extend(aligned(table));
         lines.push(String::new());
     }
+    lines.extend(provenance.map(|it| markup::plain(&it.brief())));
     lines.extend(summary.facts.iter().map(|fact| markup::plain(fact)));
     lines.push(format!("Verdict: {}", summary.verdict));
     lines.extend(summary.reasons.iter().map(|reason| format!("  {}", markup::plain(reason))));
@@ -42,7 +45,7 @@ fn aligned(table: &Table) -> Vec<String> {
     rows().map(line).collect()
 }
 
-pub(super) fn markdown(summary: &Summary) -> String {
+pub(super) fn markdown(summary: &Summary, provenance: Option<&Provenance>) -> String {
     let mut blocks = vec![format!("## pdp-loadtest {}: {}", summary.kind, summary.verdict)];
     let reasons: Vec<_> =
         summary.reasons.iter().map(|reason| format!("- {}", markup::markdown(reason))).collect();
@@ -57,5 +60,10 @@ pub(super) fn markdown(summary: &Summary) -> String {
         }));
         blocks.push(format!("**{}**\n\n| {} |", table.title, rows.join(" |\n| ")));
     }
+    blocks.extend(provenance.map(|it| {
+        let entry = |(name, value): (&str, String)| format!("- {name}: {}", markup::markdown(&value));
+        let entries: Vec<_> = it.entries().into_iter().map(entry).collect();
+        format!("**Provenance**\n\n{}", entries.join("\n"))
+    }));
     blocks.join("\n\n") + "\n"
 }

@@ -7,6 +7,7 @@ const LOG: &str = "PDP_LOG";
 const OF_OTHER_TOOLS: &[&str] = &[
     "PDP_BIN_DIR",
     "PDP_BURDEN_NANOS",
+    "PDP_COMMIT",
     "PDP_SERVER",
     "PDP_SERVER_BINARY",
     "PDP_SHARED_DIR",
