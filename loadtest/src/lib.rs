@@ -53,6 +53,7 @@ mod credentials;
 mod excerpt;
 mod figures;
 mod gate;
+mod history;
 pub mod journeys;
 #[doc(hidden)]
 pub mod merge;

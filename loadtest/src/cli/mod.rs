@@ -4,6 +4,7 @@ mod budgets;
 mod capacity;
 mod compare;
 mod credentials;
+mod history;
 pub(crate) mod journeys;
 mod load;
 mod merge;
@@ -42,6 +43,8 @@ enum Command {
     Compare(Box<compare::Arguments>),
     /// Make a throw-away key set, token and API key for a server under test
     Credentials(credentials::Arguments),
+    /// Show and judge the runs that the gate has recorded, or accept a new level
+    History(history::Arguments),
     /// Add up the JSON reports of a run's shards, and judge the sum
     Merge(merge::Arguments),
     /// Simulate Altinn's upstream services from a data directory
@@ -70,6 +73,7 @@ pub fn run() -> ExitCode {
         Command::Capacity(arguments) => capacity::run(&arguments).unwrap_or_else(unusable),
         Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),
         Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
+        Command::History(arguments) => history::run(arguments).unwrap_or_else(unusable),
         Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
         Command::Completions(completions) => {
