@@ -59,6 +59,7 @@ pub mod journeys;
 pub mod merge;
 mod process;
 mod recorder;
+mod reference;
 #[doc(hidden)]
 pub mod report;
 pub mod results;

@@ -10,6 +10,7 @@ mod load;
 mod merge;
 mod outputs;
 mod progress;
+mod reference;
 mod run;
 mod shape;
 mod source;
@@ -47,6 +48,8 @@ enum Command {
     History(history::Arguments),
     /// Add up the JSON reports of a run's shards, and judge the sum
     Merge(merge::Arguments),
+    /// Serve a world's answers at a fixed cost, as a yardstick for other servers
+    Reference(reference::Arguments),
     /// Simulate Altinn's upstream services from a data directory
     Upstreams(upstreams::Arguments),
     /// Print a completion script for a shell
@@ -74,6 +77,7 @@ pub fn run() -> ExitCode {
         Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),
         Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
         Command::History(arguments) => history::run(arguments).unwrap_or_else(unusable),
+        Command::Reference(arguments) => reference::run(&arguments).unwrap_or_else(unusable),
         Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
         Command::Completions(completions) => {
