@@ -53,11 +53,13 @@ mod credentials;
 mod excerpt;
 mod figures;
 mod gate;
+mod history;
 pub mod journeys;
 #[doc(hidden)]
 pub mod merge;
 mod process;
 mod recorder;
+mod reference;
 #[doc(hidden)]
 pub mod report;
 pub mod results;

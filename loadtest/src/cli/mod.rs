@@ -4,11 +4,13 @@ mod budgets;
 mod capacity;
 mod compare;
 mod credentials;
+mod history;
 pub(crate) mod journeys;
 mod load;
 mod merge;
 mod outputs;
 mod progress;
+mod reference;
 mod run;
 mod shape;
 mod source;
@@ -42,8 +44,12 @@ enum Command {
     Compare(Box<compare::Arguments>),
     /// Make a throw-away key set, token and API key for a server under test
     Credentials(credentials::Arguments),
+    /// Show and judge the runs that the gate has recorded, or accept a new level
+    History(history::Arguments),
     /// Add up the JSON reports of a run's shards, and judge the sum
     Merge(merge::Arguments),
+    /// Serve a world's answers at a fixed cost, as a yardstick for other servers
+    Reference(reference::Arguments),
     /// Simulate Altinn's upstream services from a data directory
     Upstreams(upstreams::Arguments),
     /// Print a completion script for a shell
@@ -70,6 +76,8 @@ pub fn run() -> ExitCode {
         Command::Capacity(arguments) => capacity::run(&arguments).unwrap_or_else(unusable),
         Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),
         Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
+        Command::History(arguments) => history::run(arguments).unwrap_or_else(unusable),
+        Command::Reference(arguments) => reference::run(&arguments).unwrap_or_else(unusable),
         Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
         Command::Completions(completions) => {
