@@ -7,6 +7,7 @@ mod folder;
 mod job;
 mod local;
 mod outcome;
+pub(crate) mod page;
 mod profile;
 mod runner;
 mod settings;
