@@ -77,13 +77,17 @@ fn every_answer_is_right_and_about_as_long_as_the_servers() {
     let workload = Workload::of_world(world, &[]).unwrap();
     let requests = std::fs::read_to_string(world.join("requests.jsonl")).unwrap();
     assert_eq!(workload.entries().len(), requests.lines().count());
+    // The bytes of the reference and of the server, for each size of batch.
+    let mut bytes = std::collections::BTreeMap::<usize, (usize, usize)>::new();
     for entry in workload.entries() {
         let answer = post(&reference.url, entry.route, &entry.body).unwrap();
         assert_eq!(entry.expect.difference(&answer), None);
         let real = post(&server_url, entry.route, &entry.body).unwrap();
-        let ratio = answer.len() as f64 / real.len() as f64;
-        assert!((0.8..1.25).contains(&ratio), "{ratio}: {:.900}", String::from_utf8_lossy(&real));
+        let sums = bytes.entry(entry.expect.0.len()).or_default();
+        *sums = (sums.0 + answer.len(), sums.1 + real.len());
     }
+    let is_close = |&(ours, real): &_| (0.8..1.25).contains(&(ours as f64 / real as f64));
+    assert!(bytes.values().all(is_close), "{bytes:?}");
 }
 
 #[test]

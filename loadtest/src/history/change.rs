@@ -3,16 +3,17 @@
 //! Values are logarithms of the cost, so a difference of 0.01 is about 1%.
 
 /// The noise that is assumed until the history shows its own, and how many runs that counts for.
-const PRIOR_NOISE: f64 = 0.0125;
-const PRIOR_RUNS: usize = 4;
+const PRIOR_NOISE: f64 = 0.015;
+const PRIOR_RUNS: usize = 10;
 const MIN_NOISE: f64 = 0.005;
 /// The noise is estimated from this many of the latest runs.
 const NOISE_RUNS: usize = 60;
 /// A value is pulled to within this many standard deviations of its neighbours.
 const OUTLIER_DEVIATIONS: f64 = 1.5;
-/// One run is believed without a second if it rises by this much, and by this many deviations.
-const JUMP: f64 = 0.05;
+/// One run is believed without a second if it rises by this many deviations, within these limits.
 const JUMP_DEVIATIONS: f64 = 6.0;
+const MIN_JUMP: f64 = 0.05;
+const MAX_JUMP: f64 = 0.09;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Shape {
@@ -46,7 +47,8 @@ pub(super) fn noise(values: &[f64]) -> f64 {
 /// Pulls each value towards the median of the three nearest, which leaves steps and ramps as they
 /// are. A jump up at either end stays too, because no run beyond it can show it to be an outlier.
 pub(super) fn without_outliers(values: &[f64], noise: f64) -> Vec<f64> {
-    let (reach, jump) = (OUTLIER_DEVIATIONS * noise, JUMP.max(JUMP_DEVIATIONS * noise));
+    let reach = OUTLIER_DEVIATIONS * noise;
+    let jump = (JUMP_DEVIATIONS * noise).clamp(MIN_JUMP, MAX_JUMP);
     let clean = |(position, &value): (usize, &f64)| {
         let first = position.saturating_sub(1).min(values.len().saturating_sub(3));
         let usual = match values.get(first..) {

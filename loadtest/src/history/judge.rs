@@ -7,6 +7,8 @@ use crate::figures::rate;
 use crate::verdict::{Check, Verdict};
 
 const PLOTTED_RUNS: usize = 30;
+/// A run this far above the level is pointed out, even if it raises no alarm.
+const HIGH_DEVIATIONS: f64 = 3.0;
 
 /// One run, as a page plots it.
 #[derive(Debug, Clone, Copy)]
@@ -106,7 +108,9 @@ impl History {
             None => {
                 let (runs, noise) = (trend.level_runs(), trend.noise() * 100.0);
                 let grounds = format!("no step or drift in {runs} run(s) with {noise:.1}% noise");
-                (Verdict::Pass, format!("{standing}; {grounds}"))
+                let is_high = (cost.ratio / trend.level()).ln() > HIGH_DEVIATIONS * trend.noise();
+                let doubt = if is_high { "; the next run tells if this is an outlier" } else { "" };
+                (Verdict::Pass, format!("{standing}; {grounds}{doubt}"))
             }
         }
     }

@@ -6,6 +6,8 @@
 mod change;
 mod judge;
 mod record;
+#[cfg(test)]
+mod simulation;
 mod trend;
 
 use std::fs::{self, File};
@@ -124,4 +126,35 @@ fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
     file.write_all(text.as_bytes())?;
     file.sync_all()?;
     fs::rename(partial, path)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn record(ratio: f64) -> Record {
+        let (low, high) = (ratio * 0.99, ratio * 1.01);
+        Record {
+            time: "2026-03-01T02:00:00Z".parse().unwrap(),
+            commit: Some("abc".into()),
+            profile: "nightly".into(),
+            world: None,
+            machine: "test".into(),
+            verdict: "pass".into(),
+            cost: Some(Cost { ratio, low, high, reference_version: 1, reference_cpu_us: 15.0 }),
+            capacity: Some(Capacity { rate: 100.0, is_lower_bound: false, server_threads: 1 }),
+        }
+    }
+
+    #[test]
+    fn runs_of_the_same_second_each_get_a_file_and_a_bad_one_gets_none() {
+        let folder = tempfile::tempdir().unwrap();
+        let folder = folder.path().join("new");
+        let mut history = History::open(&folder).unwrap();
+        history.add(record(1.5)).unwrap();
+        history.add(record(1.5)).unwrap();
+        assert!(history.add(record(f64::NAN)).is_err());
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+        assert!(History::open(&folder).unwrap().records().eq([&record(1.5); 2]));
+    }
 }

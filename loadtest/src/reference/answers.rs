@@ -23,7 +23,8 @@ impl Answers {
                 let requests = world.join(WORLD_REQUESTS).display().to_string();
                 return Err(StartError::NoAnswer { requests, line: entry.line });
             }
-            let has_echo = entry.body.contains(r#""includeInResult":true"#);
+            let has_echo = (entry.body.split_once(r#""resource":"#))
+                .is_some_and(|(_, resource)| resource.contains(":identifier-no"));
             let results: Vec<_> = entry.expect.0.iter().map(|it| result(it, has_echo)).collect();
             let answer = json!({ "response": results }).to_string();
             let by_body = answers.by_path.entry(entry.path().to_owned()).or_default();
@@ -54,7 +55,8 @@ fn result(expected: &Expected, has_echo: bool) -> Value {
     })
 }
 
-/// Stands in for the attributes that a request asks to have back. Only its size matters.
+/// Stands in for the party id that Altinn returns when a resource names its owner by number. Only
+/// its size matters.
 fn echo() -> Value {
     json!([{
         "categoryId": "urn:oasis:names:tc:xacml:3.0:attribute-category:resource",
