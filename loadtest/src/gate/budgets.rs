@@ -12,7 +12,17 @@ macro_rules! shipped {
 
 /// Writes each as `NAME.toml`, for the steps to read.
 pub(super) fn write(folder: &Path) -> io::Result<()> {
-    shipped!["capacity", "ci", "cold", "compare", "derived", "journeys", "mix", "reference", "uploads"]
-        .into_iter()
-        .try_for_each(|(name, text)| fs::write(folder.join(name).with_extension("toml"), text))
+    shipped![
+        "capacity",
+        "ci",
+        "cold",
+        "compare",
+        "derived",
+        "journeys",
+        "mix",
+        "reference",
+        "uploads"
+    ]
+    .into_iter()
+    .try_for_each(|(name, text)| fs::write(folder.join(name).with_extension("toml"), text))
 }

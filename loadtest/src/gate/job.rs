@@ -8,6 +8,7 @@ use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
+use pdp_conformance::provenance::COMMIT_VARIABLE;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
 use crate::signals;
@@ -18,10 +19,10 @@ const SHOWN_LINES: usize = 35;
 const SHOWN_CHARACTERS: usize = 400;
 
 /// Runs `command` with its output in the file `log`, until it ends, a signal comes or the time is
-/// up. No `PDP_*` variable reaches it.
+/// up. Of the `PDP_*` variables, only the commit's name reaches it.
 pub(super) fn run(mut command: Command, log: &Path, limit: Duration) -> io::Result<ExitStatus> {
     for (name, _) in std::env::vars_os() {
-        if name.as_encoded_bytes().starts_with(b"PDP_") {
+        if name.as_encoded_bytes().starts_with(b"PDP_") && name != COMMIT_VARIABLE {
             command.env_remove(name);
         }
     }

@@ -13,7 +13,7 @@ use super::steps::{Steps, conform};
 use super::workspace::{BASELINE, CONFORMANCE, LOADTEST, SERVER, Workspace};
 use crate::credentials::ISSUER;
 
-const WORLD: &str = "world";
+pub(super) const WORLD: &str = "world";
 /// A new default world. Costs are comparable between runs only if it and the flags never vary.
 const SMALL_WORLD: &str = "small-world";
 const REFERENCE: &str = "compare --baseline reference --scenario singles --rounds 8";
@@ -69,9 +69,19 @@ pub(super) fn run(
 
     let reference = match settings.profile {
         Profile::Ci => StepReport::default(),
-        _ => local.comparison(runner, "reference", workspace.command(LOADTEST, REFERENCE), SMALL_WORLD)?,
+        _ => local.comparison(
+            runner,
+            "reference",
+            workspace.command(LOADTEST, REFERENCE),
+            SMALL_WORLD,
+        )?,
     };
     Ok(Figures { reference, capacity })
+}
+
+/// Half the cores are the generator's.
+pub(super) fn server_threads() -> usize {
+    std::thread::available_parallelism().map_or(1, |it| it.get().div_ceil(2))
 }
 
 impl Local<'_> {
@@ -104,9 +114,8 @@ impl Local<'_> {
         ]
     }
 
-    /// Half the cores are the generator's.
     fn server(&self) -> Command {
-        let threads = std::thread::available_parallelism().map_or(1, |it| it.get().div_ceil(2));
+        let threads = server_threads();
         let mut command = self.0.workspace.command(SERVER, &format!("serve --threads {threads}"));
         command.arg("--data").arg(&self.0.world).args(self.locks());
         command

@@ -65,7 +65,7 @@ fn run_steps(
     runner: &mut Runner<'_>,
     history: &mut Option<History>,
 ) -> Result<(), Halt> {
-    *history = settings.history.as_deref().map(trend::open).transpose()?;
+    *history = settings.history.as_deref().map(|it| trend::open(it, runner.folder)).transpose()?;
     let workspace = Workspace::new(settings)?;
     runner.note_versions(&workspace)?;
     if settings.profile == Profile::Ci {
@@ -76,7 +76,10 @@ fn run_steps(
     }
     let figures = local::run(settings, &workspace, runner)?;
     if let Some(history) = history {
-        let step = trend::judge(history, &figures, &runner.outcome);
+        let own_world = settings.world.as_ref().map(|_| workspace.path(local::WORLD));
+        let step = trend::judge(history, &figures, &runner.outcome, own_world.as_deref());
+        let unjudged = step.reasons.iter().filter(|it| it.contains(trend::NOT_JUDGED));
+        unjudged.for_each(|it| runner.omit(format!("In the history, {it}.")));
         runner.record(step);
     }
     Ok(())

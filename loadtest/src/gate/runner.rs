@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
+use pdp_conformance::provenance::COMMIT_VARIABLE;
+
 use super::folder::Folder;
 use super::job::{self, flag};
 use super::outcome::{Kind, Outcome, Status, Step};
@@ -19,7 +21,10 @@ const VERSION_TIMEOUT: Duration = Duration::from_secs(10);
 pub(super) enum Halt {
     Signal,
     /// A step without which the rest cannot run.
-    Unusable { step: &'static str, reasons: Vec<String> },
+    Unusable {
+        step: &'static str,
+        reasons: Vec<String>,
+    },
 }
 
 impl Halt {
@@ -42,7 +47,7 @@ pub(super) struct Server {
 }
 
 pub(super) struct Runner<'a> {
-    folder: &'a Folder,
+    pub(super) folder: &'a Folder,
     pub(super) outcome: Outcome,
 }
 
@@ -75,8 +80,12 @@ impl<'a> Runner<'a> {
 
     pub(super) fn note_versions(&mut self, workspace: &Workspace) -> Result<(), Halt> {
         let log = workspace.path("version.log");
-        let roles =
-            [("server", SERVER), ("baseline", BASELINE), ("gate", LOADTEST), ("conformance", CONFORMANCE)];
+        let roles = [
+            ("server", SERVER),
+            ("baseline", BASELINE),
+            ("gate", LOADTEST),
+            ("conformance", CONFORMANCE),
+        ];
         for (role, program) in roles.into_iter().filter(|it| workspace.path(it.1).exists()) {
             let ended = job::run(workspace.command(program, "--version"), &log, VERSION_TIMEOUT)
                 .map_err(|it| Halt::unusable("binaries", format!("cannot run {program}: {it}")))?;
@@ -101,9 +110,12 @@ impl<'a> Runner<'a> {
         kind: Kind,
         mut command: Command,
     ) -> Result<(Step, StepReport), Halt> {
-        let formats = [("--json", "json"), ("--junit", "xml"), ("--markdown", "md"), ("--html", "html")];
-        let formats = formats.iter().take(if kind == Kind::Conformance { 2 } else { formats.len() });
+        let formats =
+            [("--json", "json"), ("--junit", "xml"), ("--markdown", "md"), ("--html", "html")];
+        let formats =
+            formats.iter().take(if kind == Kind::Conformance { 2 } else { formats.len() });
         command.args(formats.map(|(option, it)| flag(option, self.folder.file(name, it))));
+        command.envs(self.outcome.commit.as_ref().map(|it| (COMMIT_VARIABLE, it)));
         let ended = self.attempt(name, command)?;
         let said = match ended.as_ref().ok().and_then(ExitStatus::code) {
             Some(0) => Status::Pass,

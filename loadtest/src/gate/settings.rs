@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use pdp_conformance::provenance::COMMIT_VARIABLE;
+
 use super::profile::Profile;
 use crate::workload::WORLD_REQUESTS;
 
@@ -43,7 +45,7 @@ pub(crate) struct Settings {
     pub(super) binaries: Option<PathBuf>,
 
     /// The commit under test, for the reports and the history
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", env = COMMIT_VARIABLE)]
     pub(super) commit: Option<String>,
 
     /// The commit of --baseline-binary, for the reports

@@ -24,6 +24,17 @@ pub(super) struct StepReport {
     pub(super) is_lower_bound: bool,
     /// The first is the overall CPU time for each request.
     pub(super) ratios: Vec<Ratio>,
+    servers: Option<Servers>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Servers {
+    baseline: ServerFigures,
+}
+
+#[derive(Debug, Deserialize)]
+struct ServerFigures {
+    cpu_us_per_request: Option<f64>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -71,9 +82,14 @@ impl StepReport {
         let total = Some(failed.clone().count())
             .filter(|count| *count > 0)
             .map(|count| format!("{count} of {} cases failed", self.cases.len()));
-        let cases = failed.map(|it| format!("{}/{}: {}", it.group, it.name, it.differences.join("; ")));
+        let cases =
+            failed.map(|it| format!("{}/{}: {}", it.group, it.name, it.differences.join("; ")));
         let examples = answers.chain(cases).take(SHOWN_EXAMPLES);
         self.reasons.iter().cloned().chain(total).chain(examples).collect()
+    }
+
+    pub(super) fn baseline_cpu_us(&self) -> Option<f64> {
+        self.servers.as_ref()?.baseline.cpu_us_per_request
     }
 
     pub(super) fn skipped_cases(&self) -> usize {

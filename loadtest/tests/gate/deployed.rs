@@ -1,24 +1,58 @@
 //! `--url`, on a server that the test has started.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+use std::thread;
 
 use pdp_server::{Config, Server, Source};
 
 use crate::site::Site;
 
-/// The server, and the flags that gate it. No other binary is to be found.
-fn deploy(site: &Site) -> (Server, String) {
-    let server = Server::start(&Config::on_free_port(), Source::Directory(site.path("world"))).unwrap();
-    let words = format!("--profile ci --world world --binaries tmp --url http://{}", server.address());
-    (server, words)
+/// A server behind a proxy that keeps all that is sent to it.
+struct Deployment {
+    _server: Server,
+    /// The flags that gate it. They leave no other binary to be found.
+    words: String,
+    received: Arc<Mutex<String>>,
+}
+
+fn deploy(site: &Site) -> Deployment {
+    let server =
+        Server::start(&Config::on_free_port(), Source::Directory(site.path("world"))).unwrap();
+    let (proxy, address) = (TcpListener::bind("127.0.0.1:0").unwrap(), server.address());
+    let url = format!("http://{}", proxy.local_addr().unwrap());
+    let received = Arc::<Mutex<String>>::default();
+    let kept = Arc::clone(&received);
+    thread::spawn(move || {
+        for client in proxy.incoming().flatten() {
+            let kept = Arc::clone(&kept);
+            thread::spawn(move || relay(client, TcpStream::connect(address)?, &kept));
+        }
+    });
+    let words = format!("--profile ci --world world --binaries tmp --url {url}");
+    Deployment { _server: server, words, received }
+}
+
+fn relay(mut client: TcpStream, mut server: TcpStream, kept: &Mutex<String>) -> io::Result<()> {
+    let (mut from, mut to) = (server.try_clone()?, client.try_clone()?);
+    thread::spawn(move || io::copy(&mut from, &mut to));
+    let mut buffer = [0; 1 << 16];
+    while let length @ 1.. = client.read(&mut buffer)? {
+        kept.lock().unwrap().push_str(&String::from_utf8_lossy(&buffer[..length]));
+        server.write_all(&buffer[..length])?;
+    }
+    server.shutdown(Shutdown::Both)
 }
 
 #[test]
 fn a_deployed_server_gets_only_questions_and_the_rest_is_named() {
     let site = Site::with_world();
-    let (server, words) = deploy(&site);
+    let deployment = deploy(&site);
     fs::write(site.path("token"), "a-secret-token").unwrap();
-    let said = site.gate(&format!("{words} --token-file token"), 0);
+    let said = site.gate(&format!("{} --token-file token", deployment.words), 0);
 
     assert_eq!(site.steps(), ["mix pass", "journeys pass"]);
     for text in [said, site.read("out/summary.md"), site.read("out/index.html")] {
@@ -27,10 +61,11 @@ fn a_deployed_server_gets_only_questions_and_the_rest_is_named() {
         }
         assert!(!text.contains("a-secret-token"));
     }
-    let mut metrics = ureq::get(format!("http://{}/metrics", server.address())).call().unwrap();
-    let metrics = metrics.body_mut().read_to_string().unwrap();
-    let counted = |route| metrics.lines().any(|it| it.contains(route) && !it.ends_with(" 0"));
-    assert!(counted("authorize") && !counted("invalidate") && !counted("policies\""), "{metrics}");
+    let received = deployment.received.lock().unwrap();
+    assert!(received.contains("Bearer a-secret-token"));
+    let lines = received.lines().filter_map(|line| line.strip_suffix(" HTTP/1.1"));
+    let routes: BTreeSet<_> = lines.filter_map(|line| line.rsplit('/').next()).collect();
+    assert_eq!(Vec::from_iter(routes), ["authorize", "decision", "metrics"]);
 }
 
 #[test]
@@ -38,11 +73,11 @@ fn a_server_with_other_data_than_the_plain_directory_fails() {
     let site = Site::with_world();
     let served = Site::with_world();
     fs::remove_file(served.path("world/pip/roles.jsonl")).unwrap();
-    let (_server, words) = deploy(&served);
+    let deployment = deploy(&served);
     for name in ["world/world.json", "world/requests.jsonl"] {
         fs::remove_file(site.path(name)).unwrap();
     }
-    let said = site.gate(&words, 1);
+    let said = site.gate(&deployment.words, 1);
     assert_eq!(site.steps(), ["mix fail"]);
     assert!(said.contains("expected Permit") && said.contains("Journeys: they need"), "{said}");
 }

@@ -49,7 +49,10 @@ fn a_step_without_a_report_and_a_server_that_does_not_start_are_unusable() {
     fs::write(site.path("world/pip/roles.jsonl"), "not JSON").unwrap();
     let said = site.gate("--profile ci --world world --binaries bin", 2);
     assert_eq!(site.steps(), ["conformance unusable", "server unusable"]);
-    assert!(said.contains("cannot read conformance.json") && said.contains("roles.jsonl"), "{said}");
+    assert!(
+        said.contains("cannot read conformance.json") && said.contains("roles.jsonl"),
+        "{said}"
+    );
 }
 
 #[test]

@@ -60,7 +60,8 @@ impl Site {
             symlink(built(name), self.path("bin").join(name)).unwrap();
         }
         let (path, real) = (self.path("bin").join(program), built(program));
-        let head = format!("real='{}'\n[ \"$1\" != --version ] || exec \"$real\" \"$1\"", real.display());
+        let head =
+            format!("real='{}'\n[ \"$1\" != --version ] || exec \"$real\" \"$1\"", real.display());
         fs::write(&path, format!("#!/bin/sh\n{head}\n{script}\n")).unwrap();
         fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
     }

@@ -20,7 +20,10 @@ fn a_healthy_server_passes_whatever_the_variables_say() {
     }
     let summary = site.read("out/summary.md");
     assert!(summary.starts_with("# Gate: pass\n\nProfile ci, commit abc123.\n"), "{summary}");
-    assert!(summary.contains("\n## journeys\n") && said.contains("Not checked:\n- Speed"), "{said}");
+    assert!(
+        summary.contains("\n## journeys\n") && said.contains("Not checked:\n- Speed"),
+        "{said}"
+    );
     assert!(site.read("out/journeys.json").contains("right/revoke"));
     assert!(site.read("out/index.html").contains("abc123"));
     site.assert_no_temporary_files();
