@@ -53,12 +53,14 @@ mod credentials;
 mod excerpt;
 mod figures;
 mod gate;
+mod history;
 pub mod journeys;
 #[doc(hidden)]
 pub mod merge;
 mod metrics;
 mod process;
 mod recorder;
+mod reference;
 #[doc(hidden)]
 pub mod report;
 pub mod results;
@@ -73,3 +75,5 @@ pub mod world;
 
 #[doc(inline)]
 pub use cli::journeys::run_journeys;
+#[doc(hidden)]
+pub use gate::page::render_saved as render_gate_page;

@@ -4,11 +4,14 @@ mod budgets;
 mod capacity;
 mod compare;
 mod credentials;
+mod gate;
+mod history;
 pub(crate) mod journeys;
 mod load;
 mod merge;
 mod outputs;
 mod progress;
+mod reference;
 mod run;
 mod servers;
 mod shape;
@@ -41,10 +44,16 @@ enum Command {
     Capacity(Box<capacity::Arguments>),
     /// Check whether a candidate server is costlier or slower than a baseline
     Compare(Box<compare::Arguments>),
+    /// Tell whether a server is fit to release: conformance, budgets, journeys and cost
+    Gate(Box<gate::Arguments>),
     /// Make a throw-away key set, token and API key for a server under test
     Credentials(credentials::Arguments),
+    /// Show and judge the runs that the gate has recorded, or accept a new level
+    History(history::Arguments),
     /// Add up the JSON reports of a run's shards, and judge the sum
     Merge(merge::Arguments),
+    /// Serve a world's answers at a fixed cost, as a yardstick for other servers
+    Reference(reference::Arguments),
     /// Simulate Altinn's upstream services from a data directory
     Upstreams(upstreams::Arguments),
     /// Print a completion script for a shell
@@ -70,7 +79,10 @@ pub fn run() -> ExitCode {
         Command::Credentials(arguments) => credentials::run(&arguments).unwrap_or_else(unusable),
         Command::Capacity(arguments) => capacity::run(&arguments).unwrap_or_else(unusable),
         Command::Compare(arguments) => compare::run(&arguments).unwrap_or_else(unusable),
+        Command::Gate(arguments) => gate::run(&arguments).unwrap_or_else(unusable),
         Command::Merge(arguments) => merge::run(&arguments).unwrap_or_else(unusable),
+        Command::History(arguments) => history::run(arguments).unwrap_or_else(unusable),
+        Command::Reference(arguments) => reference::run(&arguments).unwrap_or_else(unusable),
         Command::World(arguments) => world::run(arguments).unwrap_or_else(unusable),
         Command::Upstreams(arguments) => upstreams::run(arguments).unwrap_or_else(unusable),
         Command::Completions(completions) => {

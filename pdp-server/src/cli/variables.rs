@@ -9,6 +9,7 @@ const OF_OTHER_TOOLS: &[&str] = &[
     "PDP_BURDEN_MATCH",
     "PDP_BURDEN_NANOS",
     "PDP_BURDEN_PAUSE_MS",
+    "PDP_COMMIT",
     "PDP_SERVER",
     "PDP_SERVER_BINARY",
     "PDP_SHARED_DIR",
