@@ -5,7 +5,7 @@ const MASK: &str = "***";
 const SERVER_ARGUMENT: &str = "--server-arg";
 
 /// The words as a shell would take them, without secrets.
-pub(super) fn command_line(words: impl Iterator<Item = String>) -> String {
+pub fn mask_command_line(words: impl Iterator<Item = String>) -> String {
     let mut previous = String::new();
     let masked = words.map(|word| {
         if word == SERVER_ARGUMENT {
@@ -53,7 +53,7 @@ fn is_flag(word: &str) -> bool {
 }
 
 /// A URL without its credentials and its query, or a path without the user's home folder.
-pub fn mask_address(address: &str) -> String {
+pub(super) fn mask_address(address: &str) -> String {
     if let Some((scheme, location)) = address.split_once("://") {
         return format!("{scheme}://{}", mask_location(location));
     }

@@ -10,7 +10,8 @@ use serde::Serialize;
 
 use crate::document::escape;
 use machine::Machine;
-pub use masking::mask_address;
+use masking::mask_address;
+pub use masking::mask_command_line;
 
 /// The variable that names the commit under test. A binary cannot know which one that is.
 pub const COMMIT_VARIABLE: &str = "PDP_COMMIT";
@@ -42,7 +43,7 @@ impl Provenance {
             commit: commit.filter(|it| !it.is_empty()),
             servers: servers.into_iter().map(mask_address).collect(),
             machine: Machine::this(),
-            command: masking::command_line(words),
+            command: mask_command_line(words),
         }
     }
 

@@ -52,7 +52,10 @@ pub fn json(run: &Run<'_>) -> serde_json::Result<String> {
     json_with(run, None)
 }
 
-pub(crate) fn json_with(run: &Run<'_>, provenance: Option<&Provenance>) -> serde_json::Result<String> {
+pub(crate) fn json_with(
+    run: &Run<'_>,
+    provenance: Option<&Provenance>,
+) -> serde_json::Result<String> {
     let tally = Tally::of(&run.records);
     let report = Report {
         suite: run.suite,

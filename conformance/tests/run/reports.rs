@@ -36,3 +36,24 @@ fn all_three_reports_agree_and_keep_a_name_as_text() {
 
     site.run(&[".", "--json", "absent/out.json"]).refuses("cannot write absent/out.json");
 }
+
+#[test]
+fn the_files_say_where_they_come_from() {
+    let site = Site::new(&[]);
+    site.write("a.toml", "[[case]]\nname = 'good'\naction = 'read'\ndecision = 'Permit'\n");
+    let url = fake::serve(|_| Some(r#"{"response": [{"decision": "Permit"}]}"#.to_owned()));
+    site.run(&[".", "--url", &url, "--junit", "out.xml", "--json", "out.json"]).ends(0, "1 passed");
+
+    let report: Value = serde_json::from_str(&site.read("out.json")).unwrap();
+    let provenance = &report["provenance"];
+    let command = format!("pdp-conformance run . --url {url} --junit out.xml --json out.json");
+    assert_eq!((&provenance["command"], &provenance["servers"]), (&json!(command), &json!([url])));
+
+    let junit = site.read("out.xml");
+    let junit = roxmltree::Document::parse(&junit).unwrap();
+    let suite = junit.descendants().find(|it| it.has_tag_name("testsuite")).unwrap();
+    let date = provenance["date"].as_str().unwrap();
+    assert_eq!(format!("{}Z", suite.attribute("timestamp").unwrap()), date);
+    let property = suite.descendants().find(|it| it.attribute("name") == Some("command")).unwrap();
+    assert_eq!(property.attribute("value"), Some(command.as_str()));
+}

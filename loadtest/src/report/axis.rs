@@ -77,7 +77,8 @@ impl Axis {
 
 /// Round ticks from just under the least value to just over the greatest, at least 10% apart.
 fn close_ticks(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let (low, high) = values.fold((f64::MAX, 1e-3_f64), |(low, high), it| (low.min(it), high.max(it)));
+    let (low, high) =
+        values.fold((f64::MAX, 1e-3_f64), |(low, high), it| (low.min(it), high.max(it)));
     let (low, high) = (low.clamp(0.0, high) * 0.95, high * 1.05);
     let mut steps = (-5..14).flat_map(|power| [1.0, 2.0, 5.0].map(|it| it * 10f64.powi(power)));
     let step = steps.find(|step| step * 6.0 >= high - low).unwrap_or(high);

@@ -100,8 +100,7 @@ impl Chart {
             .bold_line_style(RGBColor(225, 229, 234))
             .axis_style(RGBColor(140, 149, 159))
             .draw()?;
-        for Series { colour: (red, green, blue), points, .. } in self.series.iter().rev()
-        {
+        for Series { colour: (red, green, blue), points, .. } in self.series.iter().rev() {
             let colour = RGBColor(*red, *green, *blue);
             if self.is_joined {
                 chart.draw_series([PathElement::new(points.clone(), colour.stroke_width(2))])?;
@@ -115,7 +114,9 @@ impl Chart {
         let font = |side| {
             TextStyle::from(("sans-serif", 15)).color(&INK).pos(Pos::new(side, VPos::Bottom))
         };
-        for (Mark { label, y, until }, place) in self.marks.iter().zip([0, 1, 2, 3].into_iter().cycle()) {
+        for (Mark { label, y, until }, place) in
+            self.marks.iter().zip([0, 1, 2, 3].into_iter().cycle())
+        {
             let end = until.unwrap_or(across.end);
             let line = [(across.start, *y), (end, *y)];
             chart.draw_series([DashedPathElement::new(line, 6, 4, INK.stroke_width(1))])?;
@@ -130,9 +131,9 @@ impl Chart {
             let diamond = || Polygon::new([(-5, 0), (0, -5), (5, 0), (0, 5)], INK);
             chart.draw_series(until.map(|x| EmptyElement::at((x, *y)) + diamond()))?;
         }
-        chart.draw_series(self.alarms.iter().map(|point| {
-            Circle::new(*point, 7, ALARM.stroke_width(2))
-        }))?;
+        chart.draw_series(
+            self.alarms.iter().map(|point| Circle::new(*point, 7, ALARM.stroke_width(2))),
+        )?;
         Ok(area.present()?)
     }
 }

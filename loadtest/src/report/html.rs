@@ -52,7 +52,8 @@ pub(crate) fn paragraphs(texts: &[String]) -> String {
 }
 
 pub(crate) fn definitions(entries: &[(&str, String)]) -> String {
-    let entry = |(name, value): &(&str, String)| format!("<dt>{}</dt><dd>{}</dd>", xml(name), xml(value));
+    let entry =
+        |(name, value): &(&str, String)| format!("<dt>{}</dt><dd>{}</dd>", xml(name), xml(value));
     format!("<dl>{}</dl>\n", entries.iter().map(entry).collect::<String>())
 }
 
@@ -70,8 +71,10 @@ fn figure(chart: &Chart) -> Result<String, RenderError> {
             xml(&series.name)
         )
     });
-    let alarm = if chart.alarms.is_empty() { "" } else { r#"<span><i class="alarm"></i>alarm</span>"# };
-    let budget = if chart.marks.is_empty() { "" } else { r#"<span><i class="limit"></i>budget</span>"# };
+    let alarm =
+        if chart.alarms.is_empty() { "" } else { r#"<span><i class="alarm"></i>alarm</span>"# };
+    let budget =
+        if chart.marks.is_empty() { "" } else { r#"<span><i class="limit"></i>budget</span>"# };
     Ok(format!(
         "<figure><figcaption><h2>{}</h2>{}{budget}{alarm}</figcaption>{}</figure>\n",
         xml(&chart.title),

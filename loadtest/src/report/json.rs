@@ -14,7 +14,11 @@ use crate::verdict::{Check, Judgement};
 /// The report's `format_version`. Raise it when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
 
-pub(super) fn render(report: &Report, annex: &Annex, provenance: Option<&Provenance>) -> serde_json::Result<String> {
+pub(super) fn render(
+    report: &Report,
+    annex: &Annex,
+    provenance: Option<&Provenance>,
+) -> serde_json::Result<String> {
     let body = match &report.subject {
         Subject::Run(run) => {
             merge_objects([figures(run), json!({ "run": serde_json::to_value(run)? })])

@@ -47,9 +47,12 @@ impl Marks {
 
     /// Each `rps` rule. Shards are held to their `share` of it.
     pub(super) fn rate(&self, scenario: Option<&str>, share: f64) -> Vec<Mark> {
-        let suffix = if share < 0.999 { format!(", {:.0}% of it", share * 100.0) } else { "".into() };
+        let suffix =
+            if share < 0.999 { format!(", {:.0}% of it", share * 100.0) } else { "".into() };
         let mark = |(label, limit): (String, _)| match limit {
-            Limit::Rate(rate) => Some(Mark { label: label + &suffix, y: rate * share, until: None }),
+            Limit::Rate(rate) => {
+                Some(Mark { label: label + &suffix, y: rate * share, until: None })
+            }
             _ => None,
         };
         self.limits(scenario).filter_map(mark).collect()

@@ -28,10 +28,13 @@ pub(crate) fn of(Report { subject, judgement }: &Report) -> Vec<Chart> {
     let marks = Marks::of(judgement.checks.iter().chain(of_steps));
     let percentiles = marks.percentiles();
     let against_load = match steps {
-        Some(steps) => Chart::new("Latency against load", LOAD, Scale::Time, by_step(steps, &percentiles)),
+        Some(steps) => {
+            Chart::new("Latency against load", LOAD, Scale::Time, by_step(steps, &percentiles))
+        }
         None => {
             let lines = sides.each(|run| latency(run, &percentiles, |it| it.rate));
-            Chart::new("Latency against load, second by second", LOAD, Scale::Time, lines).scattered()
+            Chart::new("Latency against load, second by second", LOAD, Scale::Time, lines)
+                .scattered()
         }
     };
     let curves = sides.each(|run| by_percentile(&run.total(), sides.0.len() == 1));
@@ -39,7 +42,8 @@ pub(crate) fn of(Report { subject, judgement }: &Report) -> Vec<Chart> {
     let mut charts = vec![
         Chart::new("Latency by percentile", PERCENTILE, Scale::Time, curves)
             .with_marks(marks.by_percentile(None)),
-        Chart::new("Latency over time", SECONDS, Scale::Time, over_time).with_marks(marks.latency(None)),
+        Chart::new("Latency over time", SECONDS, Scale::Time, over_time)
+            .with_marks(marks.latency(None)),
         Chart::new("Requests a second over time", SECONDS, Scale::Count, sides.each(rates))
             .with_marks(marks.rate(None, sides.share())),
         against_load.with_marks(marks.latency(None)),
@@ -108,8 +112,10 @@ fn by_percentile(total: &Tally, with_parts: bool) -> Vec<Line> {
 
 fn by_step(steps: &[(Run, Judgement)], percentiles: &[f64]) -> Vec<Line> {
     // Skip closed-loop steps: they have no asked rate, and their latency is not comparable.
-    let mut steps: Vec<_> =
-        steps.iter().filter_map(|(run, _)| Some((run.asked_rate()?, run.total().latency))).collect();
+    let mut steps: Vec<_> = steps
+        .iter()
+        .filter_map(|(run, _)| Some((run.asked_rate()?, run.total().latency)))
+        .collect();
     steps.sort_by(|one, other| one.0.total_cmp(&other.0));
     let samples: Vec<_> = steps.iter().map(|(rate, times)| (*rate, times)).collect();
     percentile_lines(&samples, percentiles)

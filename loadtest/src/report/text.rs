@@ -61,7 +61,8 @@ pub(super) fn markdown(summary: &Summary, provenance: Option<&Provenance>) -> St
         blocks.push(format!("**{}**\n\n| {} |", table.title, rows.join(" |\n| ")));
     }
     blocks.extend(provenance.map(|it| {
-        let entry = |(name, value): (&str, String)| format!("- {name}: {}", markup::markdown(&value));
+        let entry =
+            |(name, value): (&str, String)| format!("- {name}: {}", markup::markdown(&value));
         let entries: Vec<_> = it.entries().into_iter().map(entry).collect();
         format!("**Provenance**\n\n{}", entries.join("\n"))
     }));

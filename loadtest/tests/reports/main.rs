@@ -3,6 +3,9 @@
 
 mod budgets;
 mod formats;
+mod gate_page;
 mod merging;
+mod plots;
+mod provenance;
 mod released;
 mod runs;

@@ -85,6 +85,7 @@ fn against_load(steps: &[Step], scenario: Option<&str>) -> Chart {
         line("p90", |it| it.p90),
         line("p99.9", |it| it.p999),
     ];
-    let title = format!("Latency against load{}", scenario.map(|it| format!(": {it}")).unwrap_or_default());
+    let title =
+        format!("Latency against load{}", scenario.map(|it| format!(": {it}")).unwrap_or_default());
     Chart::new(&title, plots::LOAD, Scale::Time, lines)
 }

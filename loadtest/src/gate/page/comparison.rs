@@ -43,7 +43,10 @@ pub(super) fn section(Report { verdict, checks, mut measures, servers }: Report)
         measures.iter().partition(|it| it.scenario.is_none() || it.verdict != Verdict::Pass);
     // Only a comparison that passed as a whole has ruled anything out.
     let findings = main.iter().filter(|it| it.verdict == verdict).map(|it| it.finding());
-    let mut body = format!("<div class=\"findings {verdict}\">{}</div>", html::list(&findings.collect::<Vec<_>>()));
+    let mut body = format!(
+        "<div class=\"findings {verdict}\">{}</div>",
+        html::list(&findings.collect::<Vec<_>>())
+    );
     body += &measure::table("Candidate over baseline, where more is worse", &main);
     body.extend(servers.map(|it| html::table(&it.table())));
     if !rest.is_empty() {
@@ -66,7 +69,11 @@ impl Servers {
         };
         let rows = [
             row("CPU time per request", |it| it.cpu_us_per_request, |it| format!("{it:.1} µs")),
-            row("peak memory", |it| it.peak_memory_bytes, |it| format!("{:.1} MiB", it / 1_048_576.0)),
+            row(
+                "peak memory",
+                |it| it.peak_memory_bytes,
+                |it| format!("{:.1} MiB", it / 1_048_576.0),
+            ),
             row("cache hits", |it| it.cache_hits, rate),
             row("cache misses", |it| it.cache_misses, rate),
             row("upstream calls", |it| it.upstream_calls, rate),

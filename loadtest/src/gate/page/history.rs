@@ -24,8 +24,13 @@ pub(super) fn section(history: &History) -> Result<String, RenderError> {
     let charts = [
         Chart::new("CPU time per request, over the reference's", RUNS, Scale::Ratio, costs)
             .with_alarms(series(|it| it.is_alarm.then_some(it.cost.ratio))),
-        Chart::new("Capacity", RUNS, Scale::Count, vec![("requests a second".to_owned(), capacities)])
-            .with_alarms(halved.into_iter().collect()),
+        Chart::new(
+            "Capacity",
+            RUNS,
+            Scale::Count,
+            vec![("requests a second".to_owned(), capacities)],
+        )
+        .with_alarms(halved.into_iter().collect()),
     ];
     let span = match (points.first(), points.last()) {
         (Some(first), Some(last)) => format!(

@@ -40,9 +40,14 @@ impl Measure {
         else {
             return format!("Not measured: {name} for {scope}.");
         };
-        let found = format!("{name} for {scope}, by {} ({interval}), where {allowed} is allowed", change(estimate));
+        let found = format!(
+            "{name} for {scope}, by {} ({interval}), where {allowed} is allowed",
+            change(estimate)
+        );
         match self.verdict {
-            Verdict::Pass => format!("Ruled out: {name} for {scope} being worse than {}.", change(high)),
+            Verdict::Pass => {
+                format!("Ruled out: {name} for {scope} being worse than {}.", change(high))
+            }
             Verdict::Inconclusive => format!("In doubt: {found}."),
             Verdict::Regression | Verdict::Fail => format!("Regressed: {found}."),
         }
@@ -58,9 +63,12 @@ impl Measure {
             Some(change(1.0 + allowed)),
         ];
         let texts = texts.map(|it| format!("<td>{}</td>", xml(it))).concat();
-        let figures = figures.map(|it| format!("<td class=\"figure\">{}</td>", it.as_deref().unwrap_or("-")));
+        let figures =
+            figures.map(|it| format!("<td class=\"figure\">{}</td>", it.as_deref().unwrap_or("-")));
         let (figures, bar) = (figures.concat(), self.bar().unwrap_or_default());
-        format!("<tr><td class=\"{verdict}\">{verdict}</td>{texts}{figures}<td class=\"{verdict}\">{bar}</td></tr>\n")
+        format!(
+            "<tr><td class=\"{verdict}\">{verdict}</td>{texts}{figures}<td class=\"{verdict}\">{bar}</td></tr>\n"
+        )
     }
 
     /// Each row is scaled by its allowance, so that the allowances line up. What is off the scale

@@ -38,7 +38,8 @@ pub(crate) fn render(
     out_dir: &Path,
     history: Option<&History>,
 ) -> Result<String, RenderError> {
-    let mut body = verdict(outcome) + &not_checked(outcome) + &provenance(outcome) + &steps(outcome);
+    let mut body =
+        verdict(outcome) + &not_checked(outcome) + &provenance(outcome) + &steps(outcome);
     body.extend(outcome.steps.iter().map(|step| details(step, out_dir)));
     body.extend(history.map(history::section).transpose()?);
     Ok(html::document(&format!("Release gate: {}", outcome.status().name()), &body))
