@@ -1,9 +1,10 @@
 //! From a run to its verdict.
 
-use super::Budgets;
+use super::connections::too_few_connections;
 use super::rule::{Metric, Rule, Statistic};
+use super::{Answers, Budgets};
 use crate::figures::{causes, rate, time};
-use crate::results::{ConnectionLimit, Histogram, Load, NO_SOCKET, Run, Tally};
+use crate::results::{ConnectionLimit, Load, NO_SOCKET, Run, Tally};
 use crate::verdict::{Check, Judgement, Verdict};
 
 /// A run has a shortfall if it achieves less than this share of the asked rate.
@@ -33,10 +34,19 @@ impl Budgets {
         connection_limit: Option<ConnectionLimit>,
         extent: Extent,
     ) -> Judgement {
+        let shortage = connection_limit.and_then(|limit| too_few_connections(run, limit));
+        self.judge_given(run, run.generator.overload().or(shortage), extent)
+    }
+
+    /// `overload` says how the generator was the limit, if it was.
+    pub(super) fn judge_given(
+        &self,
+        run: &Run,
+        overload: Option<String>,
+        extent: Extent,
+    ) -> Judgement {
         let total = run.total();
         let errors = self.tally_without_error_rule(run);
-        let overload = (run.generator.overload())
-            .or_else(|| too_few_connections(run, &total, connection_limit?));
         // Wrong answers and errors count whatever happened. Times and rates count only if the
         // generator did its part.
         let timings_are_unreliable =
@@ -90,7 +100,7 @@ impl Budgets {
             );
         }
         for rule in &self.rules {
-            if let Some(finding) = judge.rule(rule, &total) {
+            if let Some(finding) = judge.rule(rule) {
                 add(&rule.text, finding);
             }
         }
@@ -119,13 +129,9 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn rule(&self, rule: &Rule, total: &Tally) -> Option<Finding> {
-        let mut part = Tally::default();
-        (self.run.scenarios.iter())
-            .filter(|(name, _)| rule.scenario.is_some() && is_about(rule, name, self.run))
-            .for_each(|(_, tally)| part.add(tally));
-        let tally = Some(if rule.scenario.is_some() { &part } else { total });
-        Some(match (rule.metric, tally.filter(|tally| tally.requests > 0)) {
+    fn rule(&self, rule: &Rule) -> Option<Finding> {
+        let tally = tally_for(rule, self.run);
+        Some(match (rule.metric, Some(&tally).filter(|tally| tally.requests > 0)) {
             (Metric::Regression, _) => return None,
             (_, None) => {
                 let names: Vec<_> = self
@@ -150,19 +156,20 @@ impl Judge<'_> {
     }
 
     fn latency(&self, rule: &Rule, statistic: Statistic, tally: &Tally) -> Finding {
-        let of = |times: &Histogram| match statistic {
-            Statistic::Percentile(percent) => times.percentile(percent) as f64,
-            Statistic::Mean => times.mean(),
-            Statistic::Max => times.max() as f64,
-        };
-        let (whole, net) = (of(&tally.latency), of(&tally.net_latency));
+        if Answers::of(tally).count() == 0 {
+            let is_own = generator_errors(tally) > 0;
+            let verdict = if is_own { Verdict::Inconclusive } else { self.too_slow };
+            return (verdict, "every request ended in an error".to_owned());
+        }
+        let [whole, net] = [&tally.latency, &tally.net_latency]
+            .map(|times| Answers::among(times, tally).statistic(statistic));
+        let observed = format!("{}{}", time(whole), without_errors(tally));
         if !rule.holds(whole) && rule.holds(net) {
-            (
-                Verdict::Inconclusive,
-                format!("{}, but {} without the generator's own delay", time(whole), time(net)),
-            )
+            let observed =
+                format!("{observed}, but {} without the generator's own delay", time(net));
+            (Verdict::Inconclusive, observed)
         } else {
-            (pass_or(rule.holds(whole), self.too_slow), time(whole))
+            (pass_or(rule.holds(whole), self.too_slow), observed)
         }
     }
 
@@ -171,16 +178,17 @@ impl Judge<'_> {
         // `--rate 1000` must be able to keep `rps>=1000`, though its last answer comes after the end.
         let is_on_time = *load != Load::Closed && *elapsed <= duration + GRACE_SECONDS;
         let seconds = if is_on_time { duration.min(*elapsed) } else { *elapsed };
-        let achieved = tally.requests as f64 / seconds;
+        let achieved = tally.requests.saturating_sub(tally.errors()) as f64 / seconds;
+        let observed = format!("{} a second{}", rate(achieved), without_errors(tally));
         let (present, all) =
             (shards.len() as f64, shards.first().map_or(1.0, |it| f64::from(it.count)));
         if present < all {
             // The rule is for all shards together, and requests do not divide evenly among them.
             let holds = |extra: f64| rule.holds((achieved + extra / seconds) * all / present);
-            let observed = format!("{} a second from {present} of {all} shards", rate(achieved));
+            let observed = format!("{observed} from {present} of {all} shards");
             return (pass_or(holds(0.0) || holds(present), self.too_slow), observed);
         }
-        (pass_or(rule.holds(achieved), self.too_slow), format!("{} a second", rate(achieved)))
+        (pass_or(rule.holds(achieved), self.too_slow), observed)
     }
 
     /// The shortfall of a part, by when its requests were sent and not by when they were answered.
@@ -206,14 +214,13 @@ impl Judge<'_> {
     }
 }
 
-/// Says so if the rate needs more than `limit` connections, although the server answers about as
-/// fast as at the start. A server that queues requests uses up any number, and is itself the limit.
-fn too_few_connections(run: &Run, total: &Tally, limit: ConnectionLimit) -> Option<String> {
-    let ConnectionLimit { connections: limit, first_service_us: first } = limit;
-    let usual = total.service.percentile(50.0);
-    let needed = run.asked_rate()? * total.service.mean() / 1e6;
-    (needed >= 0.9 * limit as f64 && usual as f64 <= 1.5 * first as f64)
-        .then(|| format!("may open {limit} connections, and this rate needs about {needed:.0}"))
+/// The requests that `rule` is about.
+pub(super) fn tally_for(rule: &Rule, run: &Run) -> Tally {
+    let mut sum = Tally::default();
+    (run.scenarios.iter())
+        .filter(|(name, _)| is_about(rule, name, run))
+        .for_each(|(_, tally)| sum.add(tally));
+    sum
 }
 
 /// A rule for `form` is about every `form/…`, the steps of that journey, unless a scenario has that
@@ -223,6 +230,10 @@ fn is_about(rule: &Rule, scenario: &str, run: &Run) -> bool {
         let is_step = scenario.split_once('/').is_some_and(|(journey, _)| journey == named);
         named == scenario || is_step && !run.scenarios.contains_key(named)
     })
+}
+
+fn without_errors(tally: &Tally) -> &'static str {
+    if tally.errors() > 0 { " (errors left out)" } else { "" }
 }
 
 fn pass_or(holds: bool, otherwise: Verdict) -> Verdict {

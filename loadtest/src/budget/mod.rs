@@ -1,16 +1,25 @@
 //! Budgets: the rules that a run must keep.
 
+mod answers;
+mod connections;
+mod growth;
 mod judge;
 mod measurement;
 mod rule;
+mod samples;
+mod step;
 
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::Spanned;
 
+pub(crate) use answers::Answers;
+pub(crate) use connections::Pool;
+pub(crate) use growth::{NO_GROWTH, TREND_PARTS};
 use rule::Metric;
 pub use rule::{Rule, RuleError};
+pub(crate) use samples::ENOUGH_SAMPLES;
 
 /// A set of rules. With none, [`Budgets::judge`] still checks answers, errors and the rate.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -9,14 +9,14 @@ use super::outputs::OutputArguments;
 use super::progress::Bar;
 use super::run::Error;
 use crate::budget::Budgets;
-use crate::capacity::{self, Settings, Step};
+use crate::capacity::{self, Settings, Trial, Trials};
 use crate::cpu::CpuClock;
 use crate::report::Report;
 use crate::results::{Load, Shard};
-use crate::run::Plan;
-use crate::verdict::Verdict;
+use crate::run::{Plan, Progress};
 
 const DEFAULT_BUDGET: &str = "p99<10ms";
+const STEPS_IN_A_HOLD: u32 = 8;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = r"Without a latency rule, the budget is p99<10ms.
@@ -49,8 +49,16 @@ pub(super) struct Arguments {
     #[arg(long, alias = "duration", value_name = "TIME", default_value = "2s", value_parser = load::positive)]
     step: Duration,
 
-    /// The most steps to run. A second try of a rate counts as a step
-    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
+    /// How long the rate found must keep the budget, with no queue growing [default: 8 steps]
+    #[arg(long, value_name = "TIME", value_parser = load::positive)]
+    hold: Option<Duration>,
+
+    /// The longest that a step or a hold is made, to get enough samples for a percentile
+    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = load::positive)]
+    max_step: Duration,
+
+    /// The most steps to run before the holds. A second try of a rate counts as a step
+    #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u16).range(1..))]
     max_steps: u16,
 
     #[command(flatten)]
@@ -85,7 +93,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let workload = arguments.load.workload(&budgets)?;
     let mut session = arguments.load.start(&workload, targets, Shard::WHOLE)?;
     let clock = CpuClock::of_server(&arguments.url).ok();
-    let cpu_seconds = || clock.as_ref()?.seconds().ok();
 
     let warm_up = Plan {
         target: 0,
@@ -95,26 +102,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     };
     let bar = Bar::new("warming up", warm_up.duration);
     session.warm_up(warm_up, move |progress| bar.show(progress))?;
-    let (mut seed, mut needs_rest) = (0, false);
-    let search = capacity::search(&settings, |rate| {
-        if needs_rest {
-            // What an overload left in the server's queues must not count against the next rate.
-            std::thread::sleep((duration / 2).min(Duration::from_secs(5)));
-        }
-        seed += 1;
-        let (bar, before) =
-            (Bar::new(format!("trying {rate:.0} a second"), duration), cpu_seconds());
-        let run = session
-            .measure(Plan { target: 0, load: Load::Rate(rate), duration, seed }, |progress| {
-                bar.show(progress)
-            })?;
-        let cores_used =
-            before.zip(cpu_seconds()).map(|(before, after)| (after - before) / run.elapsed);
-        let judgement = budgets.judge(&run);
-        needs_rest = judgement.verdict != Verdict::Pass;
-        Ok::<_, Error>(Step { run, judgement, cores_used: cores_used.filter(|&cores| cores > 0.0) })
+    let mut trials =
+        Trials::new(session, &budgets, clock, arguments.load.connections, arguments.max_step);
+    let mut search = capacity::search(&settings, |rate| {
+        trials.run(Trial { rate, duration, is_hold: false }, progress)
     })?;
-    drop(session);
+    let duration = arguments.hold.unwrap_or(duration.saturating_mul(STEPS_IN_A_HOLD));
+    search.hold(&settings, |rate| trials.run(Trial { rate, duration, is_hold: true }, progress))?;
+    let mut notes = trials.finish();
+    notes.remarks.extend(workload.remarks.iter().cloned());
 
     let (summary, mut judgement) = search.conclude(&settings);
     if is_default {
@@ -127,8 +123,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
             .reasons
             .push("rps rules were not applied: --target-rate sets the rate to reach".into());
     }
-    let steps = search.steps.into_iter().map(|step| (step.run, step.judgement)).collect();
-    Ok(arguments.outputs.deliver(&Report::of_capacity(steps, summary, judgement))?)
+    let annex = capacity::annex(&search, &notes);
+    let steps = search.into_steps().map(|step| (step.run, step.judgement)).collect();
+    Ok(arguments.outputs.deliver_with(&Report::of_capacity(steps, summary, judgement), &annex)?)
+}
+
+fn progress(Trial { rate, duration, is_hold }: Trial) -> impl FnMut(Progress) {
+    let verb = if is_hold { "holding" } else { "trying" };
+    let bar = Bar::new(format!("{verb} {rate:.0} a second"), duration);
+    move |progress| bar.show(progress)
 }
 
 fn cores(text: &str) -> Result<f64, &'static str> {

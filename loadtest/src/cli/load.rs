@@ -28,7 +28,7 @@ pub(super) struct LoadArguments {
     /// Keep just this many connections, which is also the most requests in flight [default: 64, and
     /// more when a rate needs them]
     #[arg(long, value_name = "N", value_parser = connections())]
-    connections: Option<usize>,
+    pub(super) connections: Option<usize>,
 
     /// The most connections to open when a rate needs more
     #[arg(long, value_name = "N", default_value_t = 2000, value_parser = connections(), conflicts_with = "connections")]

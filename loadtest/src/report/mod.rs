@@ -166,12 +166,8 @@ impl Subject {
     }
 }
 
-/// The step that shows the capacity: the fastest that passed, or else the last.
+/// The step that shows the capacity: the last that passed, which is the hold, or else the last.
 fn best_step(steps: &[(Run, Judgement)]) -> Option<&Run> {
-    let passed =
-        steps.iter().filter(|(_, judgement)| judgement.verdict == crate::verdict::Verdict::Pass);
-    passed
-        .max_by(|one, other| one.0.rate().total_cmp(&other.0.rate()))
-        .or(steps.last())
-        .map(|(run, _)| run)
+    let passed = steps.iter().rfind(|it| it.1.verdict == crate::verdict::Verdict::Pass);
+    passed.or(steps.last()).map(|(run, _)| run)
 }

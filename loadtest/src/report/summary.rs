@@ -118,7 +118,7 @@ fn outcome(run: &Run) -> String {
 
 fn capacity(summary: &CapacitySummary) -> Vec<String> {
     let Some(found) = summary.rate else {
-        return vec!["No rate that was tried kept the budget.".to_owned()];
+        return vec!["No rate was shown to keep the budget.".to_owned()];
     };
     let (least, most) = if summary.is_lower_bound { ("at least ", "at most ") } else { ("", "") };
     let cores =

@@ -58,6 +58,18 @@ impl Histogram {
     pub fn mean(&self) -> f64 {
         self.0.as_ref().map_or(0.0, |histogram| histogram.mean())
     }
+
+    /// The mean of all but the `skipped` shortest times; 0 if none is left.
+    pub(crate) fn mean_without_shortest(&self, mut skipped: u64) -> f64 {
+        let Some(histogram) = &self.0 else { return 0.0 };
+        let left = histogram.len().saturating_sub(skipped).max(1) as f64;
+        let share = |step: hdrhistogram::iterators::IterationValue<u64>| {
+            let count = step.count_at_value().saturating_sub(skipped);
+            skipped = skipped.saturating_sub(step.count_at_value());
+            histogram.median_equivalent(step.value_iterated_to()) as f64 * count as f64
+        };
+        histogram.iter_recorded().map(share).sum::<f64>() / left
+    }
 }
 
 impl Serialize for Histogram {

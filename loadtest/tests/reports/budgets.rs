@@ -159,3 +159,21 @@ fn a_rule_broken_only_by_the_generators_delay_is_inconclusive() {
     assert_eq!(verdict(&["p99<500us"], late), Inconclusive);
     assert_eq!(verdict(&["p99<500us", "p50<300us"], late), Fail);
 }
+
+#[test]
+fn fast_errors_keep_no_latency_or_rate_rule() {
+    let verdict = |errors: usize, rule| {
+        let mut run = run(&[vec![100; errors], vec![2000; 1000 - errors]].concat());
+        tally(&mut run).server_errors = [("HTTP 503".into(), errors as u64)].into();
+        judge(&run, &["error-rate<=100%", rule]).verdict
+    };
+    for rule in ["p1<2ms", "p50<2ms", "avg<2ms", "rps>40"] {
+        assert_eq!(verdict(600, rule), Fail, "{rule}");
+    }
+    for rule in ["p99<=2ms", "avg<=2ms", "rps>=40"] {
+        assert_eq!(verdict(600, rule), Pass, "{rule}");
+    }
+    for rule in ["p50<1s", "avg<1s", "max<1s", "rps>0"] {
+        assert_eq!(verdict(1000, rule), Fail, "{rule}");
+    }
+}

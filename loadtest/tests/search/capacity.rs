@@ -67,6 +67,24 @@ fn the_limit_is_found_within_five_percent_though_a_step_fails_by_chance() {
 }
 
 #[test]
+fn a_burst_of_noise_does_not_send_the_search_down_for_good() {
+    for (first, length) in (1..8).flat_map(|first| (2..5).map(move |length| (first, length))) {
+        let mut tries = 0;
+        let (summary, verdict) = find(Some(5000.0), |rate| {
+            tries += 1;
+            if (first..first + length).contains(&tries) { Fail } else { up_to(9000.0, Fail)(rate) }
+        });
+        assert_eq!(verdict, Pass, "{length} from {first}");
+        assert!(summary.rate.unwrap() > 9000.0 / 1.05, "{length} from {first}: {summary:?}");
+    }
+}
+
+#[test]
+fn an_inconclusive_search_estimates_no_cores() {
+    assert_eq!(find(Some(9000.0), up_to(5000.0, Inconclusive)).0.cores_needed, None);
+}
+
+#[test]
 fn the_target_decides_and_is_sized() {
     assert_eq!(find(Some(5000.0), up_to(5000.0, Fail)).1, Pass);
     assert_eq!(find(Some(5001.0), up_to(5000.0, Fail)).1, Fail);
