@@ -125,7 +125,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     }
     let annex = capacity::annex(&search, &notes);
     let steps = search.into_steps().map(|step| (step.run, step.judgement)).collect();
-    Ok(arguments.outputs.deliver_with(&Report::of_capacity(steps, summary, judgement), &annex)?)
+    Ok(arguments.outputs.deliver(&Report::of_capacity(steps, summary, judgement), &annex)?)
 }
 
 fn progress(Trial { rate, duration, is_hold }: Trial) -> impl FnMut(Progress) {

@@ -141,7 +141,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     baseline.url.clone_from(&arguments.servers.baseline);
     candidate.url.clone_from(&arguments.servers.candidate);
     let report = Report::of_comparison(baseline, candidate, ratios, judgement);
-    Ok(arguments.outputs.deliver_with(&report, &annex)?)
+    Ok(arguments.outputs.deliver(&report, &annex)?)
 }
 
 impl Job<'_> {

@@ -140,7 +140,7 @@ fn run(arguments: Arguments, scenarios: Vec<Scenario>) -> Result<ExitCode, Error
 
     let mut judgement = budgets.judge(&findings.run);
     findings.checks.into_iter().for_each(|check| judgement.add(check));
-    Ok(outputs.deliver_with(&Report::of_run(findings.run, judgement), &findings.annex)?)
+    Ok(outputs.deliver(&Report::of_run(findings.run, judgement), &findings.annex)?)
 }
 
 /// Leaves the `log` crate's logger to Goose. The layer's warnings are in the report already.

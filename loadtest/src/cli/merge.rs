@@ -64,7 +64,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     merged.inherit(checks.into_iter().flatten());
     let sum = Measurement { run: merged.run.clone(), notes };
     let judgement = merged.with_shard_checks(budgets.judge_measurement(&sum));
-    Ok(arguments
-        .outputs
-        .deliver_with(&Report::of_run(merged.run, judgement), &Annex::of(&sum.notes))?)
+    Ok(arguments.outputs.deliver(&Report::of_run(merged.run, judgement), &Annex::of(&sum.notes))?)
 }

@@ -62,15 +62,7 @@ impl OutputArguments {
     }
 
     /// Prints the summary and writes the files. If one file fails, the others are still written.
-    pub(super) fn deliver(&self, report: &Report) -> Result<ExitCode, OutputError> {
-        self.deliver_with(report, &Annex::default())
-    }
-
-    pub(super) fn deliver_with(
-        &self,
-        report: &Report,
-        annex: &Annex,
-    ) -> Result<ExitCode, OutputError> {
+    pub(super) fn deliver(&self, report: &Report, annex: &Annex) -> Result<ExitCode, OutputError> {
         let provenance = Provenance::collect("pdp-loadtest", report.subject.servers());
         let render = |format| report.render_with(annex, Some(&provenance), format);
         // Ignore a closed pipe, so that the files are still written and the exit status is right.

@@ -105,7 +105,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     annex.facts.extend(unsent_scenarios(&workload, &measurement));
     watchdog.abort.iter().for_each(|abort| judgement.add(abort.check()));
     annex.fields.insert("abort".into(), serde_json::json!(watchdog.abort));
-    Ok(arguments.outputs.deliver_with(&Report::of_run(measurement.run, judgement), &annex)?)
+    Ok(arguments.outputs.deliver(&Report::of_run(measurement.run, judgement), &annex)?)
 }
 
 fn unsent_scenarios(workload: &Workload, Measurement { run, .. }: &Measurement) -> Option<String> {
