@@ -6,6 +6,10 @@ on:
   push:
     tags: ["v*"]
   workflow_dispatch:
+    inputs:
+      accept:
+        description: The last night's cost and speed are intended
+        type: boolean
 
 permissions:
   contents: read
@@ -36,10 +40,16 @@ jobs:
           key: gate-nights-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: gate-nights-
 
+      - name: Accept the last night
+        if: inputs.accept
+        run: |
+          cargo run --locked --release -p pdp-loadtest -- history nights/history --accept
+          cp nights/latest nights/commit
+
       - name: Run the gate
         run: |
           # A tag is compared with the tag before it. A night is compared with the latest tag, or
-          # else with the commit of the last night that got as far as a verdict on its cost.
+          # else with the last night that passed its own comparison or was accepted.
           if [[ $GITHUB_REF_TYPE == tag ]]; then
             flags=(--profile release) from=HEAD^
           else
@@ -52,7 +62,11 @@ jobs:
 
       - name: Note this night's commit
         if: always() && github.ref_type != 'tag' && hashFiles('reports/reference.json') != ''
-        run: git rev-parse HEAD >nights/commit
+        run: |
+          git rev-parse HEAD >nights/latest
+          if [[ ! -e reports/compare.json || $(jq -r .verdict reports/compare.json) == pass ]]; then
+            cp nights/latest nights/commit
+          fi
 
       - name: Keep the nights, whatever the verdict
         if: always() && github.ref_type != 'tag' && hashFiles('nights/**') != ''

@@ -179,3 +179,29 @@ fn one_lucky_search_does_not_raise_the_capacity_level() {
     [300.0, 300.0, 100.0].into_iter().for_each(|rate| nights.add_capacity(rate, false, 1, 10.0));
     nights.assert(1, "is 33% of the run");
 }
+
+#[test]
+fn a_halving_is_not_lost_in_noise_and_a_lower_bound_clears_nothing() {
+    let mut nights = Nights::with_costs(&[]);
+    [100.0, 100.0, 58.0].into_iter().for_each(|rate| nights.add_capacity(rate, false, 1, 10.0));
+    nights.assert(1, "is 58% of the run");
+    let mut nights = Nights::with_costs(&[]);
+    [true, true, false].into_iter().for_each(|bound| nights.add_capacity(100.0, bound, 1, 10.0));
+    nights.assert(0, "has not halved: not judged");
+}
+
+#[test]
+fn a_jump_just_after_an_acceptance_is_believed() {
+    let mut nights = Nights::with_costs(&[(4, 1.0), (1, 1.2)]);
+    nights.assert_with(&["--accept"], 0, "level of 1.200");
+    nights.add(1.38, |_| {});
+    nights.assert(1, "(commit c6)");
+}
+
+#[test]
+fn a_cheap_run_that_failed_does_not_lower_the_level() {
+    let mut nights = Nights::with_costs(&[(10, 1.0)]);
+    (0..2).for_each(|_| nights.add(0.6, |record| record["verdict"] = json!("fail")));
+    nights.add(1.0, |_| {});
+    nights.assert(0, "level of 1.000");
+}

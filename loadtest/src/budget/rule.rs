@@ -30,6 +30,8 @@ pub(super) enum Metric {
 pub(crate) enum Quantity {
     Cpu,
     Throughput,
+    /// Of one server while the other rests. No rule names it.
+    ThroughputAlone,
     Latency(Statistic),
 }
 

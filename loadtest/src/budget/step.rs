@@ -13,7 +13,7 @@ impl Budgets {
     pub(crate) fn judge_step(
         &self,
         Measurement { run, notes }: &Measurement,
-        pool: Pool,
+        pool: &Pool,
     ) -> (Judgement, Option<Scarcity>) {
         let (mut sampled, mut scarcities) = (Self::default(), Vec::new());
         for rule in &self.rules {

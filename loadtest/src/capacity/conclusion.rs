@@ -38,6 +38,11 @@ impl Search {
         if !is_wrong {
             reasons.push(self.finding(&observed));
             reasons.extend(self.errors_in_hold());
+            let first_try = self.holds.as_ref().and_then(|holds| holds.failed_first_try());
+            reasons.extend(first_try.map(|it| {
+                let why = it.judgement.reasons.join("; ");
+                format!("a first, shorter hold of that rate did not pass: {why}")
+            }));
         }
         if self.abort.is_none() {
             reasons.push(self.why_steps_ended(settings));

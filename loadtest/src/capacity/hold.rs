@@ -8,6 +8,8 @@ const MARGIN: f64 = 0.95;
 const DESCENT: [f64; 5] = [MARGIN, 0.9, 0.8, 0.5, 0.25];
 /// A rate that holds is raised again if the descent passed over a gap wider than this factor.
 const WIDEST_GAP: f64 = 1.12;
+/// A second try is this many times as long, or it could fall between two of a server's pauses.
+const RETRY_LENGTH: u32 = 3;
 
 #[derive(Default)]
 pub(super) struct Holds {
@@ -20,6 +22,12 @@ pub(super) struct Holds {
 }
 
 impl Holds {
+    /// The first try of the rate that held, if that did not pass.
+    pub(super) fn failed_first_try(&self) -> Option<&Step> {
+        let rate = self.held?.rate;
+        self.tries.iter().find(|it| it.run.asked_rate() == Some(rate) && !it.has_passed())
+    }
+
     /// The hold that the result rests on.
     pub(super) fn decisive(&self) -> Option<&Step> {
         self.held.and(self.tries.iter().rfind(|it| it.has_passed()))
@@ -27,25 +35,26 @@ impl Holds {
 }
 
 impl Search {
-    /// After this, only a rate that has held counts. `hold` tries one rate for a long time.
+    /// After this, only a rate that has held counts. `hold` tries one rate for a long time, times
+    /// the number that it is given.
     pub(crate) fn hold<E>(
         &mut self,
         settings: &Settings,
-        mut hold: impl FnMut(f64) -> Result<Step, E>,
+        mut hold: impl FnMut(f64, u32) -> Result<Step, E>,
     ) -> Result<(), E> {
         let mut holds = Holds::default();
         let mut next = self.first_hold(settings);
         // The most that the server may be able to hold.
         let mut bound = None;
         while let Some(rate) = next {
-            let mut step = hold(rate)?;
+            let mut step = hold(rate, 1)?;
             let mut first_try = None;
             // Noise seldom looks like a growing queue, but one try must not fail the target.
             let is_clear = step.has_passed()
                 || step.lacks_only_samples()
                 || step.has_growing_queue() && settings.target_rate != Some(rate);
             if !is_clear && step.reason_to_abort(rate).is_none() {
-                first_try = Some(std::mem::replace(&mut step, hold(rate)?));
+                first_try = Some(std::mem::replace(&mut step, hold(rate, RETRY_LENGTH)?));
             }
             self.abort = step.reason_to_abort(rate);
             let is_end = self.abort.is_some() || step.lacks_only_samples();

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Step;
-use crate::budget::{Answers, Budgets, Pool, TREND_PARTS};
+use crate::budget::{Budgets, Pool, TREND_PARTS};
 use crate::cpu::CpuClock;
 use crate::results::{Load, Measurement, Notes};
 use crate::run::{Course, Progress, RunError, Session, Shape, Spacing, Stage};
@@ -27,7 +27,6 @@ pub(crate) struct Trials<'a> {
     clock: Option<CpuClock>,
     /// The longest that a trial is made in order to get enough samples.
     longest: Duration,
-    /// The connections, with the shortest median service time of a trial that kept the budget.
     pool: Pool,
     seed: u32,
     /// How long to wait before the next trial.
@@ -44,7 +43,7 @@ impl<'a> Trials<'a> {
         connections: Option<usize>,
         longest: Duration,
     ) -> Self {
-        let (pool, notes) = (Pool { limit: connections, usual_service: None }, Notes::default());
+        let (pool, notes) = (Pool::new(connections), Notes::default());
         Self { session, budgets, clock, longest, pool, seed: 0, rest: Duration::ZERO, notes }
     }
 
@@ -61,15 +60,12 @@ impl<'a> Trials<'a> {
             let before = self.cpu_seconds();
             let measurement = self.measure(trial, announce(trial))?;
             let cpu_seconds = before.zip(self.cpu_seconds()).map(|(before, after)| after - before);
-            let (judgement, scarcity) = self.budgets.judge_step(&measurement, self.pool);
+            let (judgement, scarcity) = self.budgets.judge_step(&measurement, &self.pool);
             let cores_used = cpu_seconds.map(|it| it / measurement.run.elapsed);
             let cores_used = cores_used.filter(|&cores| cores > 0.0);
             let step = Step { run: measurement.run, judgement, cores_used };
             if step.has_passed() || step.lacks_only_samples() {
-                let total = step.run.total();
-                let median = Answers::among(&total.service, &total).percentile(50.0);
-                self.pool.usual_service =
-                    Some(median.min(self.pool.usual_service.unwrap_or(median)));
+                self.pool.note_pass(&step.run);
             } else {
                 self.rest = (trial.duration / 2).min(LONGEST_REST);
             }

@@ -108,7 +108,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
         trials.run(Trial { rate, duration, is_hold: false }, progress)
     })?;
     let duration = arguments.hold.unwrap_or(duration.saturating_mul(STEPS_IN_A_HOLD));
-    search.hold(&settings, |rate| trials.run(Trial { rate, duration, is_hold: true }, progress))?;
+    search.hold(&settings, |rate, times| {
+        trials
+            .run(Trial { rate, duration: duration.saturating_mul(times), is_hold: true }, progress)
+    })?;
     let mut notes = trials.finish();
     notes.remarks.extend(workload.remarks.iter().cloned());
 

@@ -1,6 +1,5 @@
 //! `pdp-loadtest compare`.
 
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
@@ -23,6 +22,9 @@ use crate::workload::Workload;
 const DEFAULT_ALLOWED: f64 = 0.05;
 /// Every fresh pair is warmed up, so each gets only this part of `--warm-up`.
 const WARM_UP_DIVISOR: u32 = 8;
+/// Each process has its own layout in memory, which changes its cost a little, so most rounds get a
+/// fresh pair. One in this many goes to a pair that stays, for the faults that come with age.
+const ROUNDS_PER_LASTING: usize = 3;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -120,7 +122,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     signals::catch_termination();
     let mut comparison = match servers {
         Servers::Running(pids) => job.compare_running(pids)?,
-        Servers::ToStart(launches) => job.compare_fresh_pairs(&launches)?,
+        Servers::ToStart(launches) => job.compare_binaries(&launches)?,
     };
 
     comparison.notes.remarks.extend(job.workload.remarks.iter().cloned());
@@ -174,32 +176,43 @@ impl Job<'_> {
         Ok(comparison)
     }
 
-    fn compare_fresh_pairs(&mut self, launches: &[Launch; 2]) -> Result<Comparison, Error> {
+    fn compare_binaries(&mut self, launches: &[Launch; 2]) -> Result<Comparison, Error> {
         let plan = self.plan(!self.arguments.by_time)?;
-        let (bar, logs) = (Bar::new("comparing", plan.longest()), tempfile::tempdir()?);
-        let mut comparison = self.with_fresh_pair(launches, logs.path(), |session, clocks| {
-            Comparison::begin(plan, session, clocks)
-        })?;
+        let bar = Bar::new("comparing", plan.longest());
+        let (logs, lasting_logs) = (tempfile::tempdir()?, tempfile::tempdir()?);
+        let mut lasting = Pair::start(launches, lasting_logs.path())?;
+        let mut comparison = self
+            .with_pair(&mut lasting, |session, clocks| Comparison::begin(plan, session, clocks))?;
+        let mut age = lasting.age();
         while !comparison.is_over() {
             show(&bar, &comparison);
-            match self.with_fresh_pair(launches, logs.path(), |session, clocks| {
+            let is_lasting = (comparison.rounds() + 1).is_multiple_of(ROUNDS_PER_LASTING);
+            let round = |session: &mut Session, clocks: Option<&[CpuClock; 2]>| {
                 comparison.add_round(session, clocks)
-            }) {
+            };
+            let result = if is_lasting {
+                self.with_pair(&mut lasting, round).inspect(|()| age = lasting.age())
+            } else {
+                let fresh = Pair::start(launches, logs.path()).map_err(Error::from);
+                fresh.and_then(|mut fresh| self.with_pair(&mut fresh, round))
+            };
+            match result {
                 Err(_) if signals::is_stopped() => comparison.candidate.interrupted = true,
                 other => other?,
             }
         }
+        let seconds = age.as_secs_f64();
+        self.notes.push(format!("no process was measured past an age of {seconds:.0} s"));
         Ok(comparison)
     }
 
-    fn with_fresh_pair<T>(
+    fn with_pair<T>(
         &mut self,
-        launches: &[Launch; 2],
-        logs: &Path,
+        pair: &mut Pair,
         round: impl FnOnce(&mut Session, Option<&[CpuClock; 2]>) -> Result<T, RunError>,
     ) -> Result<T, Error> {
         let Arguments { load, by_time, .. } = self.arguments;
-        let mut pair = Pair::start(launches, logs)?;
+        let _core = pair.take_core()?;
         let urls = pair.urls.each_ref().map(String::as_str);
         let clocks = (!by_time).then(|| pair.clocks()).transpose()?;
         let mut session = load.start_pair(&self.workload, load.targets(&urls)?)?;

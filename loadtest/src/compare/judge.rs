@@ -46,7 +46,13 @@ impl Comparison {
         }
         let verdict = checks.iter().map(|it| it.verdict).fold(Verdict::Pass, Verdict::worst);
         let mut reasons: Vec<_> = if verdict == Verdict::Pass {
-            findings.first().map(found).into_iter().chain(ruled_out(findings)).collect()
+            findings
+                .first()
+                .map(found)
+                .into_iter()
+                .chain(ruled_out(findings))
+                .chain(left_open(findings))
+                .collect()
         } else {
             let deciding = findings.iter().filter(|it| it.verdict() == Some(verdict));
             let others = checks
@@ -153,6 +159,16 @@ fn ruled_out(findings: &[Finding<'_>]) -> Vec<String> {
     .into_iter()
     .flatten()
     .collect()
+}
+
+/// What a pass does not need, and had too few requests to say anything of.
+fn left_open(findings: &[Finding<'_>]) -> impl Iterator<Item = String> {
+    findings.iter().filter(|it| it.interval.is_none()).map(|it| {
+        let name = it.measure.name();
+        format!(
+            "not ruled out: {name} had too few requests; a rule for it makes a pass wait for it"
+        )
+    })
 }
 
 fn percent(ratio: f64) -> f64 {

@@ -7,13 +7,18 @@ const FAR_TAIL: Quantity = Quantity::Latency(Statistic::Percentile(99.9));
 
 /// What each measure may worsen beyond the allowance for CPU time, since the others vary more
 /// between two processes of one binary.
-const MARGINS: [(Quantity, f64); 5] = [
+const MARGINS: [(Quantity, f64); 7] = [
     (Quantity::Cpu, 0.0),
     (MEDIAN, 0.05),
     (Quantity::Throughput, 0.05),
+    (Quantity::Latency(Statistic::Mean), 0.3),
+    (Quantity::Latency(Statistic::Percentile(90.0)), 0.3),
     (Quantity::Latency(Statistic::Percentile(99.0)), 0.5),
     (FAR_TAIL, 1.0),
 ];
+/// Noise does not hit both alike when they are loaded in turn. This is on top of the allowance for
+/// throughput.
+const ALONE_MARGIN: f64 = 0.2;
 /// A scenario has fewer samples, so its margins are wider and its tail is nearer.
 const SCENARIO_MARGINS: [(Quantity, f64); 4] = [
     (Quantity::Cpu, 0.1),
@@ -74,6 +79,12 @@ pub(super) fn all(
             None => measures.push(named),
         }
     }
+    let together = measures.iter().find(|it| it.quantity == Quantity::Throughput).cloned();
+    measures.extend(together.map(|it| Measure {
+        quantity: Quantity::ThroughputAlone,
+        allowed: it.allowed.map(|allowed| allowed + ALONE_MARGIN),
+        ..it
+    }));
     measures
 }
 
@@ -87,6 +98,7 @@ impl Measure {
         match self.quantity {
             Quantity::Cpu => "CPU time per request".into(),
             Quantity::Throughput => "time per request".into(),
+            Quantity::ThroughputAlone => "time per request alone".into(),
             MEDIAN => "median latency".into(),
             Quantity::Latency(Statistic::Percentile(percent)) => format!("p{percent} latency"),
             Quantity::Latency(Statistic::Mean) => "mean latency".into(),

@@ -3,12 +3,14 @@
 //! Each round gives one ratio for each measure. The comparison *looks* at them after a few rounds,
 //! and then after half as many again each time, until it has a verdict or the time is up.
 
+mod duet;
 mod figures;
 pub mod interval;
 mod judge;
 mod measures;
 mod pair;
 mod round;
+mod sample;
 mod series;
 mod student;
 mod tables;
@@ -26,6 +28,7 @@ pub(crate) use figures::ServerFigures;
 use measures::Measure;
 pub(crate) use pair::{Launch, Pair, PairError};
 use round::{Round, Rounds};
+use sample::{Sample, Samples};
 use series::{Finding, MIN_CPU_SECONDS, Series};
 
 /// The index of the baseline among a session's targets.
@@ -167,13 +170,12 @@ impl Comparison {
         Ok(())
     }
 
-    fn count(&mut self, samples: &round::Samples) {
+    fn count(&mut self, samples: &Samples) {
         self.rounds += 1;
         for series in &mut self.plan.series {
             samples.get(&series.measure.scenario).into_iter().for_each(|it| series.add(it));
         }
-        let is_idle =
-            |it: &round::Sample| it.cpu_seconds < MIN_CPU_SECONDS * it.cpu_requests as f64;
+        let is_idle = |it: &Sample| it.cpu.seconds < MIN_CPU_SECONDS * it.cpu.requests;
         let mut whole = samples.get(&None).into_iter().flatten();
         self.idle_rounds += usize::from(self.is_by_cpu() && whole.any(is_idle));
     }
@@ -187,6 +189,10 @@ impl Comparison {
             || [&self.baseline, &self.candidate].into_iter().any(totals::has_failed)
             || self.plan.looks.last().is_none_or(|last| self.rounds >= *last)
             || self.plan.looks.contains(&self.rounds) && (self.has_idle_clock() || is_settled())
+    }
+
+    pub(crate) fn rounds(&self) -> usize {
+        self.rounds
     }
 
     pub(crate) fn load_time(&self) -> Duration {

@@ -1,9 +1,9 @@
-//! Two fresh processes on one core. Each process has its own layout in memory, which changes its
-//! cost a little, so every round gets a new pair.
+//! Two processes that `compare` has started, and the core that they share.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use crate::cpu::{CpuClock, CpuError};
 use crate::process::{Process, StartError};
@@ -17,7 +17,7 @@ pub(crate) struct Launch {
 pub(crate) struct Pair {
     pub(crate) urls: [String; 2],
     processes: [Process; 2],
-    _affinity: affinity::Split,
+    started: Instant,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -29,7 +29,6 @@ pub(crate) enum PairError {
 }
 
 impl Pair {
-    /// Until the pair is dropped, the calling thread and its new threads keep off the pair's core.
     /// The servers write their output to the folder `logs`.
     pub(crate) fn start(
         [baseline, candidate]: &[Launch; 2],
@@ -40,12 +39,22 @@ impl Pair {
             command.args(&launch.arguments);
             Process::spawn(command, &logs.join(log))
         };
+        let started = Instant::now();
         // They load their data on any core, which is quicker.
         let (mut baseline, mut candidate) =
             (spawn(baseline, "baseline")?, spawn(candidate, "candidate")?);
         let urls = [baseline.url()?, candidate.url()?];
-        let affinity = affinity::Split::new([baseline.id(), candidate.id()])?;
-        Ok(Self { urls, processes: [baseline, candidate], _affinity: affinity })
+        Ok(Self { urls, processes: [baseline, candidate], started })
+    }
+
+    /// Puts both on one core. Until the result is dropped, the calling thread and its new threads
+    /// keep off it.
+    pub(crate) fn take_core(&self) -> Result<impl Sized + use<>, PairError> {
+        Ok(affinity::Split::new(self.ids())?)
+    }
+
+    pub(crate) fn age(&self) -> Duration {
+        self.started.elapsed()
     }
 
     pub(crate) fn ids(&self) -> [i32; 2] {

@@ -2,7 +2,7 @@
 
 use super::interval::Interval;
 use super::measures::Measure;
-use super::round::Sample;
+use super::sample::Sample;
 use super::student;
 use crate::budget::{Quantity, Statistic};
 use crate::verdict::Verdict;
@@ -47,10 +47,11 @@ impl Series {
     fn figure(&self, sample: &Sample) -> Option<f64> {
         let micros = match self.measure.quantity {
             Quantity::Cpu => {
-                let seconds = sample.cpu_seconds / sample.cpu_requests as f64;
+                let seconds = sample.cpu.seconds_each();
                 (seconds >= MIN_CPU_SECONDS).then_some(seconds * 1e6)?
             }
-            Quantity::Throughput => sample.closed_seconds * 1e6 / sample.closed_requests as f64,
+            Quantity::Throughput => sample.closed.seconds_each() * 1e6,
+            Quantity::ThroughputAlone => sample.alone.seconds_each() * 1e6,
             Quantity::Latency(statistic) => {
                 let fewest = match statistic {
                     Statistic::Percentile(percent) => (100.0 / (100.0 - percent)).round(),

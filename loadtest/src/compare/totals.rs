@@ -9,10 +9,6 @@ impl Totals {
         Self(closed_loop)
     }
 
-    pub(super) fn has_failed(&self) -> bool {
-        has_failed(&self.0.run)
-    }
-
     pub(super) fn add_if_failed(&mut self, part: Measurement) {
         if has_failed(&part.run) {
             self.0.notes.add(&part.notes);

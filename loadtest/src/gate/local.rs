@@ -49,6 +49,8 @@ pub(super) fn run(
 
     if settings.baseline_binary.is_some() {
         local.compare(runner)?;
+    } else if settings.profile != Profile::Ci {
+        runner.omit("A small regression: there is no baseline to compare with.");
     }
 
     let [simulator, server] = local.with_upstreams(runner, ["upstreams", "server-cold"], "10ms")?;

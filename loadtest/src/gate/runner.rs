@@ -164,6 +164,11 @@ impl<'a> Runner<'a> {
 
     fn last_words(&self, name: &str, ended: &io::Result<ExitStatus>) -> Vec<String> {
         let mut lines = job::last_lines(&self.log(name));
+        // The reports are sent to others, and what that command said may hold its secrets.
+        if let Some(place) = lines.iter().position(|line| line.contains("--token-command")) {
+            lines.truncate(place);
+            lines.push(format!("The token command failed. {name}.log says how."));
+        }
         lines.push(match ended {
             Ok(status) => format!("It ended with {status}."),
             Err(error) => format!("It did not start: {error}"),

@@ -19,6 +19,8 @@ pub(super) struct StepReport {
     reasons: Vec<String>,
     examples: Vec<Example>,
     cases: Vec<Case>,
+    requests: u64,
+    pub(super) checked_for_form_only: u64,
     /// A run's achieved rate, or the rate that a capacity search found.
     pub(super) rate: Option<f64>,
     pub(super) is_lower_bound: bool,
@@ -86,6 +88,10 @@ impl StepReport {
             failed.map(|it| format!("{}/{}: {}", it.group, it.name, it.differences.join("; ")));
         let examples = answers.chain(cases).take(SHOWN_EXAMPLES);
         self.reasons.iter().cloned().chain(total).chain(examples).collect()
+    }
+
+    pub(super) fn has_checked_no_decision(&self) -> bool {
+        self.requests > 0 && self.checked_for_form_only >= self.requests
     }
 
     pub(super) fn baseline_cpu_us(&self) -> Option<f64> {

@@ -113,6 +113,15 @@ impl Steps<'_> {
             step.status = Status::Pass;
             step.reasons = vec!["the generator was the limit, and no timing is judged".to_owned()];
         }
+        if report.checked_for_form_only > 0 {
+            let count = report.checked_for_form_only;
+            runner.omit(format!("The decisions of {count} requests in {name}: none was expected."));
+        }
+        if report.has_checked_no_decision() {
+            step.status = step.status.max(Status::Inconclusive);
+            step.reasons
+                .push("no request has an expected answer, so no decision was checked".into());
+        }
         runner.record(step);
         Ok(())
     }

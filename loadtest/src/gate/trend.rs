@@ -15,7 +15,7 @@ use crate::history::{Capacity, Cost, History, Record};
 use crate::reference;
 use crate::workload::WORLD_REQUESTS;
 
-const STEP: &str = "history";
+pub(super) const STEP: &str = "history";
 /// What a check of the history says when it passes for lack of earlier runs.
 pub(super) const NOT_JUDGED: &str = "not judged";
 

@@ -53,10 +53,12 @@ pub(super) fn without_outliers(values: &[f64], noise: f64) -> Vec<f64> {
         let first = position.saturating_sub(1).min(values.len().saturating_sub(3));
         let usual = match values.get(first..) {
             Some(&[a, b, c, ..]) => a.min(b).max(a.max(b).min(c)),
-            _ => values.iter().sum::<f64>() / values.len() as f64,
+            // Of two values, each is held to the other.
+            _ => values.iter().rev().nth(position).copied().unwrap_or(value),
         };
         let is_jump = (position + 1 == values.len() && value > usual + jump)
             || (position == 0 && value < usual - jump);
+        let usual = if values.len() == 2 { (usual + value) / 2.0 } else { usual };
         if is_jump { value } else { value.max(usual - reach).min(usual + reach) }
     };
     values.iter().enumerate().map(clean).collect()

@@ -6,7 +6,11 @@ use super::{Cost, History, Record, Run};
 use crate::figures::rate;
 use crate::verdict::{Check, Verdict};
 
+const FAILED: &str = "fail";
 const PLOTTED_RUNS: usize = 30;
+/// A capacity counts as halved at this share of the level. At exactly a half, noise would let every
+/// other halving pass.
+const HALVED_SHARE: f64 = 2.0 / 3.0;
 /// A run this far above the level is pointed out, even if it raises no alarm.
 const HIGH_DEVIATIONS: f64 = 3.0;
 
@@ -62,7 +66,10 @@ impl History {
     fn replay(&self) -> (Vec<Point<'_>>, Trend) {
         let (mut points, mut trend) = (Vec::new(), Trend::default());
         for (&Run { ref record, is_accepted, .. }, cost) in self.comparable() {
-            trend.push(cost.ratio, is_accepted);
+            // A build may have been cheap because it was wrong, and its repair must raise no alarm.
+            let is_too_good =
+                record.verdict == FAILED && !is_accepted && cost.ratio < trend.level();
+            trend.push(if is_too_good { trend.level() } else { cost.ratio }, is_accepted);
             let level = trend.level();
             points.push(Point { record, cost, level, is_alarm: false, is_accepted });
             if let Some(alarm) = trend.alarm() {
@@ -141,8 +148,10 @@ impl History {
             relative / level * 100.0,
             best.label()
         );
-        let is_halved = |relative: f64| relative <= level / 2.0;
-        Some(if !is_halved(relative) {
+        let is_halved = |relative: f64| relative <= level * HALVED_SHARE;
+        Some(if !is_halved(relative) && best.capacity.is_some_and(|it| it.is_lower_bound) {
+            not_judged(&format!("{observed}, but that run's rate was only a lower bound"))
+        } else if !is_halved(relative) {
             (Verdict::Pass, observed)
         } else if capacity.is_lower_bound {
             (Verdict::Inconclusive, format!("{observed}; a lower bound cannot show a halving"))

@@ -36,3 +36,20 @@ fn a_server_that_queues_is_blamed_though_it_uses_up_the_connections() {
     let Some(found) = capacity(&worker(22), ONE_REQUEST, flags) else { return };
     found.expect(1, &["short of the target of 80"]);
 }
+
+#[test]
+fn a_server_that_slows_down_but_answers_more_is_not_blamed_for_the_connections() {
+    let mut ends = Vec::new();
+    let url = serve(move |_| {
+        let now = std::time::Instant::now();
+        ends.retain(|end| *end > now);
+        let wait = Duration::from_millis(20 + 3 * ends.len() as u64);
+        ends.push(now + wait);
+        (200, wait)
+    });
+    let flags = "--budget avg<150ms --start-rate 75 --target-rate 300 --max-rate 300 --step 500ms \
+        --max-steps 4 --hold 400ms --connections 8";
+    let Some(found) = capacity(&url, ONE_REQUEST, flags) else { return };
+    found.expect(3, &["at least"]);
+    assert!(found.json["steps"].to_string().contains("may open 8 connections"), "{}", found.said);
+}

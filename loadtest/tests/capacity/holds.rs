@@ -39,7 +39,7 @@ fn a_hold_that_fails_once_gets_a_second_try() {
     let flags =
         "--budget avg<5s --start-rate 50 --max-rate 50 --target-rate 50 --step 200ms --hold 400ms";
     let Some(found) = capacity(&url, ONE_REQUEST, flags) else { return };
-    found.expect(0, &["at least 50 requests"]);
+    found.expect(0, &["at least 50 requests", "for 1.2 s", "a first, shorter hold"]);
     assert_eq!(found.json["holds"][0]["verdict"], "fail");
 }
 
@@ -51,4 +51,13 @@ fn shed_requests_in_the_rate_are_stated() {
     let Some(found) = capacity(&url, ONE_REQUEST, flags) else { return };
     found.expect(0, &["that rate includes 50% errors"]);
     assert!(found.json["answered_rate"].as_f64().unwrap() <= 50.0, "{}", found.said);
+}
+
+#[test]
+fn a_second_try_does_not_fall_between_two_faults() {
+    let url = serve(|number| (if number % 60 == 15 { 500 } else { 200 }, Duration::ZERO));
+    let flags =
+        "--budget avg<5s --start-rate 50 --max-rate 50 --target-rate 50 --step 200ms --hold 400ms";
+    let Some(found) = capacity(&url, ONE_REQUEST, flags) else { return };
+    found.expect(1, &["short of the target of 50"]);
 }

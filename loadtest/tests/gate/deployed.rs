@@ -81,3 +81,31 @@ fn a_server_with_other_data_than_the_plain_directory_fails() {
     assert_eq!(site.steps(), ["mix fail"]);
     assert!(said.contains("expected Permit") && said.contains("Journeys: they need"), "{said}");
 }
+
+#[test]
+fn a_run_that_checked_no_decision_is_no_pass() {
+    let site = Site::with_world();
+    let deployment = deploy(&site);
+    fs::remove_file(site.path("world/world.json")).unwrap();
+    let lines = site.read("world/requests.jsonl");
+    let mut line: serde_json::Value = serde_json::from_str(lines.lines().last().unwrap()).unwrap();
+    line.as_object_mut().unwrap().remove("expect").unwrap();
+    fs::write(site.path("world/requests.jsonl"), line.to_string()).unwrap();
+    let said = site.gate(&deployment.words, 3);
+    assert!(
+        said.contains("no decision was checked") && said.contains("The decisions of"),
+        "{said}"
+    );
+}
+
+#[test]
+fn what_a_token_command_says_stays_in_the_log() {
+    let site = Site::with_world();
+    let deployment = deploy(&site);
+    let mut gate = site.loadtest(&format!("gate --out out {}", deployment.words));
+    crate::site::expect(gate.args(["--token-command", "ls A-SECRET"]).output().unwrap(), 2);
+    assert!(site.read("out/mix.log").contains("A-SECRET"));
+    for name in ["out/index.html", "out/summary.md", "out/gate.json"] {
+        assert!(!site.read(name).contains("A-SECRET"), "{name}");
+    }
+}

@@ -3,8 +3,8 @@
 use crate::mock::{Mock, PLAIN, expect, expect_of};
 
 /// Rules that no noise breaks, for the measures that a test is not about.
-const LENIENT: &str =
-    "--budget p50-regression<900% --budget rps-regression<900% --budget p99-regression<90000%";
+const LENIENT: &str = "--budget p50-regression<900% --budget rps-regression<900% --budget p99-regression<90000% \
+    --budget p90-regression<90000% --budget avg-regression<90000%";
 
 fn compare(baseline: Mock, candidate: Mock, flags: &str) -> String {
     format!(
@@ -24,7 +24,12 @@ fn cpu_time_from_the_metrics_decides() {
     expect(
         &compare(Mock::costing(100), Mock::costing(103), LENIENT),
         0,
-        &["+3.0% to +3.0%", "ruled out for the whole load: over 3.", "more p99 latency"],
+        &[
+            "+3.0% to +3.0%",
+            "ruled out for the whole load: over 3.",
+            "more p99 latency",
+            "not ruled out: p99.9",
+        ],
     );
     let strict = format!("{LENIENT} --budget cpu-regression<2%");
     expect(&compare(Mock::costing(100), Mock::costing(103), &strict), 1, &["2.0% is allowed"]);
@@ -112,6 +117,16 @@ fn a_scenario_that_doubles_is_named_however_rare() {
 }
 
 #[test]
+fn a_limit_on_throughput_shows_although_a_shared_core_hides_it() {
+    let sharing = Mock { shares_core: true, millis: 2, ..Mock::costing(100) };
+    let limited = Mock { least_gap_millis: 4, ..sharing };
+    let flags = "--round 250ms --budget rps-regression<20% --budget p50-regression<90000% \
+        --budget p90-regression<90000% --budget p99-regression<90000% --budget avg-regression<90000%";
+    let arguments = compare(sharing, limited, flags).replace("--round 15ms", "");
+    expect(&arguments, 1, &["time per request alone differs by +"]);
+}
+
+#[test]
 fn servers_that_cannot_be_compared_are_refused() {
     for (servers, cause) in [
         ("--baseline http://127.0.0.1:1 --candidate Cargo.toml", "not one of each"),
@@ -125,7 +140,7 @@ fn servers_that_cannot_be_compared_are_refused() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn binaries_are_started_afresh_for_each_round_and_none_is_left() {
+fn binaries_are_started_afresh_for_most_rounds_and_none_is_left() {
     use std::os::unix::fs::PermissionsExt;
     use std::path::Path;
 
@@ -146,9 +161,9 @@ fn binaries_are_started_afresh_for_each_round_and_none_is_left() {
     let arguments = format!(
         "compare --baseline {at}/server --candidate {at}/server --data {at}/data --round 100ms --rounds 4"
     );
-    expect_of(&line, &arguments, 0, &["over 4 rounds", "peak memory"]);
+    expect_of(&line, &arguments, 0, &["over 4 rounds", "peak memory", "past an age of"]);
     let pids = std::fs::read_to_string(folder.path().join("pids")).unwrap();
-    assert_eq!(pids.lines().count(), 8);
+    assert_eq!(pids.lines().count(), 6);
     assert!(pids.lines().all(|pid| !Path::new("/proc").join(pid).exists()));
     expect_of(&line, &format!("{arguments} --candidate-arg=--nonsense"), 2, &["'--nonsense'"]);
 }

@@ -18,10 +18,23 @@ pub(crate) struct Mock {
     pub(crate) costly_micros: u64,
     /// How long it stops, five times a second.
     pub(crate) pause_millis: u64,
+    /// Whether it takes turns with the other mocks that do.
+    pub(crate) shares_core: bool,
+    /// The least time from the start of one request to that of the next.
+    pub(crate) least_gap_millis: u64,
 }
 
-pub(crate) const PLAIN: Mock =
-    Mock { decision: "Permit", millis: 1, cpu_micros: None, costly_micros: 0, pause_millis: 0 };
+pub(crate) const PLAIN: Mock = Mock {
+    decision: "Permit",
+    millis: 1,
+    cpu_micros: None,
+    costly_micros: 0,
+    pause_millis: 0,
+    shares_core: false,
+    least_gap_millis: 0,
+};
+
+static CORE: Mutex<()> = Mutex::new(());
 
 impl Mock {
     pub(crate) fn costing(micros: u64) -> Self {
@@ -36,6 +49,7 @@ impl Mock {
             for socket in listener.incoming().flatten() {
                 let (state, mut socket) = (Arc::clone(&state), BufReader::new(socket));
                 std::thread::spawn(move || {
+                    let mut next = Instant::now();
                     while let Some(head) = read_request(&mut socket) {
                         let body = if head.starts_with("GET /metrics") {
                             let seconds =
@@ -49,6 +63,9 @@ impl Mock {
                                 std::thread::sleep(Duration::from_millis(self.pause_millis));
                                 *paused = Instant::now();
                             }
+                            std::thread::sleep(next.saturating_duration_since(Instant::now()));
+                            next = Instant::now() + Duration::from_millis(self.least_gap_millis);
+                            let _core = self.shares_core.then(|| CORE.lock().unwrap());
                             std::thread::sleep(Duration::from_millis(self.millis));
                             let extra = self.costly_micros * u64::from(head.contains("costly"));
                             state.1.fetch_add(self.cpu_micros.unwrap_or(0) + extra, Relaxed);

@@ -1,6 +1,7 @@
 //! The latest runs of the gate: their cost and their capacity.
 
 use crate::figures::rate;
+use crate::gate::outcome::Step;
 use crate::history::{History, Point};
 use crate::report::chart::{Chart, Scale};
 use crate::report::{RenderError, Table, html};
@@ -8,7 +9,8 @@ use crate::verdict::Verdict;
 
 const RUNS: (Scale, &str) = (Scale::Count, "run");
 
-pub(super) fn section(history: &History) -> Result<String, RenderError> {
+/// `step` is the one that judged this run, if the gate got so far.
+pub(super) fn section(history: &History, step: Option<&Step>) -> Result<String, RenderError> {
     let (points, checks) = (history.points(), history.judge());
     let series = |of: fn(&Point<'_>) -> Option<f64>| -> Vec<(f64, f64)> {
         points.iter().zip(1_u32..).filter_map(|(it, run)| Some((run.into(), of(it)?))).collect()
@@ -41,12 +43,16 @@ pub(super) fn section(history: &History) -> Result<String, RenderError> {
         ),
         _ => "No run with a measured cost is recorded yet.".to_owned(),
     };
-    let head = ["run", "date and commit", "machine", "verdict", "note", "cost", "capacity"];
+    let findings = match step {
+        Some(step) => html::list(&step.reasons),
+        None => html::paragraphs(&["This run was neither recorded nor judged.".to_owned()]),
+    };
+    let head = ["run", "date and commit", "machine", "other steps", "note", "cost", "capacity"];
     let runs = Table::new("Runs", &head, 5, points.iter().zip(1..).map(row));
     Ok(format!(
         "<article><h2>History</h2>{}{}{}{}</article>\n",
         html::paragraphs(&[span]),
-        html::table(&Table::of_checks(&checks)),
+        findings,
         html::plots(&charts)?,
         html::folded("Each run", &html::table(&runs))
     ))

@@ -15,6 +15,7 @@ use pdp_conformance::provenance::Provenance;
 use serde::de::DeserializeOwned;
 
 use super::outcome::{Kind, Outcome, Status, Step};
+use super::trend;
 use crate::history::History;
 use crate::report::markup::xml;
 use crate::report::{RenderError, Table, html};
@@ -41,7 +42,8 @@ pub(crate) fn render(
     let mut body =
         verdict(outcome) + &not_checked(outcome) + &provenance(outcome) + &steps(outcome);
     body.extend(outcome.steps.iter().map(|step| details(step, out_dir)));
-    body.extend(history.map(history::section).transpose()?);
+    let judged = outcome.steps.iter().find(|step| step.name == trend::STEP);
+    body.extend(history.map(|it| history::section(it, judged)).transpose()?);
     Ok(html::document(&format!("Release gate: {}", outcome.status().name()), &body))
 }
 
