@@ -72,10 +72,17 @@ impl Rounds {
     ) -> Result<Round, RunError> {
         let mut duet = Duet { session, clocks, seed: number + 1, clock_error: None };
         let part = if self.is_cost_alone { self.length } else { self.length / 2 };
+        let (mut samples, mut others) = (Samples::new(), Vec::new());
+        // A process pays once for the threads and the memory of large requests, and the warm-up of
+        // a mix may have had none.
+        for (_, focus) in self.scenarios.iter().filter(|it| it.1.concurrency < SCENARIO_CONCURRENCY)
+        {
+            let warm_up = Shape::Closed(self.length.mul_f64(PART_SHARE));
+            others.push(duet.send(warm_up, Some(Focus { concurrency: 2, ..focus.clone() }))?);
+        }
         let before = duet.cpu_seconds();
         let closed = duet.send(Shape::Closed(part), None)?;
         let mut whole = closed.each_ref().map(|it| Sample::of_closed_loop(&it.run));
-        let (mut samples, mut others) = (Samples::new(), Vec::new());
         if self.is_cost_alone || has_failed(&closed) {
             duet.add_cpu(before, &mut whole);
         } else {
