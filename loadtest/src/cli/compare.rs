@@ -49,7 +49,7 @@ pub(super) struct Arguments {
     round: Duration,
 
     /// Stop as inconclusive after this much load time
-    #[arg(long, value_name = "TIME", default_value = "70s", value_parser = load::positive)]
+    #[arg(long, value_name = "TIME", default_value = "65s", value_parser = load::positive)]
     max_duration: Duration,
 
     /// Measure only the CPU time of the whole load, in just so many rounds

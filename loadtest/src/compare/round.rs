@@ -22,6 +22,8 @@ const PART_SHARE: f64 = 0.04;
 /// would take long to drain, and would mostly measure how a fresh process gets its memory.
 const SCENARIO_CONCURRENCY: usize = 8;
 const SCENARIO_BYTES: usize = 256 << 10;
+/// A scenario of large requests gets so many parts, or one page fault would outweigh its requests.
+const LARGE_PARTS: u32 = 4;
 /// A scenario with fewer requests in the latency part is timed by itself.
 const RARE_REQUESTS: u64 = 20;
 
@@ -61,7 +63,9 @@ impl Rounds {
 
     /// The load time of one round, counting one server.
     pub(super) fn duration(&self) -> Duration {
-        self.length.mul_f64(1.0 + PART_SHARE * self.scenarios.len() as f64)
+        let parts =
+            self.scenarios.iter().map(|it| if is_large(&it.1) { LARGE_PARTS + 1 } else { 1 });
+        self.length.mul_f64(1.0 + PART_SHARE * parts.map(f64::from).sum::<f64>())
     }
 
     pub(super) fn measure(
@@ -73,12 +77,8 @@ impl Rounds {
         let mut duet = Duet { session, clocks, seed: number + 1, clock_error: None };
         let part = if self.is_cost_alone { self.length } else { self.length / 2 };
         let (mut samples, mut others) = (Samples::new(), Vec::new());
-        // A process pays once for the threads and the memory of large requests, and the warm-up of
-        // a mix may have had none.
-        for (_, focus) in self.scenarios.iter().filter(|it| it.1.concurrency < SCENARIO_CONCURRENCY)
-        {
-            let warm_up = Shape::Closed(self.length.mul_f64(PART_SHARE));
-            others.push(duet.send(warm_up, Some(Focus { concurrency: 2, ..focus.clone() }))?);
+        for (_, focus) in self.scenarios.iter().filter(|it| is_large(&it.1)) {
+            others.push(warm_up(&mut duet, self.length, focus)?);
         }
         let before = duet.cpu_seconds();
         let closed = duet.send(Shape::Closed(part), None)?;
@@ -132,8 +132,12 @@ impl Rounds {
             if sent.iter().any(has_failed) {
                 break;
             }
+            if is_large(focus) {
+                sent.push(warm_up(duet, self.length, focus)?);
+            }
+            let length = if is_large(focus) { part * LARGE_PARTS } else { part };
             let before = duet.cpu_seconds();
-            let closed = duet.send(Shape::Closed(part), Some(focus.clone()))?;
+            let closed = duet.send(Shape::Closed(length), Some(focus.clone()))?;
             let mut pair = closed.each_ref().map(|it| Sample::of_closed_loop(&it.run));
             duet.add_cpu(before, &mut pair);
             let one_at_a_time =
@@ -152,6 +156,19 @@ impl Rounds {
         }
         Ok(())
     }
+}
+
+fn is_large(scenario: &Focus) -> bool {
+    scenario.concurrency < SCENARIO_CONCURRENCY
+}
+
+/// The first large request after a rest pays for threads and memory, at a price that varies widely.
+fn warm_up(
+    duet: &mut Duet<'_>,
+    round: Duration,
+    scenario: &Focus,
+) -> Result<[Measurement; 2], RunError> {
+    duet.send(Shape::Closed(round.mul_f64(PART_SHARE / 2.0)), Some(scenario.clone()))
 }
 
 /// Adds the latency part to the samples of the whole load, and evens out the two sides' mixes.
