@@ -20,11 +20,13 @@ use crate::verdict::{Check, Verdict};
 use crate::workload::Workload;
 
 const DEFAULT_ALLOWED: f64 = 0.05;
+/// Without `--max-duration`, this bounds the time that starting servers takes too.
+const DEFAULT_DURATION: Duration = Duration::from_secs(80);
 /// Every fresh pair is warmed up, so each gets only this part of `--warm-up`.
 const WARM_UP_DIVISOR: u32 = 8;
 /// Each process has its own layout in memory, which changes its cost a little, so most rounds get a
 /// fresh pair. One in this many goes to a pair that stays, for the faults that come with age.
-const ROUNDS_PER_LASTING: usize = 3;
+const ROUNDS_PER_LASTING: usize = 4;
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -45,12 +47,12 @@ pub(super) struct Arguments {
     by_time: bool,
 
     /// How long the servers are loaded in a round. It should cover any pause that they make
-    #[arg(long, value_name = "TIME", default_value = "2500ms", value_parser = load::positive)]
+    #[arg(long, value_name = "TIME", default_value = "2s", value_parser = load::positive)]
     round: Duration,
 
-    /// Stop as inconclusive after this much load time
-    #[arg(long, value_name = "TIME", default_value = "65s", value_parser = load::positive)]
-    max_duration: Duration,
+    /// Stop as inconclusive after this much load time [default: about 80s in all]
+    #[arg(long, value_name = "TIME", value_parser = load::positive)]
+    max_duration: Option<Duration>,
 
     /// Measure only the CPU time of the whole load, in just so many rounds
     #[arg(long, value_name = "N", conflicts_with = "max_duration", value_parser = clap::value_parser!(u16).range(4..))]
@@ -182,11 +184,13 @@ impl Job<'_> {
         let (logs, lasting_logs) = (tempfile::tempdir()?, tempfile::tempdir()?);
         let mut lasting = Pair::start(launches, lasting_logs.path())?;
         let mut comparison = self
-            .with_pair(&mut lasting, |session, clocks| Comparison::begin(plan, session, clocks))?;
+            .with_pair(&mut Pair::start(launches, logs.path())?, |session, clocks| {
+                Comparison::begin(plan, session, clocks)
+            })?;
         let mut age = lasting.age();
         while !comparison.is_over() {
             show(&bar, &comparison);
-            let is_lasting = (comparison.rounds() + 1).is_multiple_of(ROUNDS_PER_LASTING);
+            let is_lasting = comparison.rounds() % ROUNDS_PER_LASTING == 1;
             let round = |session: &mut Session, clocks: Option<&[CpuClock; 2]>| {
                 comparison.add_round(session, clocks)
             };
@@ -231,17 +235,18 @@ impl Job<'_> {
         let Some(count) = rounds else {
             let settings = Settings {
                 round,
-                max_duration,
+                max_duration: max_duration.unwrap_or(DEFAULT_DURATION),
                 allowed: allowed.unwrap_or(DEFAULT_ALLOWED),
                 clocks: None,
             };
-            return Ok(Plan::new(&settings, &rules, &self.workload, has_clocks));
+            let limit = max_duration.is_none().then_some(DEFAULT_DURATION);
+            return Ok(Plan::new(&settings, &rules, &self.workload, has_clocks).within(limit));
         };
         if rules.iter().any(|it| it.quantity != Quantity::Cpu || it.scenario.is_some()) {
             return Err(Error::RoundsRule);
         }
         let allowed = rules.iter().map(|it| it.allowed).reduce(f64::min).or(allowed);
-        Ok(Plan::of_cost(round, count.into(), allowed, &self.workload))
+        Ok(Plan::of_cost(round, count, allowed, &self.workload))
     }
 
     fn add_figures(&mut self, urls: [&str; 2], before: &[Samples; 2], pids: Option<[i32; 2]>) {

@@ -7,6 +7,7 @@ mod duet;
 mod figures;
 pub mod interval;
 mod judge;
+mod looks;
 mod measures;
 mod pair;
 mod round;
@@ -16,7 +17,7 @@ mod student;
 mod tables;
 mod totals;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::budget::{Quantity, RegressionRule};
 use crate::cpu::{CpuClock, CpuError};
@@ -25,6 +26,7 @@ use crate::run::{RunError, Session};
 use crate::verdict::Verdict;
 use crate::workload::Workload;
 pub(crate) use figures::ServerFigures;
+use looks::Looks;
 use measures::Measure;
 pub(crate) use pair::{Launch, Pair, PairError};
 use round::{Round, Rounds};
@@ -41,9 +43,6 @@ pub const CANDIDATE: usize = 1;
 const RISK: f64 = 0.05;
 /// The cost has the least margin, so it gets this share of the risk of a false alarm.
 const COST_SHARE: f64 = 0.5;
-/// The first look comes after about this much load, but within these numbers of rounds.
-const FIRST_LOOK_AFTER: Duration = Duration::from_secs(15);
-const FIRST_LOOK_ROUNDS: (usize, usize) = (6, interval::FIRST_LOOK);
 
 /// How to compare.
 pub struct Settings {
@@ -66,6 +65,8 @@ pub struct Comparison {
     pub(crate) notes: Notes,
     plan: Plan,
     rounds: usize,
+    load_time: Duration,
+    is_last_look: bool,
     /// The rounds in which a CPU clock stood still or ran backwards.
     idle_rounds: usize,
     clock_error: Option<CpuError>,
@@ -76,8 +77,7 @@ pub(crate) struct Plan {
     rounds: Rounds,
     /// The first is the cost.
     series: Vec<Series>,
-    /// The numbers of rounds after which it looks for a verdict.
-    looks: Vec<usize>,
+    looks: Looks,
 }
 
 impl Plan {
@@ -89,12 +89,7 @@ impl Plan {
         has_clocks: bool,
     ) -> Self {
         let rounds = Rounds::new(settings.round, false, workload);
-        let in_time = |time: Duration| time.div_duration_f64(rounds.duration()) as usize;
-        let last = in_time(settings.max_duration).max(1);
-        let first = in_time(FIRST_LOOK_AFTER).clamp(FIRST_LOOK_ROUNDS.0, FIRST_LOOK_ROUNDS.1);
-        // A look just before the last would cost risk and save no time.
-        let looks = std::iter::successors(Some(first), |it| it.checked_add(it / 2));
-        let looks = looks.take_while(|it| it.saturating_add(it / 5) < last).chain([last]).collect();
+        let looks = Looks::new(settings.max_duration, [settings.round, rounds.duration()]);
         let measures = measures::all(settings.allowed, rules, &workload.scenarios, has_clocks);
         Self { rounds, series: measures.into_iter().map(Series::new).collect(), looks }
     }
@@ -102,20 +97,23 @@ impl Plan {
     /// Just `count` rounds, which measure the CPU time of the whole load and nothing else.
     pub(crate) fn of_cost(
         round: Duration,
-        count: usize,
+        count: u16,
         allowed: Option<f64>,
         workload: &Workload,
     ) -> Self {
         let series = vec![Series::new(Measure::cost_alone(allowed))];
-        Self { rounds: Rounds::new(round, true, workload), series, looks: vec![count] }
+        let looks = Looks::single(round.saturating_mul(count.into()));
+        Self { rounds: Rounds::new(round, true, workload), series, looks }
+    }
+
+    /// Begins no round after `limit` from now, once there has been a first look.
+    pub(crate) fn within(mut self, limit: Option<Duration>) -> Self {
+        self.looks.deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        self
     }
 
     pub(crate) fn longest(&self) -> Duration {
-        self.time_of(self.looks.last().copied().unwrap_or(0))
-    }
-
-    fn time_of(&self, rounds: usize) -> Duration {
-        self.rounds.duration().saturating_mul(rounds.try_into().unwrap_or(u32::MAX))
+        self.looks.max_load
     }
 }
 
@@ -147,8 +145,17 @@ impl Comparison {
         let (mut notes, baseline) = (candidate.0.notes, baseline.0);
         notes.add(&baseline.notes);
         let (baseline, candidate) = (baseline.run, candidate.0.run);
-        let mut comparison =
-            Self { baseline, candidate, notes, plan, rounds: 0, idle_rounds: 0, clock_error };
+        let mut comparison = Self {
+            baseline,
+            candidate,
+            notes,
+            plan,
+            rounds: 0,
+            load_time: Duration::ZERO,
+            is_last_look: false,
+            idle_rounds: 0,
+            clock_error,
+        };
         comparison.count(&samples);
         Ok(comparison)
     }
@@ -172,12 +179,22 @@ impl Comparison {
 
     fn count(&mut self, samples: &Samples) {
         self.rounds += 1;
+        self.load_time = self.load_time.saturating_add(self.plan.rounds.duration());
         for series in &mut self.plan.series {
             samples.get(&series.measure.scenario).into_iter().for_each(|it| series.add(it));
         }
         let is_idle = |it: &Sample| it.cpu.seconds < MIN_CPU_SECONDS * it.cpu.requests;
         let mut whole = samples.get(&None).into_iter().flatten();
         self.idle_rounds += usize::from(self.is_by_cpu() && whole.any(is_idle));
+        if self.plan.looks.is_early_look(self.rounds) {
+            // Leaving out the scenarios that have passed gives the other measures more rounds.
+            let findings = self.findings();
+            let open = findings.iter().filter(|it| it.verdict() != Some(Verdict::Pass));
+            let open: Vec<_> = open.filter_map(|it| it.measure.scenario.clone()).collect();
+            self.plan.rounds.keep_scenarios(&open);
+        }
+        let next_load = self.load_time.saturating_add(self.plan.rounds.duration());
+        self.is_last_look = self.plan.looks.is_last(self.rounds, next_load);
     }
 
     pub(crate) fn is_over(&self) -> bool {
@@ -187,8 +204,8 @@ impl Comparison {
         };
         self.clock_error.is_some()
             || [&self.baseline, &self.candidate].into_iter().any(totals::has_failed)
-            || self.plan.looks.last().is_none_or(|last| self.rounds >= *last)
-            || self.plan.looks.contains(&self.rounds) && (self.has_idle_clock() || is_settled())
+            || self.is_last_look
+            || self.plan.looks.is_early_look(self.rounds) && (self.has_idle_clock() || is_settled())
     }
 
     pub(crate) fn rounds(&self) -> usize {
@@ -196,12 +213,13 @@ impl Comparison {
     }
 
     pub(crate) fn load_time(&self) -> Duration {
-        self.plan.time_of(self.rounds)
+        self.load_time
     }
 
     /// Bonferroni's split of the risk holds it over all looks and measures.
     fn findings(&self) -> Vec<Finding<'_>> {
-        let (risk, others) = (RISK / self.plan.looks.len() as f64, self.plan.series.len() - 1);
+        let (risk, others) =
+            (RISK * self.plan.looks.share_of_risk(self.is_last_look), self.plan.series.len() - 1);
         let share = |index| match index {
             _ if others == 0 => 1.0,
             0 => COST_SHARE,

@@ -32,8 +32,12 @@ pub(super) struct Rounds {
     length: Duration,
     /// Whether a round is a closed loop and nothing else.
     is_cost_alone: bool,
-    /// Each scenario with its requests, if there are several.
+    /// Each scenario that gets a part of its own, with its requests.
     scenarios: Vec<(String, Focus)>,
+    /// The scenarios of large requests, whether or not they still get a part.
+    large: Vec<Focus>,
+    /// The latest samples of each scenario.
+    latest: Samples,
     /// The scenarios that were rare in the first round.
     rare: Option<Vec<String>>,
 }
@@ -58,7 +62,13 @@ impl Rounds {
                 }
             }
         }
-        Self { length, is_cost_alone, scenarios, rare: None }
+        let large = scenarios.iter().map(|it| &it.1).filter(|it| is_large(it)).cloned().collect();
+        Self { length, is_cost_alone, scenarios, large, latest: Samples::new(), rare: None }
+    }
+
+    /// From now on, only these get a part of their own.
+    pub(super) fn keep_scenarios(&mut self, names: &[String]) {
+        self.scenarios.retain(|it| names.contains(&it.0));
     }
 
     /// The load time of one round, counting one server.
@@ -77,7 +87,7 @@ impl Rounds {
         let mut duet = Duet { session, clocks, seed: number + 1, clock_error: None };
         let part = if self.is_cost_alone { self.length } else { self.length / 2 };
         let (mut samples, mut others) = (Samples::new(), Vec::new());
-        for (_, focus) in self.scenarios.iter().filter(|it| is_large(&it.1)) {
+        for focus in &self.large {
             others.push(warm_up(&mut duet, self.length, focus)?);
         }
         let before = duet.cpu_seconds();
@@ -100,7 +110,8 @@ impl Rounds {
                 others.push(alone);
                 self.measure_scenarios(&mut duet, &open, &mut samples, &mut others)?;
             }
-            complete(&mut whole, &closed, &open, &samples);
+            self.latest.extend(samples.clone());
+            complete(&mut whole, &closed, &open, &self.latest);
             others.push(open);
         }
         samples.insert(None, whole);

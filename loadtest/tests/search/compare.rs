@@ -159,11 +159,11 @@ fn binaries_are_started_afresh_for_most_rounds_and_none_is_left() {
 
     let line = format!(r#"{{"request": {}, "expect": "Permit"}}"#, pdp_server::demo::REQUEST);
     let arguments = format!(
-        "compare --baseline {at}/server --candidate {at}/server --data {at}/data --round 100ms --rounds 4"
+        "compare --baseline {at}/server --candidate {at}/server --data {at}/data --round 100ms --rounds 6"
     );
-    expect_of(&line, &arguments, 0, &["over 4 rounds", "peak memory", "past an age of"]);
+    expect_of(&line, &arguments, 0, &["over 6 rounds", "peak memory", "past an age of"]);
     let pids = std::fs::read_to_string(folder.path().join("pids")).unwrap();
-    assert_eq!(pids.lines().count(), 6);
+    assert_eq!(pids.lines().count(), 10);
     assert!(pids.lines().all(|pid| !Path::new("/proc").join(pid).exists()));
     expect_of(&line, &format!("{arguments} --candidate-arg=--nonsense"), 2, &["'--nonsense'"]);
 }
