@@ -3,7 +3,7 @@
 //! Values are logarithms of the cost, so a difference of 0.01 is about 1%.
 
 /// The noise that is assumed until the history shows its own, and how many runs that counts for.
-const PRIOR_NOISE: f64 = 0.015;
+const PRIOR_NOISE: f64 = 0.016;
 const PRIOR_RUNS: usize = 10;
 const MIN_NOISE: f64 = 0.005;
 /// The noise is estimated from this many of the latest runs.

@@ -4,8 +4,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::trend::Trend;
 
-/// The standard deviation of the cost's logarithm from night to night.
-const NOISE: f64 = 0.01;
+/// The standard deviation of the cost's logarithm from run to run, as `docs/history.md` measured it.
+const NOISE: f64 = 0.016;
 /// This share of the nights are outliers, with this many times the noise.
 const OUTLIER_SHARE: f64 = 0.02;
 const OUTLIER_FACTOR: f64 = 3.0;
@@ -59,7 +59,8 @@ fn a_drift_of_one_percent_a_night_is_flagged_within_seven() {
             (1..=7).any(|night| nights.alarms_at(1.01_f64.powi(night)))
         })
     });
-    assert!(shares.iter().all(|&share| share >= 0.9), "{shares:?}");
+    // Three nights say little about the level that the drift starts from.
+    assert!(shares.iter().zip([0.85, 0.95, 0.95]).all(|(&it, least)| it >= least), "{shares:?}");
 }
 
 #[test]

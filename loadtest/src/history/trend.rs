@@ -8,7 +8,7 @@ use super::change::{self, Shape};
 /// A shorter history is not judged.
 pub(super) const MIN_RUNS: usize = 4;
 /// The standard errors that a rise needs. The simulation in the tests sets it.
-const ALARM_SCORE: f64 = 3.55;
+const ALARM_SCORE: f64 = 3.75;
 /// A fall needs more, because a level that is too low raises false alarms from then on.
 const IMPROVEMENT_SCORE: f64 = 4.5;
 /// A smaller change is not acted on, however certain it is.
