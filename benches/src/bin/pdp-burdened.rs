@@ -4,9 +4,11 @@
 //! | variable | effect |
 //! | --- | --- |
 //! | `PDP_BURDEN_NANOS` | Each request keeps the CPU busy for so much longer |
+//! | `PDP_BURDEN_PARSES` | Each request also parses a short JSON text so many times |
 //! | `PDP_BURDEN_MATCH` | Only a request whose body holds this text does |
 //! | `PDP_BURDEN_PAUSE_MS` | Once a second, a request stops its thread for so long, without CPU time |
 
+use std::hint::black_box;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -25,6 +27,7 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let pause = number("PDP_BURDEN_PAUSE_MS").map(Duration::from_millis);
+    let parses = number("PDP_BURDEN_PARSES").unwrap_or(0);
     let text = std::env::var("PDP_BURDEN_MATCH").ok();
     let (start, pauses) = (Instant::now(), AtomicU64::new(0));
     pdp_server::cli::run_with(|server| {
@@ -33,6 +36,12 @@ fn main() -> ExitCode {
             let holds = |text: &String| str::from_utf8(body).is_ok_and(|it| it.contains(text));
             if text.as_ref().is_none_or(holds) {
                 while now.elapsed() < work {}
+                // Unlike a wait, this stays the same share of a request when the machine slows down.
+                for _ in 0..parses {
+                    drop(black_box(serde_json::from_str::<serde_json::Value>(black_box(
+                        "[1,true]",
+                    ))));
+                }
             }
             let second = (now - start).as_secs();
             if let Some(pause) = pause.filter(|_| pauses.fetch_max(second, Relaxed) < second) {

@@ -8,6 +8,7 @@ const OF_OTHER_TOOLS: &[&str] = &[
     "PDP_BIN_DIR",
     "PDP_BURDEN_MATCH",
     "PDP_BURDEN_NANOS",
+    "PDP_BURDEN_PARSES",
     "PDP_BURDEN_PAUSE_MS",
     "PDP_COMMIT",
     "PDP_SERVER",
