@@ -42,7 +42,8 @@ fn the_files_say_where_they_come_from() {
     let site = Site::new(&[]);
     site.write("a.toml", "[[case]]\nname = 'good'\naction = 'read'\ndecision = 'Permit'\n");
     let url = fake::serve(|_| Some(r#"{"response": [{"decision": "Permit"}]}"#.to_owned()));
-    site.run(&[".", "--url", &url, "--junit", "out.xml", "--json", "out.json"]).ends(0, "1 passed");
+    site.run(&[".", "--url", &url, "--junit", "out.xml", "--json", "out.json"])
+        .ends(0, "1 passed, 0 failed, 0 skipped");
 
     let report: Value = serde_json::from_str(&site.read("out.json")).unwrap();
     let provenance = &report["provenance"];
