@@ -1,20 +1,20 @@
 //! What a server says of itself: memory, caches and upstream calls. No verdict rests on it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::figures::time;
 use crate::metrics::Samples;
 use crate::report::Table;
 
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct ServerFigures {
-    pub(super) cpu_us_per_request: Option<f64>,
-    peak_memory_bytes: Option<f64>,
-    cache_hits: Option<f64>,
-    cache_misses: Option<f64>,
-    upstream_calls: Option<f64>,
-    upstream_mean_us: Option<f64>,
-    upstream_failures: Option<f64>,
+    pub(crate) cpu_us_per_request: Option<f64>,
+    pub(crate) peak_memory_bytes: Option<f64>,
+    pub(crate) cache_hits: Option<f64>,
+    pub(crate) cache_misses: Option<f64>,
+    pub(crate) upstream_calls: Option<f64>,
+    pub(crate) upstream_mean_us: Option<f64>,
+    pub(crate) upstream_failures: Option<f64>,
     #[serde(skip)]
     upstream_seconds: Option<f64>,
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::outcome::Status;
+use crate::compare::ServerFigures;
 use crate::verdict::{Check, Verdict};
 
 const SHOWN_EXAMPLES: usize = 10;
@@ -32,11 +33,6 @@ pub(super) struct StepReport {
 #[derive(Debug, Deserialize)]
 struct Servers {
     baseline: ServerFigures,
-}
-
-#[derive(Debug, Deserialize)]
-struct ServerFigures {
-    cpu_us_per_request: Option<f64>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::measure::{self, Measure, change};
+use crate::compare::ServerFigures;
 use crate::figures::{rate, time};
 use crate::report::{Table, html};
 use crate::verdict::{Check, Verdict};
@@ -18,19 +19,8 @@ pub(super) struct Report {
 
 #[derive(Deserialize)]
 struct Servers {
-    baseline: Server,
-    candidate: Server,
-}
-
-#[derive(Deserialize)]
-struct Server {
-    cpu_us_per_request: Option<f64>,
-    peak_memory_bytes: Option<f64>,
-    cache_hits: Option<f64>,
-    cache_misses: Option<f64>,
-    upstream_calls: Option<f64>,
-    upstream_mean_us: Option<f64>,
-    upstream_failures: Option<f64>,
+    baseline: ServerFigures,
+    candidate: ServerFigures,
 }
 
 pub(super) fn section(Report { verdict, checks, mut measures, servers }: Report) -> String {
@@ -60,7 +50,7 @@ pub(super) fn section(Report { verdict, checks, mut measures, servers }: Report)
 
 impl Servers {
     fn table(&self) -> Table {
-        let row = |name: &str, of: fn(&Server) -> Option<f64>, show: fn(f64) -> String| {
+        let row = |name: &str, of: fn(&ServerFigures) -> Option<f64>, show: fn(f64) -> String| {
             let (baseline, candidate) = (of(&self.baseline), of(&self.candidate));
             let ratio = baseline.filter(|it| *it > 0.0).zip(candidate).map(|(old, new)| new / old);
             let cells = [baseline.map(show), candidate.map(show), ratio.map(change)];
