@@ -4,7 +4,7 @@
 //! | variable | effect |
 //! | --- | --- |
 //! | `PDP_BURDEN_NANOS` | Each request keeps the CPU busy for so much longer |
-//! | `PDP_BURDEN_PARSES` | Each request also parses a short JSON text so many times |
+//! | `PDP_BURDEN_PARSES` | Each request also parses a short JSON text so many times, on average |
 //! | `PDP_BURDEN_MATCH` | Only a request whose body holds this text does |
 //! | `PDP_BURDEN_PAUSE_MS` | Once a second, a request stops its thread for so long, without CPU time |
 
@@ -27,9 +27,10 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let pause = number("PDP_BURDEN_PAUSE_MS").map(Duration::from_millis);
-    let parses = number("PDP_BURDEN_PARSES").unwrap_or(0);
+    let parses = std::env::var("PDP_BURDEN_PARSES").ok().and_then(|text| text.parse().ok());
+    let parses_until = move |request: u64| (request as f64 * parses.unwrap_or(0.0)) as u64;
     let text = std::env::var("PDP_BURDEN_MATCH").ok();
-    let (start, pauses) = (Instant::now(), AtomicU64::new(0));
+    let (start, pauses, requests) = (Instant::now(), AtomicU64::new(0), AtomicU64::new(0));
     pdp_server::cli::run_with(|server| {
         server.before_each_decision(move |body| {
             let now = Instant::now();
@@ -37,7 +38,8 @@ fn main() -> ExitCode {
             if text.as_ref().is_none_or(holds) {
                 while now.elapsed() < work {}
                 // Unlike a wait, this stays the same share of a request when the machine slows down.
-                for _ in 0..parses {
+                let request = requests.fetch_add(1, Relaxed);
+                for _ in parses_until(request)..parses_until(request + 1) {
                     drop(black_box(serde_json::from_str::<serde_json::Value>(black_box(
                         "[1,true]",
                     ))));

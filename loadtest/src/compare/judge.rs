@@ -96,7 +96,7 @@ fn check(finding: &Finding<'_>) -> Option<Check> {
     let name = format!(
         "{} likely within {:.1}% of the baseline, and surely within twice that",
         finding.measure.name(),
-        finding.measure.allowed? * 100.0
+        (finding.measure.allowed? + finding.measure.slack) * 100.0
     );
     let observed = finding.interval.map_or("no ratio".into(), |it| {
         format!("{:.3} ({:.3} to {:.3})", it.estimate, it.low, it.high)

@@ -16,9 +16,8 @@ const MARGINS: [(Quantity, f64); 7] = [
     (Quantity::Latency(Statistic::Percentile(99.0)), 0.5),
     (FAR_TAIL, 1.0),
 ];
-/// Noise does not hit both alike when they are loaded in turn. This is on top of the allowance for
-/// throughput.
-const ALONE_MARGIN: f64 = 0.2;
+/// Noise does not hit both alike when they are loaded in turn, so a pass needs this much slack.
+const ALONE_SLACK: f64 = 0.2;
 /// A scenario has fewer samples, so its margins are wider and its tail is nearer.
 const SCENARIO_MARGINS: [(Quantity, f64); 4] = [
     (Quantity::Cpu, 0.1),
@@ -34,6 +33,8 @@ pub(super) struct Measure {
     pub(super) scenario: Option<String>,
     /// How much worse it may be, as a share. `None` if it is only reported.
     pub(super) allowed: Option<f64>,
+    /// How much more than `allowed` a pass may leave open. It excuses nothing that was shown.
+    pub(super) slack: f64,
     /// Whether a pass must rule it out. If not, it only stands in the way while it looks too bad.
     pub(super) is_required: bool,
 }
@@ -56,6 +57,7 @@ pub(super) fn all(
             quantity,
             scenario: scenario.cloned(),
             allowed: Some(allowed + margin),
+            slack: 0.0,
             is_required: quantity != FAR_TAIL,
         })
         .collect();
@@ -70,7 +72,7 @@ pub(super) fn all(
         let (quantity, scenario) = (rule.quantity, scenario_of(rule));
         let same = rules.iter().filter(|it| it.quantity == quantity && scenario_of(it) == scenario);
         let allowed = same.map(|it| it.allowed).reduce(f64::min);
-        let named = Measure { quantity, scenario, allowed, is_required: true };
+        let named = Measure { quantity, scenario, allowed, slack: 0.0, is_required: true };
         match measures
             .iter_mut()
             .find(|it| it.quantity == quantity && it.scenario == named.scenario)
@@ -82,7 +84,7 @@ pub(super) fn all(
     let together = measures.iter().find(|it| it.quantity == Quantity::Throughput).cloned();
     measures.extend(together.map(|it| Measure {
         quantity: Quantity::ThroughputAlone,
-        allowed: it.allowed.map(|allowed| allowed + ALONE_MARGIN),
+        slack: ALONE_SLACK,
         ..it
     }));
     measures
@@ -90,7 +92,7 @@ pub(super) fn all(
 
 impl Measure {
     pub(super) fn cost_alone(allowed: Option<f64>) -> Self {
-        Self { quantity: Quantity::Cpu, scenario: None, allowed, is_required: true }
+        Self { quantity: Quantity::Cpu, scenario: None, allowed, slack: 0.0, is_required: true }
     }
 
     /// For every measure, more is worse.

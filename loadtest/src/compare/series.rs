@@ -87,10 +87,30 @@ impl Finding<'_> {
         let allowed = self.measure.allowed?;
         let looks_bad =
             self.micros.is_some_and(|[baseline, candidate]| candidate > baseline * (1.0 + allowed));
-        match self.interval.and_then(|it| it.exceeds(allowed)) {
-            Some(true) => Some(Verdict::Regression),
-            Some(false) => Some(Verdict::Pass),
-            None => (self.measure.is_required || looks_bad).then_some(Verdict::Inconclusive),
+        let exceeds = |allowed| self.interval.and_then(|it| it.exceeds(allowed));
+        match (exceeds(allowed), exceeds(allowed + self.measure.slack)) {
+            (Some(true), _) => Some(Verdict::Regression),
+            (_, Some(false)) => Some(Verdict::Pass),
+            _ => (self.measure.is_required || looks_bad).then_some(Verdict::Inconclusive),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slack_lets_a_wide_interval_pass_and_excuses_no_regression() {
+        let measure = Measure { slack: 0.2, ..Measure::cost_alone(Some(0.2)) };
+        for ([low, estimate, high], expected) in [
+            ([1.30, 1.38, 1.44], Verdict::Regression),
+            ([0.80, 1.10, 1.50], Verdict::Pass),
+            ([1.10, 1.45, 1.90], Verdict::Inconclusive),
+        ] {
+            let interval = Some(Interval { estimate, low, high });
+            let finding = Finding { measure: &measure, samples: 9, micros: None, interval };
+            assert_eq!(finding.verdict(), Some(expected), "{estimate}");
         }
     }
 }

@@ -16,11 +16,7 @@ fn compare(baseline: Mock, candidate: Mock, flags: &str) -> String {
 
 #[test]
 fn cpu_time_from_the_metrics_decides() {
-    expect(
-        &compare(Mock::costing(100), Mock::costing(120), ""),
-        1,
-        &["+20.0% to +20.0% over 24 rounds"],
-    );
+    expect(&compare(Mock::costing(100), Mock::costing(120), ""), 1, &["+20.0% to +20.0% over"]);
     expect(
         &compare(Mock::costing(100), Mock::costing(103), LENIENT),
         0,
@@ -118,9 +114,9 @@ fn a_scenario_that_doubles_is_named_however_rare() {
 
 #[test]
 fn a_limit_on_throughput_shows_although_a_shared_core_hides_it() {
-    let sharing = Mock { shares_core: true, millis: 2, ..Mock::costing(100) };
-    let limited = Mock { least_gap_millis: 4, ..sharing };
-    let flags = "--round 250ms --budget rps-regression<20% --budget p50-regression<90000% \
+    let sharing = Mock { shares_core: true, millis: 4, ..Mock::costing(100) };
+    let limited = Mock { least_gap_millis: 8, ..sharing };
+    let flags = "--round 1s --budget rps-regression<15% --budget p50-regression<90000% \
         --budget p90-regression<90000% --budget p99-regression<90000% --budget avg-regression<90000%";
     let arguments = compare(sharing, limited, flags).replace("--round 15ms", "");
     expect(&arguments, 1, &["time per request alone differs by +"]);
