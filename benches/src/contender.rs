@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{self, BufRead, BufReader};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::{env, fs};
 
@@ -9,6 +10,11 @@ use std::{env, fs};
 pub fn pin(core: u32) -> io::Result<()> {
     let is_pinned = core_affinity::set_for_current(core_affinity::CoreId { id: core as usize });
     if is_pinned { Ok(()) } else { Err(io::Error::other(format!("cannot run on core {core}"))) }
+}
+
+/// The file `name` in this program's own folder.
+pub fn beside_this_program(name: &str) -> io::Result<PathBuf> {
+    Ok(env::current_exe()?.with_file_name(name))
 }
 
 /// A running server. Dropping it ends the process.
@@ -20,16 +26,21 @@ pub struct Contender {
 impl Contender {
     /// Starts the program `name`, which lies beside this one, and waits until it is ready.
     pub fn start(core: u32, name: &str, arguments: &[&OsStr]) -> io::Result<Self> {
-        Self::start_on(&core.to_string(), name, arguments)
+        Self::start_on(&core.to_string(), &beside_this_program(name)?, arguments)
     }
 
-    /// As [`Contender::start`], on a list of cores such as `0,1`.
-    pub fn start_on(cores: &str, name: &str, arguments: &[&OsStr]) -> io::Result<Self> {
+    /// As [`Contender::start`], for any program and a list of cores such as `0,1`. It gets one
+    /// thread, unless `arguments` has `--threads=N`.
+    pub fn start_on(cores: &str, program: &Path, arguments: &[&OsStr]) -> io::Result<Self> {
+        let has_threads =
+            arguments.iter().any(|it| it.as_encoded_bytes().starts_with(b"--threads="));
+        let name = program.display();
         let child = Command::new("taskset")
             .args(["--cpu-list", cores])
-            .arg(env::current_exe()?.with_file_name(name))
+            .arg(program)
             .args(arguments)
-            .args(["--listen", "127.0.0.1:0", "--threads", "1"])
+            .args(["--listen", "127.0.0.1:0"])
+            .args((!has_threads).then_some("--threads=1"))
             .env("PDP_LOG", "error")
             .stdout(Stdio::piped())
             .spawn()?;
@@ -43,6 +54,20 @@ impl Contender {
         contender.origin =
             origin.ok_or_else(|| io::Error::other(format!("{name} did not start")))?.into();
         Ok(contender)
+    }
+
+    /// Pins all its threads to `core`.
+    pub fn move_to(&self, core: u32) -> io::Result<()> {
+        let mut command = Command::new("taskset");
+        command.args(["--all-tasks", "--cpu-list", "--pid"]);
+        command.args([core, self.child.id()].map(|it| it.to_string()));
+        // It fails if a thread ends meanwhile.
+        for _ in 0..3 {
+            if command.output()?.status.success() {
+                return Ok(());
+            }
+        }
+        Err(io::Error::other(format!("cannot move a server to core {core}")))
     }
 
     /// Its URL, without a path.

@@ -2,6 +2,7 @@
 
 use pdp_context::directory::{Directory, OpenError};
 use pdp_context::{Format, Pdp, Route, Unreadable};
+use pdp_xacml::{Arena, Attribute, Request, RequestError};
 use serde_json::{Value, json};
 
 /// Why a request is not fit to be timed.
@@ -75,4 +76,24 @@ pub fn demo_instance_request(user: &str) -> String {
         "Resource": category("urn:altinn:instance-id", instance),
     }});
     request.to_string()
+}
+
+/// A JSON request for one decision in XML. Its values must need no escaping.
+pub fn in_xml(json: &str) -> Result<String, RequestError> {
+    let arena = Arena::default();
+    let mut xml = String::from(concat!(
+        r#"<?xml version="1.0" encoding="utf-8"?><Request ReturnPolicyIdList="false" "#,
+        r#"CombinedDecision="false" xmlns="urn:oasis:names:tc:xacml:3.0:core:schema:wd-17">"#
+    ));
+    for group in Request::from_json(json.as_bytes(), &arena)?.groups {
+        xml += &format!(r#"<Attributes Category="{}">"#, group.category.id());
+        for Attribute { id, value, include_in_result, .. } in group.attributes {
+            xml +=
+                &format!(r#"<Attribute AttributeId="{id}" IncludeInResult="{include_in_result}">"#);
+            xml += &format!(r#"<AttributeValue DataType="{}">"#, value.data_type.id());
+            xml.extend([value.text, "</AttributeValue></Attribute>"]);
+        }
+        xml += "</Attributes>";
+    }
+    Ok(xml + "</Request>")
 }

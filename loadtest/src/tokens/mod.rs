@@ -32,6 +32,11 @@ impl Tokens {
         Ok(Self { current, _renewal: None })
     }
 
+    /// The tokens of a file that has one a line.
+    pub(crate) fn all_in(path: &Path) -> Result<Self, TokenError> {
+        Self::from_file(path, Lines::All)
+    }
+
     /// The tokens as they are now. Do not hold the guard across an `await`.
     pub(crate) fn current(&self) -> Guard<Arc<TokenList>> {
         self.current.load()

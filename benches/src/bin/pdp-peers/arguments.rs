@@ -4,19 +4,28 @@ use std::path::PathBuf;
 
 use clap::{Parser, value_parser};
 
-/// Gives this PDP, Cerbos and Cedar the same ten rules and requests, and checks every answer.
+/// Gives this PDP, Cerbos, Cedar and regorus the same ten rules and requests, and checks every answer.
 ///
-/// pdp-server is taken from this program's own folder. The table goes to standard output, and the
-/// rounds to standard error. Exits 1 on a wrong answer or a missed target, 2 if it cannot measure,
-/// and 3 if it was built without the feature `cedar`.
+/// The table goes to standard output, and the rounds to standard error. Exits 1 on a wrong answer or
+/// a missed target, and 2 if it cannot measure. Exits 3 if the runs disagree on a target, or if it
+/// was built without the feature `cedar`.
 #[derive(Debug, Parser)]
 pub(crate) struct Arguments {
     /// The Cerbos program
     #[arg(long, value_name = "FILE")]
     pub(crate) cerbos: PathBuf,
 
-    /// How many times each engine is measured
-    #[arg(long, default_value_t = 21, value_parser = value_parser!(u32).range(1..=100))]
+    /// Take pdp-server from this folder of scripts/build-tuned, and hold it to the tuned build's
+    /// target [default: the ordinary build, in this program's folder]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) tuned: Option<PathBuf>,
+
+    /// How many times each figure is measured, on fresh servers
+    #[arg(long, default_value_t = 5, value_parser = value_parser!(u32).range(1..=100))]
+    pub(crate) runs: u32,
+
+    /// How many turns each engine gets in a run
+    #[arg(long, default_value_t = 7, value_parser = value_parser!(u32).range(1..=100))]
     pub(crate) rounds: u32,
 
     /// Chooses the users' roles and the requests

@@ -6,9 +6,9 @@ use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 use std::{env, fs, io, thread};
 
+use pdp_benches::client;
 use serde_json::{Value, json};
 
-use crate::client;
 use crate::model::{APP, ORG, Question, RULES, Rule};
 
 pub(crate) const PATH: &str = "/api/check/resources";
@@ -115,7 +115,7 @@ impl Cerbos {
         // Built first, so that an error from here on stops the child.
         let mut cerbos = Self { child, origin: format!("http://{http}") };
         let start = Instant::now();
-        while let Err(error) = client::post(&cerbos.origin, PATH, &request(probe)) {
+        while let Err(error) = client::post(&cerbos.origin, PATH, &request(probe), None) {
             if let Some(status) = cerbos.child.try_wait()? {
                 let log = fs::read_to_string(&log_path)?;
                 return Err(io::Error::other(format!("it ended ({status}): {}", log.trim_end())));

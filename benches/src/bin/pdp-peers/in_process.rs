@@ -1,4 +1,5 @@
-//! Evaluations of a parsed request per second, against Cedar's.
+//! Decisions on a parsed request per second, against Cedar's and regorus's. Each engine looks the
+//! user's roles up itself.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -10,26 +11,30 @@ use crate::arguments::Arguments;
 use crate::cedar::Cedar;
 use crate::error::Error;
 use crate::model::Model;
+use crate::regorus::Regorus;
 use crate::{rounds, xacml};
 
-const ROUND: Duration = Duration::from_millis(250);
+const ROUND: Duration = Duration::from_millis(100);
 
-/// Measures both engines. The calling thread stays pinned to a core afterwards.
-pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Pair, Error> {
+/// Against Cedar, and against regorus. The calling thread stays pinned to a core afterwards.
+pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<[Pair; 2], Error> {
     pin(arguments.server_core).map_err(Error::cannot("pin the thread to its core"))?;
 
-    let (mut ours, cedar, arena) = (xacml::Evaluator::new()?, Cedar::new(model)?, Arena::default());
+    let (mut ours, arena) = (xacml::Evaluator::new(model)?, Arena::default());
+    let (cedar, mut regorus) = (Cedar::new(model)?, Regorus::new(model)?);
     let our_requests = ours.checked_requests(model, &arena)?;
-    let its_requests = cedar.checked_requests(model)?;
+    let (for_cedar, for_regorus) =
+        (cedar.checked_requests(model)?, regorus.checked_requests(model)?);
     let expected: Vec<_> = model.questions.iter().map(|it| it.is_permitted()).collect();
 
     eprintln!("evaluations per second:");
-    rounds::compare(
-        arguments.rounds,
-        "Cedar",
-        || rate("pdp-xacml", &our_requests, &expected, |request| ours.permits(request)),
-        || rate("Cedar", &its_requests, &expected, |request| cedar.permits(request)),
-    )
+    let mut our_rate = || rate("this PDP", &our_requests, &expected, |it| ours.permits(it));
+    let cedars_rate = || rate("Cedar", &for_cedar, &expected, |it| cedar.permits(it));
+    let regorus_rate = || rate("regorus", &for_regorus, &expected, |it| regorus.permits(it));
+    Ok([
+        rounds::compare(arguments.rounds, "Cedar", &mut our_rate, cedars_rate)?,
+        rounds::compare(arguments.rounds, "regorus", &mut our_rate, regorus_rate)?,
+    ])
 }
 
 /// Decides the whole mix again and again for a round, and checks every decision.

@@ -1,33 +1,37 @@
-//! Measures the PDP against Cedar and Cerbos, and prints the start of a Markdown table.
+//! Measures the PDP against Cerbos, Cedar and regorus, and prints a Markdown table.
 
 mod arguments;
 #[cfg(feature = "cedar")]
 mod cedar;
 mod cerbos;
-mod client;
 mod error;
 #[cfg(feature = "cedar")]
 mod in_process;
 mod model;
 mod over_http;
+#[cfg(feature = "cedar")]
+mod regorus;
 mod rounds;
 mod xacml;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-use pdp_benches::Pair;
+use pdp_benches::{Goal, Table};
 
 use crate::arguments::Arguments;
 use crate::error::Error;
 use crate::model::Model;
 
-/// The server's allocator. Cedar gets it too.
+/// The server's allocator. Cedar and regorus get it too.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const OVER_HTTP: &str = "HTTP requests per CPU second, against Cerbos";
-const IN_PROCESS: &str = "Evaluation of a parsed request on ten rules, against Cedar";
+const CERBOS: &str = "HTTP requests per CPU second, against Cerbos";
+const IN_PROCESS: [(&str, Goal); 2] = [
+    ("Look-up of roles and evaluation on ten rules, against Cedar", Goal::AtLeast(60.0)),
+    ("The same against regorus", Goal::None),
+];
 
 fn main() -> ExitCode {
     compare(&Arguments::parse()).unwrap_or_else(|error| {
@@ -40,29 +44,20 @@ fn compare(arguments: &Arguments) -> Result<ExitCode, Error> {
     let model = Model::new(arguments.seed);
     eprintln!("{} requests, of which {} are permitted", model.questions.len(), model.permits());
     // A fault in the policy shows before any server starts.
-    xacml::Evaluator::new()?.checked_requests(&model, &pdp_xacml::Arena::default())?;
+    xacml::Evaluator::new(&model)?.checked_requests(&model, &pdp_xacml::Arena::default())?;
 
-    let over_http = over_http::compare(&model, arguments)?;
+    let mut table = Table::default();
+    let goal = if arguments.tuned.is_some() { 50.0 } else { 40.0 };
+    for _ in 0..arguments.runs {
+        table.add(CERBOS, over_http::compare(&model, arguments)?.ratio, Goal::AtLeast(goal));
+    }
     #[cfg(feature = "cedar")]
-    let in_process = Some(in_process::compare(&model, arguments)?);
+    for _ in 0..arguments.runs {
+        let pairs = in_process::compare(&model, arguments)?;
+        IN_PROCESS.iter().zip(pairs).for_each(|(row, pair)| table.add(row.0, pair.ratio, row.1));
+    }
     #[cfg(not(feature = "cedar"))]
-    let in_process = None;
-
-    println!("| what | measured | target |\n| --- | --- | --- |");
-    let met = [row(OVER_HTTP, Some(over_http), 40.0), row(IN_PROCESS, in_process, 50.0)];
-    Ok(match met {
-        [Some(true), Some(true)] => ExitCode::SUCCESS,
-        _ if met.contains(&Some(false)) => ExitCode::from(1),
-        _ => ExitCode::from(3),
-    })
-}
-
-/// Prints a row, and tells whether its target is met, if it was measured.
-fn row(what: &str, rates: Option<Pair>, target: f64) -> Option<bool> {
-    let measured = rates.map_or("not measured".to_owned(), |rates| {
-        let (ours, peer) = (1e6 / rates.first, 1e6 / rates.second);
-        format!("{:.1} times ({ours:.2} µs against {peer:.1} µs)", rates.ratio)
-    });
-    println!("| {what} | {measured} | at least {target} times |");
-    rates.map(|rates| rates.ratio >= target)
+    IN_PROCESS.into_iter().for_each(|(what, goal)| table.skip(what, goal));
+    print!("{table}");
+    Ok(table.exit_code())
 }

@@ -5,14 +5,14 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fs, io, thread};
 
-use pdp_benches::{Contender, Pair, Wrk, WrkError};
+use pdp_benches::{Contender, Pair, Wrk, WrkError, beside_this_program, client};
 use tempfile::TempDir;
 
 use crate::arguments::Arguments;
 use crate::cerbos::{self, Cerbos};
 use crate::error::Error;
 use crate::model::{Model, Question};
-use crate::{client, rounds, xacml};
+use crate::{rounds, xacml};
 
 const SCRIPT: &str = "mix.lua";
 /// A pause that lets a server finish the requests that wrk left in flight, before the other server
@@ -38,9 +38,11 @@ pub(crate) fn compare(model: &Model, arguments: &Arguments) -> Result<Pair, Erro
         .map_err(Error::cannot("write wrk's script"))?;
 
     let [serve, no_auth, data_flag] = ["serve", "--no-auth", "--data"].map(OsStr::new);
-    let server =
-        Contender::start(core, "pdp-server", &[serve, no_auth, data_flag, data.as_os_str()])
-            .map_err(Error::cannot("start pdp-server"))?;
+    let folder_of_server = arguments.tuned.clone().map_or_else(|| beside_this_program(""), Ok);
+    let flags = [serve, no_auth, data_flag, data.as_os_str()];
+    let server = folder_of_server
+        .and_then(|it| Contender::start_on(&core.to_string(), &it.join("pdp-server"), &flags))
+        .map_err(Error::cannot("start pdp-server"))?;
     let probe =
         model.questions.first().ok_or("it is empty").map_err(Error::cannot("use the mix"))?;
     let cerbos = Cerbos::start(&arguments.cerbos, core, &folder.join("cerbos"), probe)
@@ -80,7 +82,7 @@ impl Api<'_> {
         let mut lines = String::new();
         for question in &model.questions {
             let request = (self.request)(question);
-            let answer = client::post(self.origin, self.path, &request)
+            let answer = client::post(self.origin, self.path, &request, None)
                 .map_err(Error::cannot("get a decision"))?;
             question
                 .check(self.name, (self.permits)(&answer))

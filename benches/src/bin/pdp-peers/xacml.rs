@@ -3,7 +3,11 @@
 use std::path::Path;
 use std::{fs, io};
 
-use pdp_xacml::{Arena, Decision, Individual, Library, Policy, Request};
+use pdp_context::directory::Directory;
+use pdp_context::pip::Pip;
+use pdp_context::{Holder, Snapshot};
+use pdp_xacml::Category::{AccessSubject, Resource};
+use pdp_xacml::{Arena, Attribute, AttributeValue, Decision, Individual, Library, Policy, Request};
 use serde_json::{Value, json};
 
 use crate::error::Error;
@@ -17,6 +21,8 @@ const RESOURCE: &str = "urn:oasis:names:tc:xacml:3.0:attribute-category:resource
 const ACTION: &str = "urn:oasis:names:tc:xacml:3.0:attribute-category:action";
 const ACTION_ID: &str = "urn:oasis:names:tc:xacml:1.0:action:action-id";
 const ROLE_ID: &str = "urn:altinn:rolecode";
+const USER_ID: &str = "urn:altinn:userid";
+const PARTY_ID: &str = "urn:altinn:partyid";
 const ORG_ID: &str = "urn:altinn:org";
 const APP_ID: &str = "urn:altinn:app";
 const TASK_ID: &str = "urn:altinn:task";
@@ -77,24 +83,14 @@ pub(crate) fn write_directory(model: &Model, root: &Path) -> io::Result<()> {
     )
 }
 
-/// The request as a client sends it. The server looks up the roles.
+/// The request as a client sends it, without the user's roles.
 pub(crate) fn request(question: &Question) -> String {
-    request_with(question, &[])
-}
-
-/// The request as the policy sees it.
-pub(crate) fn request_with_roles(question: &Question) -> String {
-    request_with(question, &question.user.roles)
-}
-
-fn request_with(question: &Question, roles: &[&str]) -> String {
     let attribute = |id: &str, value: &str| json!({"AttributeId": id, "Value": value});
-    let mut subject = vec![attribute("urn:altinn:userid", &question.user.id.to_string())];
-    subject.extend(roles.iter().map(|role| attribute(ROLE_ID, role)));
+    let subject = [attribute(USER_ID, &question.user.id.to_string())];
     let resource = [
         attribute(ORG_ID, ORG),
         attribute(APP_ID, APP),
-        attribute("urn:altinn:partyid", &question.user.party.to_string()),
+        attribute(PARTY_ID, &question.user.party.to_string()),
         attribute(TASK_ID, question.task),
     ];
     json!({"Request": {
@@ -114,23 +110,33 @@ pub(crate) fn permits(answer: &str) -> Option<bool> {
     }
 }
 
-/// The compiled policy, and the memory of a decision.
+/// The compiled policy, the server's tables, and the memory of a decision.
 pub(crate) struct Evaluator {
     policy: Policy,
     library: Library,
+    snapshot: Snapshot,
     arena: Arena,
 }
 
 impl Evaluator {
-    pub(crate) fn new() -> Result<Self, Error> {
+    pub(crate) fn new(model: &Model) -> Result<Self, Error> {
         let policy = Policy::load(policy().as_bytes()).map_err(Error::cannot("load the policy"))?;
-        Ok(Self { policy, library: Library::default(), arena: Arena::default() })
+        let folder = tempfile::tempdir().map_err(Error::cannot("make a temporary folder"))?;
+        write_directory(model, folder.path()).map_err(Error::cannot("write the data directory"))?;
+        let directory = Directory::open(folder.path()).map_err(Error::cannot("load the tables"))?;
+        let snapshot = directory.snapshot();
+        Ok(Self { policy, library: Library::default(), snapshot, arena: Arena::default() })
     }
 
-    /// Includes resetting the arena and merging the attributes, which every decision needs.
+    /// Merges the attributes, looks the user's roles up, adds them, and evaluates.
     pub(crate) fn permits(&mut self, request: &Request<'_>) -> Option<bool> {
         self.arena.reset();
-        let individual = Individual::merge(request.groups, &self.arena).ok()?;
+        let mut individual = Individual::merge(request.groups, &self.arena).ok()?;
+        let user = individual.values(AccessSubject, USER_ID).next()?.parse().ok()?;
+        let party = individual.values(Resource, PARTY_ID).next()?.parse().ok()?;
+        for role in &self.snapshot.tables.grants(Holder::User(user), party).ok()??.roles {
+            individual.push(Attribute::new(AccessSubject, ROLE_ID, AttributeValue::string(role)));
+        }
         match self.policy.evaluate(&individual, &self.library).decision {
             Decision::Permit => Some(true),
             Decision::NotApplicable => Some(false),
@@ -145,7 +151,7 @@ impl Evaluator {
         arena: &'a Arena,
     ) -> Result<Vec<Request<'a>>, Error> {
         let parse = |question: &Question| {
-            let body = arena.copy(&request_with_roles(question));
+            let body = arena.copy(&request(question));
             let request = Request::from_json(body.as_bytes(), arena)
                 .map_err(Error::cannot("parse a request"))?;
             question.check("pdp-xacml", self.permits(&request))?;
@@ -162,7 +168,7 @@ mod tests {
     #[test]
     fn the_policy_decides_as_the_model_does() {
         let (model, arena) = (Model::new(1), Arena::default());
-        let requests = Evaluator::new().unwrap().checked_requests(&model, &arena).unwrap();
+        let requests = Evaluator::new(&model).unwrap().checked_requests(&model, &arena).unwrap();
         assert_eq!(requests.len(), model.questions.len());
     }
 }

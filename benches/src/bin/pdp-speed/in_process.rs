@@ -1,70 +1,31 @@
-//! Without HTTP: how evaluation grows with the rules, and deciding with the threads.
+//! Without HTTP: how evaluation grows with the rules.
 
-use std::error::Error;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use pdp_benches::{Pair, demo_answer, demo_pdp, interleave, pin};
+use pdp_benches::{Goal, interleave};
 use pdp_context::attribute_ids::{ACTION_ID, APP, ORG, ROLE, TASK};
-use pdp_context::{Format, Pdp, Route};
-use pdp_server::demo;
 use pdp_xacml::Category::{AccessSubject, Action, Resource};
 use pdp_xacml::{
     Arena, Attribute, AttributeValue, Category, Decision, Individual, Library, Policy,
 };
 
-use crate::cores::{GENERATOR_CORE, SERVER_CORE};
+use crate::bench::Bench;
 use crate::error::Outcome;
-use crate::table::row;
 
 const ROUND: Duration = Duration::from_millis(50);
 const ROLES: usize = 40;
 const ACTIONS: [&str; 4] = ["read", "write", "sign", "delete"];
 
-pub(crate) fn measure() -> Outcome {
-    let (few, many) = (policy(10)?, policy(1_000)?);
-    let Pair { first, second, ratio } =
-        interleave(
-            21,
-            |is_many, _| if is_many { evaluation(&many, 1_000) } else { evaluation(&few, 10) },
-        )?;
-    let measured = format_args!("{ratio:.1} times ({first:.0} ns against {second:.0} ns)");
-    row("Evaluation on 1,000 rules, against 10", measured, "within 3 times");
-
-    let (pdp, answer) = (demo_pdp()?, demo_answer(demo::REQUEST.as_bytes())?);
-    let Pair { first, second, ratio } = interleave::<Box<dyn Error>>(61, |is_two, _| {
-        let cores = if is_two { &[GENERATOR_CORE, SERVER_CORE][..] } else { &[GENERATOR_CORE] };
-        let (pdp, answer) = (&pdp, &answer);
-        std::thread::scope(|scope| {
-            let threads: Vec<_> =
-                cores.iter().map(|&core| scope.spawn(move || rate(core, pdp, answer))).collect();
-            let rates = threads.into_iter().map(|thread| thread.join().ok().flatten());
-            rates.sum::<Option<f64>>().ok_or_else(|| "a thread got a wrong answer".into())
-        })
-    })?;
-    let measured = format_args!("{ratio:.2} times ({first:.0} a second against {second:.0})");
-    row("In-process decisions on two threads, against one", measured, "1.8 times");
-    Ok(())
-}
-
-/// Whole decisions a second, from bytes to bytes; `None` if an answer is wrong.
-fn rate(core: u32, pdp: &Pdp, answer: &[u8]) -> Option<f64> {
-    pin(core).ok()?;
-    let (began, mut count, mut out) = (Instant::now(), 0, Vec::new());
-    while began.elapsed() < ROUND {
-        for _ in 0..100 {
-            out.clear();
-            pdp.decide(
-                Route::Authorize,
-                Format::Json,
-                black_box(demo::REQUEST.as_bytes()),
-                &mut out,
-            )
-            .ok()?;
-            count += (out == answer).then_some(1)?;
-        }
+pub(crate) fn measure(bench: &mut Bench<'_>) -> Outcome {
+    for _ in 0..bench.runs {
+        let (few, many) = (policy(10)?, policy(1_000)?);
+        let turn =
+            |is_many, _| if is_many { evaluation(&many, 1_000) } else { evaluation(&few, 10) };
+        let what = "Evaluation on 1,000 rules, against 10";
+        bench.table.add(what, interleave(7, turn)?.ratio, Goal::AtMost(3.0));
     }
-    Some(f64::from(count) / began.elapsed().as_secs_f64())
+    Ok(())
 }
 
 fn action(rule: usize) -> &'static str {

@@ -1,28 +1,33 @@
-//! Measures the speed targets that need no peer, and prints them as rows of a Markdown table.
+//! Measures the speed targets that need no peer, and prints them as a Markdown table.
 
+mod bench;
 mod cores;
+mod demo;
 mod error;
-mod http;
 mod in_process;
+mod live;
+mod loading;
 mod national;
 mod side;
-mod table;
+mod world;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, ValueEnum};
-use pdp_benches::pin;
+use clap::{Parser, ValueEnum, value_parser};
+use pdp_benches::{Table, beside_this_program, pin};
 
+use crate::bench::Bench;
 use crate::cores::GENERATOR_CORE;
 use crate::error::Outcome;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Takes each figure as the median ratio of interleaved rounds, and checks every answer.
+/// Measures each figure on fresh servers several times, and checks every answer.
 ///
-/// The servers are taken from this program's own folder. It needs Linux and two cores.
+/// It needs Linux and two cores. A target is met or missed if five runs or more all say so. Exits 0
+/// if every target is met, 1 if one is missed, 2 if it cannot measure, and else 3.
 #[derive(Debug, Parser)]
 struct Arguments {
     /// Measure only these groups [default: all]
@@ -32,6 +37,19 @@ struct Arguments {
     /// Keep the generated worlds here, and use those that are here already
     #[arg(long, value_name = "DIR")]
     worlds: Option<PathBuf>,
+
+    /// The pdp-server of release d3837cf, for the rows that compare with it
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+
+    /// Take pdp-server and pdp-floor from this folder of scripts/build-tuned, and hold them to the
+    /// tuned build's targets [default: the ordinary build, in this program's folder]
+    #[arg(long, value_name = "DIR")]
+    tuned: Option<PathBuf>,
+
+    /// How many times each figure is measured
+    #[arg(long, default_value_t = 5, value_parser = value_parser!(u32).range(1..=100))]
+    runs: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -44,26 +62,35 @@ enum Group {
 }
 
 fn main() -> ExitCode {
-    let Err(error) = measure(&Arguments::parse()) else { return ExitCode::SUCCESS };
+    let mut table = Table::default();
+    let outcome = measure(Arguments::parse(), &mut table);
+    print!("{table}");
+    let Err(error) = outcome else { return table.exit_code() };
     eprintln!("error: {error}");
     ExitCode::from(2)
 }
 
-fn measure(arguments: &Arguments) -> Outcome {
+fn measure(arguments: Arguments, table: &mut Table) -> Outcome {
+    let Arguments { only, worlds, baseline, tuned, runs } = arguments;
     let scratch = tempfile::tempdir()?;
-    let (scratch, worlds) = (scratch.path(), arguments.worlds.as_deref().unwrap_or(scratch.path()));
+    let mut bench = Bench {
+        worlds: worlds.unwrap_or_else(|| scratch.path().into()),
+        scratch: scratch.path().into(),
+        is_tuned: tuned.is_some(),
+        programs: tuned.map_or_else(|| beside_this_program(""), Ok)?,
+        baseline,
+        runs,
+        table,
+    };
     pin(GENERATOR_CORE)?;
-    for group in Group::value_variants()
-        .iter()
-        .filter(|it| arguments.only.is_empty() || arguments.only.contains(it))
-    {
+    for group in Group::value_variants().iter().filter(|it| only.is_empty() || only.contains(it)) {
         match group {
-            Group::InProcess => in_process::measure()?,
-            Group::Demo => http::measure(scratch)?,
-            Group::National => national::against_floor(worlds, scratch)?,
-            Group::Upstream => national::against_embedded(worlds, scratch)?,
-            Group::Size => national::size(worlds)?,
-        }
+            Group::InProcess => in_process::measure(&mut bench),
+            Group::Demo => demo::measure(&mut bench),
+            Group::National => national::measure(&mut bench),
+            Group::Upstream => live::measure(&mut bench),
+            Group::Size => loading::measure(&mut bench),
+        }?;
     }
     Ok(())
 }

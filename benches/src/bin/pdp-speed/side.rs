@@ -1,72 +1,70 @@
 //! One side of a comparison: a server, and the users that load it.
 
-use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pdp_benches::{Contender, Pair, interleave};
-use pdp_loadtest::results::{Load, Run, Shard};
+use pdp_benches::{Contender, interleave};
+use pdp_loadtest::results::{Load, Shard};
 use pdp_loadtest::run::{Plan, Session, Setup, Target};
 use pdp_loadtest::workload::Workload;
-use serde_json::json;
 
-use crate::cores::SERVER_CORE;
 use crate::error::Outcome;
 
-pub(crate) struct Side<'s> {
-    server: &'s Contender,
-    session: Session,
+const WARM_UP: Duration = Duration::from_millis(500);
+const ROUND: Duration = Duration::from_millis(300);
+const ROUNDS: u32 = 7;
+
+/// What a side sends.
+pub(crate) struct Traffic {
+    workload: Arc<Workload>,
+    connections: usize,
 }
 
-pub(crate) fn pdp_server(arguments: &[&dyn AsRef<OsStr>]) -> Outcome<Contender> {
-    let arguments: Vec<_> =
-        [OsStr::new("serve")].into_iter().chain(arguments.iter().map(|it| it.as_ref())).collect();
-    Ok(Contender::start(SERVER_CORE, "pdp-server", &arguments)?)
-}
-
-/// A workload of these lines.
-pub(crate) fn workload(
-    lines: impl IntoIterator<Item = String>,
-    scratch: &Path,
-) -> Outcome<Workload> {
-    let path = scratch.join("requests.jsonl");
-    std::fs::write(&path, lines.into_iter().map(|line| line + "\n").collect::<String>())?;
-    Ok(Workload::of_file(&path, &[])?)
-}
-
-pub(crate) fn line(request: &str, expect: &[impl AsRef<str>]) -> String {
-    let expect: Vec<_> = expect.iter().map(AsRef::as_ref).collect();
-    format!(r#"{{"request": {request}, "expect": {}}}"#, json!(expect))
-}
-
-impl<'s> Side<'s> {
-    /// Connects, and sends load for `warm_up`.
+impl Traffic {
+    /// These lines of a requests file, over so many connections.
     pub(crate) fn new(
-        server: &'s Contender,
-        workload: Workload,
-        token: Option<&str>,
+        lines: impl IntoIterator<Item = String>,
         connections: usize,
-        warm_up: Duration,
+        scratch: &Path,
     ) -> Outcome<Self> {
-        let targets = vec![Target::new(server.origin(), token, None)?];
+        let path = scratch.join("requests.jsonl");
+        std::fs::write(&path, lines.into_iter().map(|line| line + "\n").collect::<String>())?;
+        Ok(Self { workload: Arc::new(Workload::of_file(&path, &[])?), connections })
+    }
+
+    /// Connects to `server`. `tokens` is a file with one a line.
+    pub(crate) fn to<'s>(&self, server: &'s Contender, tokens: Option<&Path>) -> Outcome<Side<'s>> {
+        let target = match tokens {
+            Some(file) => Target::with_token_file(server.origin(), file),
+            None => Target::new(server.origin(), None, None),
+        };
         let setup = Setup {
-            targets,
-            connections,
+            targets: vec![target?],
+            connections: self.connections,
             threads: 1,
             timeout: Duration::from_secs(30),
             ramp: Duration::ZERO,
             shard: Shard::WHOLE,
         };
-        let mut side = Self { server, session: Session::start(setup, Arc::new(workload))? };
-        side.run(Load::Closed, warm_up, 0)?;
-        Ok(side)
+        Ok(Side { server, session: Session::start(setup, Arc::clone(&self.workload))?, seed: 0 })
     }
+}
 
-    pub(crate) fn run(&mut self, load: Load, duration: Duration, seed: u32) -> Outcome<Run> {
-        let run = self.session.measure(Plan { target: 0, load, duration, seed }, |_| {})?;
-        let mut total = run.total();
-        run.chores.values().for_each(|task| total.add(task));
+pub(crate) struct Side<'s> {
+    server: &'s Contender,
+    session: Session,
+    seed: u32,
+}
+
+impl Side<'_> {
+    /// The server's CPU time for each decision, in seconds.
+    pub(crate) fn cost(&mut self, duration: Duration) -> Outcome<f64> {
+        self.seed += 1;
+        let plan = Plan { target: 0, load: Load::Closed, duration, seed: self.seed };
+        let before = self.server.cpu_seconds()?;
+        let run = self.session.measure(plan, |_| {})?;
+        let (used, total) = (self.server.cpu_seconds()? - before, run.total());
         if total.wrong + total.errors() > 0 || total.requests == 0 || run.interrupted {
             let (errors, example) =
                 ((&total.client_errors, &total.server_errors), run.examples.first());
@@ -76,35 +74,28 @@ impl<'s> Side<'s> {
             )
             .into());
         }
-        Ok(run)
-    }
-
-    /// The server's CPU time for each decision, in microseconds.
-    fn cost(&mut self, seed: u32) -> Outcome<f64> {
-        let before = self.server.cpu_seconds()?;
-        let run = self.run(Load::Closed, Duration::from_millis(120), seed)?;
-        Ok((self.server.cpu_seconds()? - before) * 1e6 / run.total().decisions as f64)
+        Ok(used / total.decisions as f64)
     }
 }
 
-/// The CPU time of a decision on each side, in microseconds.
-pub(crate) fn costs(first: &mut Side<'_>, second: &mut Side<'_>) -> Outcome<Pair> {
-    interleave(61, |is_first, round| if is_first { first.cost(round) } else { second.cost(round) })
+/// The first side's CPU time for a decision over the second's, with both loaded at the same moment.
+/// The servers share a core, so noise hits both alike.
+pub(crate) fn cost_ratio(first: &mut Side<'_>, second: &mut Side<'_>) -> Outcome<f64> {
+    let mut together = |duration| -> Outcome<f64> {
+        std::thread::scope(|scope| {
+            let other = scope.spawn(|| second.cost(duration));
+            Ok(first.cost(duration)? / other.join().map_err(|_| "a generator failed")??)
+        })
+    };
+    together(WARM_UP)?;
+    let mut ratios = (0..ROUNDS).map(|_| together(ROUND)).collect::<Outcome<Vec<_>>>()?;
+    ratios.sort_by(f64::total_cmp);
+    Ok(ratios.get(ratios.len() / 2).copied().unwrap_or(f64::NAN))
 }
 
-/// The p99 latency of each side at `rate`, in microseconds.
-pub(crate) fn p99_latencies(
-    first: &mut Side<'_>,
-    second: &mut Side<'_>,
-    rate: f64,
-) -> Outcome<Pair> {
-    interleave(41, |is_first, round| {
-        let (load, duration) = (Load::Rate(rate), Duration::from_millis(500));
-        let run = if is_first {
-            first.run(load, duration, round)
-        } else {
-            second.run(load, duration, round)
-        }?;
-        Ok(run.total().latency.percentile(99.0) as f64)
-    })
+/// As [`cost_ratio`], for sides that share a server or need both cores.
+pub(crate) fn cost_ratio_in_turn(first: &mut Side<'_>, second: &mut Side<'_>) -> Outcome<f64> {
+    let _ = (first.cost(WARM_UP)?, second.cost(WARM_UP)?);
+    let turn = |is_first, _| if is_first { first.cost(ROUND / 3) } else { second.cost(ROUND / 3) };
+    Ok(interleave(2 * ROUNDS + 1, turn)?.ratio)
 }

@@ -7,6 +7,7 @@ mod request;
 pub(super) mod tls;
 
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -63,6 +64,13 @@ impl Target {
         };
         let (tokens, api_key) = (fixed(token)?, fixed(api_key)?);
         Self::with_options(url, &TargetOptions { tokens, api_key, ..TargetOptions::default() })
+    }
+
+    /// As [`Target::new`], with the tokens of a file that has one a line.
+    #[doc(hidden)]
+    pub fn with_token_file(url: &str, file: &Path) -> Result<Self, RunError> {
+        let tokens = Some(Tokens::all_in(file).map_err(unusable)?);
+        Self::with_options(url, &TargetOptions { tokens, ..TargetOptions::default() })
     }
 
     pub(crate) fn with_options(url: &str, options: &TargetOptions<'_>) -> Result<Self, RunError> {

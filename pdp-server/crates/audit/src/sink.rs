@@ -45,12 +45,14 @@ impl Sink {
             match self.file.write(bytes) {
                 Ok(0) => return Err(ErrorKind::WriteZero.into()),
                 Ok(count) => {
-                    let written = bytes.drain(..count);
-                    let last_end = written.as_slice().iter().rposition(|&byte| byte == b'\n');
-                    if last_end.is_some() {
+                    let written = bytes.get(..count).unwrap_or_default();
+                    let last_line =
+                        written.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+                    if last_line.len() < count {
                         self.unfinished.clear();
                     }
-                    self.unfinished.extend(written.skip(last_end.map_or(0, |end| end + 1)));
+                    self.unfinished.extend_from_slice(last_line);
+                    bytes.drain(..count);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),

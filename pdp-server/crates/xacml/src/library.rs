@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::Policy;
 use crate::policy::{PolicyKind, Reference, Version};
+use crate::{Arena, Policy};
 
 /// How many versions a message names.
 const VERSIONS_SHOWN: usize = 8;
@@ -122,14 +122,37 @@ impl Library {
     /// `policy` and every policy that it can reach by references, once each.
     #[doc(hidden)]
     pub fn reachable<'a>(&'a self, policy: &'a Policy) -> Vec<&'a Policy> {
-        let mut reached = vec![policy];
-        let mut seen: HashSet<_> = HashSet::from([std::ptr::from_ref(policy)]);
+        self.reachable_in(policy, &Arena::default()).to_vec()
+    }
+
+    /// As [`Library::reachable`], in the memory of a decision.
+    #[doc(hidden)]
+    pub fn reachable_in<'a, 'm>(
+        &'a self,
+        policy: &'a Policy,
+        arena: &'m Arena,
+    ) -> &'m [&'a Policy] {
+        let (mut reached, mut seen) = (arena.vec(1), HashSet::new_in(arena.bump()));
+        reached.push(policy);
+        seen.insert(std::ptr::from_ref(policy));
         let mut next = 0;
         while let Some(&policy) = reached.get(next) {
-            let named = policy.references().iter().filter_map(|r| self.resolve(r).ok());
+            let named = self.named_by(policy);
             reached.extend(named.filter(|&named| seen.insert(std::ptr::from_ref(named))));
             next += 1;
         }
-        reached
+        reached.into_bump_slice()
+    }
+
+    /// The policies that the references of `policy` resolve to.
+    #[doc(hidden)]
+    pub fn named_by<'a>(&'a self, policy: &'a Policy) -> impl Iterator<Item = &'a Policy> {
+        policy.references().iter().filter_map(|reference| self.resolve(reference).ok())
+    }
+
+    /// Every policy, in no order.
+    #[doc(hidden)]
+    pub fn policies(&self) -> impl Iterator<Item = &Policy> {
+        self.by_id.values().flatten().map(Arc::as_ref)
     }
 }

@@ -51,7 +51,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             let delegation = self.loaded(file?.ok_or_else(|| self.missing_policy(row))?)?;
             delegation.policy().prefetch_outline();
             delegation.policy().prefetch();
-            let mentions = delegation.mentions(self.policies.library());
+            let mentions = self.policies.mentions(delegation);
             let outcome = self.evaluate(delegation, mentions);
             if outcome.decision == Decision::Permit {
                 self.deciding = Some(delegation);

@@ -103,9 +103,8 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
     /// Whoever a service has missed seems to hold nothing, so a Deny on what is held would be passed.
     pub(super) fn require_known(&self, enriched: &Enriched<'a>) -> Step<'a, ()> {
         let Enriched { resource, subject, mentions, .. } = enriched;
-        let library = self.policies.library();
         let delegation = self.deciding.filter(|it| !std::ptr::eq(*it, enriched.policy));
-        let mentions = delegation.map_or(*mentions, |it| it.mentions(library).or(*mentions));
+        let mentions = delegation.map_or(*mentions, |it| self.policies.mentions(it).or(*mentions));
         if !mentions.restricts_by_any() {
             return Ok(());
         }

@@ -142,7 +142,7 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         let (resource, subject) = (resource?, subject?);
         let policy = self.find_policy(&resource)?;
         self.deciding = Some(policy);
-        let mentions = policy.mentions(self.policies.library());
+        let mentions = self.policies.mentions(policy);
         Ok(Enriched { resource, subject, policy, mentions })
     }
 
@@ -203,7 +203,7 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
             && matches!(outcome.decision, Decision::Permit | Decision::NotApplicable)
         {
             let mut respelt = request.clone();
-            for reached in library.reachable(policy.policy()) {
+            for reached in library.reachable_in(policy.policy(), request.arena()) {
                 policy::add_spellings(&mut respelt, reached);
             }
             self.observer.evaluating(policy.path(), policy.policy(), &respelt, library);
@@ -219,8 +219,12 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     #[inline]
     fn copy_for(&self, policy: &'a StoredPolicy, mentions: Mentions) -> Option<Individual<'a>> {
         mentions.needs_copies().then(|| {
-            let reachable = self.policies.library().reachable(policy.policy());
-            policy::with_copies(self.request, reachable.into_iter().flat_map(Policy::designators))
+            let reachable =
+                self.policies.library().reachable_in(policy.policy(), self.request.arena());
+            policy::with_copies(
+                self.request,
+                reachable.iter().copied().flat_map(Policy::designators),
+            )
         })
     }
 

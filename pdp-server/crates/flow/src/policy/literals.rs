@@ -3,7 +3,7 @@
 //! They equal no request's id, so a Deny on one would never apply. A request is therefore also
 //! tried with its ids as the policy spells them. That can refuse it, and never permit it.
 
-use pdp_xacml::policy::{Apply, Child, Designator, Expression, Literal};
+use pdp_xacml::policy::{Apply, Child, Designator, Expression, Literal, Target};
 use pdp_xacml::{Arena, Attribute, AttributeValue, DataType, Function, Individual, Policy};
 
 use crate::ids::Form;
@@ -40,11 +40,11 @@ pub(crate) fn add_spellings<'a>(request: &mut Individual<'a>, policy: &'a Policy
 
 /// Calls `found` with each designator and the text of a literal that it is tested to equal.
 fn comparisons<'p>(policy: &'p Policy, found: &mut dyn FnMut(&'p Designator, &'p str)) {
-    let mut targets = vec![policy.target()];
+    in_target(policy.target(), found);
     for child in policy.children() {
         match child {
             Child::Rule(rule) => {
-                targets.push(&rule.target);
+                in_target(&rule.target, found);
                 rule.condition.iter().for_each(|condition| in_expression(condition, found));
             }
             Child::Policy(nested) => comparisons(nested, found),
@@ -52,7 +52,10 @@ fn comparisons<'p>(policy: &'p Policy, found: &mut dyn FnMut(&'p Designator, &'p
         }
     }
     policy.variables().iter().for_each(|variable| in_expression(&variable.expression, found));
-    for test in targets.into_iter().flat_map(|target| target.matches()) {
+}
+
+fn in_target<'p>(target: &'p Target, found: &mut dyn FnMut(&'p Designator, &'p str)) {
+    for test in target.matches() {
         if let Some(designator) = test.designator().filter(|_| is_equality(test.function)) {
             text_of(&test.literal).inspect(|text| found(designator, text));
         }

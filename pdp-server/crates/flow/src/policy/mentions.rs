@@ -10,7 +10,7 @@ use super::{copies, literals};
 use crate::attribute_ids as id;
 
 /// What a policy reads. Each of [`id::FACTS`] has a bit.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Mentions {
     read: u32,
     /// The facts that can count against a subject: those read outside the targets of Permit rules.

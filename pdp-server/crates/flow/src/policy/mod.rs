@@ -2,6 +2,7 @@
 
 mod copies;
 pub mod folder;
+mod linked;
 mod literals;
 mod map;
 mod mentions;

@@ -6,8 +6,9 @@ use compact_str::CompactString;
 use hashbrown::Equivalent;
 use pdp_xacml::Library;
 
+use super::linked::LinkedLibrary;
 use super::map::PolicyMap;
-use super::{PolicyFile, folder};
+use super::{Mentions, PolicyFile, StoredPolicy, folder};
 
 /// An org and an app. Short names are inline, so that comparing one follows no pointer.
 type App = (CompactString, CompactString);
@@ -31,7 +32,7 @@ pub struct Policies {
     resources: PolicyMap<CompactString>,
     delegations: PolicyMap<Arc<str>>,
     roots: Arc<[PolicyFile]>,
-    library: Arc<Library>,
+    library: Arc<LinkedLibrary>,
 }
 
 impl Policies {
@@ -57,7 +58,16 @@ impl Policies {
 
     /// The policies that references can reach.
     pub fn library(&self) -> &Library {
-        &self.library
+        &self.library.library
+    }
+
+    /// The facts that `policy`, or a policy that it refers to, reads.
+    #[inline]
+    pub(crate) fn mentions(&self, policy: &StoredPolicy) -> Mentions {
+        match policy.has_references {
+            false => policy.mentions,
+            true => policy.mentions.or(self.library.mentions_behind(policy.policy())),
+        }
     }
 
     /// The org, app and policy of every app, in no order.
@@ -115,6 +125,6 @@ impl Policies {
     }
 
     pub fn set_library(&mut self, library: Library) {
-        self.library = Arc::new(library);
+        self.library = Arc::new(LinkedLibrary::new(library));
     }
 }

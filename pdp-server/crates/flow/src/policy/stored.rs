@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use pdp_xacml::response::xml::escape;
-use pdp_xacml::{Library, Policy, Position};
+use pdp_xacml::{Policy, Position};
 use ring::digest::{SHA256, digest};
 
 use super::{Mentions, folder};
@@ -19,9 +19,10 @@ pub type PolicyFile = Result<Arc<StoredPolicy>, Arc<LoadError>>;
 pub struct StoredPolicy {
     path: Box<str>,
     policy: Arc<Policy>,
-    mentions: Mentions,
+    /// What the file itself reads.
+    pub(super) mentions: Mentions,
     /// Kept here, so that asking does not wait for `policy` to come from memory.
-    has_references: bool,
+    pub(super) has_references: bool,
     digest: [u8; 32],
 }
 
@@ -72,18 +73,6 @@ impl StoredPolicy {
     /// The compiled policy.
     pub fn policy(&self) -> &Arc<Policy> {
         &self.policy
-    }
-
-    /// The facts that it, or a policy that it refers to, reads.
-    pub(crate) fn mentions(&self, library: &Library) -> Mentions {
-        if !self.has_references {
-            return self.mentions;
-        }
-        library
-            .reachable(&self.policy)
-            .into_iter()
-            .map(Mentions::of)
-            .fold(self.mentions, Mentions::or)
     }
 }
 

@@ -10,7 +10,8 @@ use serde_json::value::RawValue;
 use uuid::Uuid;
 
 use super::Upstream;
-use super::endpoint::{Answer, Call, from_json};
+use super::endpoint::{Answer, Call};
+use super::json::from_json;
 use crate::failure::Failure;
 
 /// About 300,000 parties, as Access Management writes them.

@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use super::json::from_json;
 use crate::SetupError;
 use crate::breaker::CircuitBreaker;
 use crate::failure::Failure;
@@ -217,24 +218,5 @@ impl Answer {
         statuses: &[u16],
     ) -> Result<Option<T>, Failure> {
         if statuses.contains(&self.status.as_u16()) { Ok(None) } else { self.json().map(Some) }
-    }
-}
-
-/// `T` sees every member name in lower case.
-pub(super) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, Failure> {
-    let value = serde_json::from_str(text).map_err(Failure::malformed)?;
-    // The error would quote a value, which could be a national id number.
-    let wrong_shape = |_| Failure::malformed("a member is missing or has the wrong type");
-    serde_json::from_value(lower_case_names(value)).map_err(wrong_shape)
-}
-
-fn lower_case_names(value: Value) -> Value {
-    match value {
-        Value::Array(items) => items.into_iter().map(lower_case_names).collect(),
-        Value::Object(members) => members
-            .into_iter()
-            .map(|(name, value)| (name.to_ascii_lowercase(), lower_case_names(value)))
-            .collect(),
-        scalar => scalar,
     }
 }

@@ -5,6 +5,7 @@ mod authorized_parties;
 mod credentials;
 mod endpoint;
 mod estate;
+mod json;
 mod parties;
 mod registry;
 mod storage;

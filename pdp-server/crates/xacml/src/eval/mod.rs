@@ -162,7 +162,7 @@ impl<'a, 'r> Evaluator<'a, 'r> {
             Verdict::Indeterminate(_, fault) => Outcome::indeterminate(*fault),
         };
         if self.request.list_policies {
-            let mut seen = hashbrown::HashSet::new();
+            let mut seen = hashbrown::HashSet::new_in(self.arena.bump());
             self.applied.retain(|policy| seen.insert(std::ptr::from_ref(*policy)));
             let listed = self.applied.iter().map(|policy| AppliedPolicy {
                 kind: policy.kind(),

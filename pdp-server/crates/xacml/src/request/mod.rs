@@ -3,7 +3,9 @@
 mod cursor;
 mod individual;
 mod json;
+mod markup;
 mod plain_json;
+mod plain_xml;
 mod references;
 mod spelling;
 mod tape;

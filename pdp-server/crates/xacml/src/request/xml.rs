@@ -2,9 +2,9 @@
 
 use bumpalo::collections::Vec;
 
-use super::ItemCounter;
 use super::RequestErrorKind::{self, Invalid, Malformed};
 use super::spelling::resembles;
+use super::{ItemCounter, plain_xml};
 use crate::xml::{self, Element, XmlError, escape};
 use crate::{
     Arena, Attribute, AttributeValue, Attributes, Category, DataType, Flaw, Request, RequestError,
@@ -20,35 +20,41 @@ impl From<XmlError> for RequestError {
 impl<'a> Request<'a> {
     /// Reads a XACML 3.0 `Request` element. Flags that are left out count as false.
     pub fn from_xml(body: &[u8], arena: &'a Arena) -> Result<Self, RequestError> {
-        let text = decode(body).map_err(|error| Malformed.because(error))?;
-        let document =
-            xml::parse(&text).map_err(|error| RequestError { kind: Malformed, ..error.into() })?;
-        let root = Element::new(document.root_element())?;
-        if root.name() != "Request" {
-            return Err(root.unexpected().into());
-        }
-        let mut groups = arena.vec(4);
-        let (mut references, mut items) = (None, ItemCounter::default());
-        for child in root.children() {
-            let child = child?;
-            match child.name() {
-                "Attributes" => {
-                    let group = read_group(child, arena)?;
-                    items.add(1 + group.attributes.len())?;
-                    groups.push(group);
-                }
-                "MultiRequests" => child.once(&mut references, read_references(child, arena)?)?,
-                "RequestDefaults" => drop(child.each("XPathVersion", Element::text)?),
-                _ => return Err(child.unexpected().into()),
-            }
-        }
-        Ok(Self {
-            return_policy_id_list: root.flag("ReturnPolicyIdList")?,
-            combined_decision: root.flag("CombinedDecision")?,
-            groups: groups.into_bump_slice(),
-            references: references.unwrap_or_default(),
-        })
+        plain_xml::read(body, arena).map_or_else(|| read(body, arena), Ok)
     }
+}
+
+/// The general reader.
+#[inline(never)]
+pub(super) fn read<'a>(body: &[u8], arena: &'a Arena) -> Result<Request<'a>, RequestError> {
+    let text = decode(body).map_err(|error| Malformed.because(error))?;
+    let document =
+        xml::parse(&text).map_err(|error| RequestError { kind: Malformed, ..error.into() })?;
+    let root = Element::new(document.root_element())?;
+    if root.name() != "Request" {
+        return Err(root.unexpected().into());
+    }
+    let mut groups = arena.vec(4);
+    let (mut references, mut items) = (None, ItemCounter::default());
+    for child in root.children() {
+        let child = child?;
+        match child.name() {
+            "Attributes" => {
+                let group = read_group(child, arena)?;
+                items.add(1 + group.attributes.len())?;
+                groups.push(group);
+            }
+            "MultiRequests" => child.once(&mut references, read_references(child, arena)?)?,
+            "RequestDefaults" => drop(child.each("XPathVersion", Element::text)?),
+            _ => return Err(child.unexpected().into()),
+        }
+    }
+    Ok(Request {
+        return_policy_id_list: root.flag("ReturnPolicyIdList")?,
+        combined_decision: root.flag("CombinedDecision")?,
+        groups: groups.into_bump_slice(),
+        references: references.unwrap_or_default(),
+    })
 }
 
 fn read_references<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<&'a [&'a [&'a str]]> {

@@ -1,9 +1,8 @@
 //! Responses in XML.
 
-use std::io::Write;
-
 use super::{Directive, Outcome, Status, Syntax, bags};
 use crate::AttributeValue;
+use crate::policy::PolicyKind;
 #[doc(hidden)]
 pub use crate::xml::escape;
 
@@ -21,36 +20,55 @@ pub const WITH_FULFILL_ON: Syntax =
     Syntax { result: |outcome, out| result(outcome, true, out), ..STANDARD };
 
 /// Writes an element with those of `attributes` that have a value.
+#[inline(always)]
 fn element(
     name: &str,
     attributes: &[(&str, Option<&str>)],
     out: &mut Vec<u8>,
     content: impl FnOnce(&mut Vec<u8>),
 ) {
-    // Writing to a vector cannot fail.
-    drop(write!(out, "<{name}"));
+    start(name, attributes, out);
+    finish(name, out, content);
+}
+
+/// Writes a start tag, and leaves it open for more attributes.
+#[inline(always)]
+fn start(name: &str, attributes: &[(&str, Option<&str>)], out: &mut Vec<u8>) {
+    raw(["<", name], out);
     for (name, value) in attributes {
         if let Some(value) = value {
-            drop(write!(out, " {name}=\""));
+            raw([" ", name, "=\""], out);
             escape(value, out);
             out.push(b'"');
         }
     }
+}
+
+#[inline(always)]
+fn finish(name: &str, out: &mut Vec<u8>, content: impl FnOnce(&mut Vec<u8>)) {
     out.push(b'>');
     let empty = out.len();
     content(out);
     if out.len() == empty {
         out.pop();
-        out.extend_from_slice(b"/>");
+        raw(["/>"], out);
     } else {
-        drop(write!(out, "</{name}>"));
+        raw(["</", name, ">"], out);
+    }
+}
+
+/// Appends text of our own, which needs no escaping.
+#[inline(always)]
+fn raw<const N: usize>(parts: [&str; N], out: &mut Vec<u8>) {
+    for part in parts {
+        out.extend_from_slice(part.as_bytes());
     }
 }
 
 fn result(outcome: &Outcome<'_>, fulfill_on: bool, out: &mut Vec<u8>) {
     let decision = outcome.decision.name();
     element("Result", &[], out, |out| {
-        element("Decision", &[], out, |out| escape(decision, out));
+        raw(["<Decision>", decision, "</Decision>"], out);
         element("Status", &[], out, |out| status(&outcome.status, out));
         let names = ["Obligations", "Obligation", "ObligationId"];
         directives(names, outcome.obligations, fulfill_on.then_some(decision), out);
@@ -59,9 +77,12 @@ fn result(outcome: &Outcome<'_>, fulfill_on: bool, out: &mut Vec<u8>) {
         if let Some(policies) = outcome.policies {
             element("PolicyIdentifierList", &[], out, |out| {
                 for policy in policies {
-                    let name = format!("{}IdReference", policy.kind());
+                    let name = match policy.kind() {
+                        PolicyKind::Policy => "PolicyIdReference",
+                        PolicyKind::PolicySet => "PolicySetIdReference",
+                    };
                     let attributes = [("Version", Some(policy.version()))];
-                    element(&name, &attributes, out, |out| escape(policy.id(), out));
+                    element(name, &attributes, out, |out| escape(policy.id(), out));
                 }
             });
         }
@@ -69,7 +90,7 @@ fn result(outcome: &Outcome<'_>, fulfill_on: bool, out: &mut Vec<u8>) {
 }
 
 fn status(status: &Status<'_>, out: &mut Vec<u8>) {
-    element("StatusCode", &[("Value", Some(status.code.id()))], out, |_| {});
+    raw([r#"<StatusCode Value=""#, status.code.id(), r#""/>"#], out);
     if let Some(message) = status.message {
         element("StatusMessage", &[], out, |out| escape(message, out));
     }
@@ -130,18 +151,23 @@ fn returned_attributes(outcome: &Outcome<'_>, out: &mut Vec<u8>) {
     }
 }
 
+#[inline(always)]
 fn value(
     name: &str,
     attributes: &[(&str, Option<&str>)],
     value: AttributeValue<'_>,
     out: &mut Vec<u8>,
 ) {
-    let namespaces = value.scope.into_iter().flat_map(|scope| scope.namespaces());
-    let declarations: Vec<_> =
-        namespaces.map(|(prefix, uri)| (format!("xmlns:{prefix}"), uri)).collect();
-    let mut attributes = attributes.to_vec();
-    attributes.push(("DataType", Some(value.data_type.id())));
-    attributes.push(("XPathCategory", value.scope.map(|scope| scope.category().id())));
-    attributes.extend(declarations.iter().map(|(name, uri)| (name.as_str(), Some(*uri))));
-    element(name, &attributes, out, |out| escape(value.text, out));
+    start(name, attributes, out);
+    raw([r#" DataType=""#, value.data_type.id(), "\""], out);
+    if let Some(scope) = value.scope {
+        let declarations = scope.namespaces().map(|(prefix, uri)| ("xmlns:", prefix, uri));
+        let category = ("", "XPathCategory", scope.category().id());
+        for (lead, name, value) in std::iter::once(category).chain(declarations) {
+            raw([" ", lead, name, "=\""], out);
+            escape(value, out);
+            out.push(b'"');
+        }
+    }
+    finish(name, out, |out| escape(value.text, out));
 }
