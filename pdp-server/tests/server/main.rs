@@ -22,6 +22,7 @@ mod limits;
 mod maskinporten;
 mod openapi;
 mod ordinary;
+mod outbound;
 mod queries;
 mod reload;
 mod rest_profile;

@@ -52,6 +52,11 @@ impl Failure {
         Self::new("gave an answer that cannot be read", detail, Blame::RecordOrService)
     }
 
+    /// The question does not fit in a URL.
+    pub(crate) fn unaskable(detail: impl Display) -> Self {
+        Self::new("cannot be asked that", detail, Blame::Question)
+    }
+
     pub(crate) fn too_large(limit: usize) -> Self {
         let what = format_args!("gave an answer over the limit of {limit} bytes");
         Self::new(what, "", Blame::Question)

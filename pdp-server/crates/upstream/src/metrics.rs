@@ -9,7 +9,7 @@ use crate::FactKind;
 
 pub(crate) struct LiveMetrics {
     pub(crate) hits: [IntCounter; FactKind::ALL.len()],
-    pub(crate) misses: IntCounterVec,
+    pub(crate) misses: [IntCounter; FactKind::ALL.len()],
     pub(crate) entries: IntGauge,
     pub(crate) duration: HistogramVec,
     pub(crate) failures: IntCounterVec,
@@ -23,6 +23,8 @@ impl LiveMetrics {
             registry.register(Box::new(counters.clone())).map(|()| counters)
         };
         let hits = counters("pdp_cache_hits_total", "Look-ups answered from the cache", "kind")?;
+        let misses =
+            counters("pdp_cache_misses_total", "Look-ups that a request waited for", "kind")?;
         let entries = IntGauge::new("pdp_cache_entries", "Cache slots in use")?;
         registry.register(Box::new(entries.clone()))?;
         let duration =
@@ -34,11 +36,7 @@ impl LiveMetrics {
         registry.register(Box::new(duration.clone()))?;
         Ok(Self {
             hits: FactKind::ALL.map(|kind| hits.with_label_values(&[kind.name()])),
-            misses: counters(
-                "pdp_cache_misses_total",
-                "Look-ups that a request waited for",
-                "kind",
-            )?,
+            misses: FactKind::ALL.map(|kind| misses.with_label_values(&[kind.name()])),
             entries,
             duration,
             not_found: counters(

@@ -5,15 +5,15 @@ use std::net::IpAddr;
 use reqwest::redirect::Policy;
 use reqwest::{Client, ClientBuilder, Url};
 
+pub(crate) const USER_AGENT: &str = concat!("pdp-server/", env!("CARGO_PKG_VERSION"));
+
 /// A client for the origin of `url`. Building one for HTTPS reads the system's certificates.
 ///
 /// It follows no redirect, which could lead to another host or away from TLS.
 pub fn client_for(url: &Url) -> ClientBuilder {
     // An error means that the process has a provider already, and that one will do.
     let _ = tls_provider().install_default();
-    let mut builder = Client::builder()
-        .redirect(Policy::none())
-        .user_agent(concat!("pdp-server/", env!("CARGO_PKG_VERSION")));
+    let mut builder = Client::builder().redirect(Policy::none()).user_agent(USER_AGENT);
     if is_loopback(url) {
         builder = builder.no_proxy();
     }
@@ -33,7 +33,10 @@ pub fn is_loopback(url: &Url) -> bool {
 
 /// The error with its causes, for reqwest's own message seldom says what went wrong.
 pub fn describe(error: reqwest::Error) -> String {
-    let error: &dyn std::error::Error = &error.without_url();
+    with_causes(&error.without_url())
+}
+
+pub(crate) fn with_causes(error: &dyn std::error::Error) -> String {
     let chain = std::iter::successors(Some(error), |error| error.source());
     chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

@@ -8,6 +8,7 @@ use futures_util::{StreamExt, stream};
 use hashbrown::HashMap;
 use pdp_flow::pip::Lookup;
 use tokio::sync::watch;
+use tokio::time::timeout_at;
 
 use super::entry::{Asked, Entry};
 use super::{Live, Remote};
@@ -25,6 +26,8 @@ const MAX_ROUNDS: usize = 32;
 /// What the probe of the delegation store asks for.
 const NO_SUCH_POLICY: &str = "probe/delegationpolicy.xml";
 
+const TOO_LATE: &str = "the look-ups of this request took too long";
+
 /// The entry that was asked for, and then those that it implies.
 type Loaded = Lookup<Arc<[Arc<Entry>]>>;
 
@@ -32,10 +35,16 @@ type Loaded = Lookup<Arc<[Arc<Entry>]>>;
 /// end, failures too, so each look-up is made once however the caches change meanwhile.
 #[derive(Debug, Default)]
 pub struct Inquiry {
-    fetched: HashMap<Key, Lookup<Arc<Entry>>>,
+    fetched: HashMap<Key, Lookup<Fetched>>,
     missing: Vec<Need>,
     deadline: Option<tokio::time::Instant>,
     rounds: usize,
+}
+
+#[derive(Debug)]
+enum Fetched {
+    Shared(Arc<Entry>),
+    Own(Fact),
 }
 
 impl Inquiry {
@@ -56,7 +65,11 @@ impl Inquiry {
         if self.fetched.is_empty() {
             return None;
         }
-        Some(self.fetched.get(&key)?.as_ref().map(|entry| &entry.fact).map_err(Clone::clone))
+        Some(match self.fetched.get(&key)? {
+            Ok(Fetched::Shared(entry)) => Ok(&entry.fact),
+            Ok(Fetched::Own(fact)) => Ok(fact),
+            Err(error) => Err(error.clone()),
+        })
     }
 }
 
@@ -84,7 +97,26 @@ impl Live {
             .deadline
             .get_or_insert_with(|| tokio::time::Instant::now() + self.lookup_deadline);
         let needs = std::mem::take(&mut inquiry.missing);
-        let late = failure("the look-ups of this request took too long");
+        // What every saved form lacks. No other request shares the call, so it needs no task.
+        if let ([Need { key: key @ Key::Instance(id), .. }], Some(upstream)) =
+            (&needs[..], &self.upstream)
+            && self.config.ttl(key.kind()).is_zero()
+        {
+            let fact = timeout_at(deadline, upstream.instance(*id)).await;
+            let fact = fact.unwrap_or_else(|_| Err(failure(TOO_LATE)));
+            inquiry.fetched.insert(key.clone(), fact.map(Fetched::Own));
+        } else {
+            Box::pin(self.fetch_all(needs, deadline, inquiry)).await;
+        }
+    }
+
+    async fn fetch_all(
+        self: &Arc<Self>,
+        needs: Vec<Need>,
+        deadline: tokio::time::Instant,
+        inquiry: &mut Inquiry,
+    ) {
+        let late = failure(TOO_LATE);
         inquiry.fetched.extend(needs.iter().map(|need| (need.key.clone(), Err(late.clone()))));
 
         let mut by_kind: HashMap<_, Vec<_>> = HashMap::new();
@@ -97,17 +129,17 @@ impl Live {
                 calls(needs).into_iter().map(|call| Arc::clone(self).await_call(call)).collect();
             answers.push(stream::iter(calls).buffer_unordered(CONCURRENCY));
         }
-        while let Ok(Some(answered)) = tokio::time::timeout_at(deadline, answers.next()).await {
+        while let Ok(Some(answered)) = timeout_at(deadline, answers.next()).await {
             for (key, loaded) in answered {
                 for implied in loaded.iter().flat_map(|entries| entries.iter().skip(1)) {
                     inquiry
                         .fetched
                         .entry(implied.key.clone())
-                        .or_insert_with(|| Ok(Arc::clone(implied)));
+                        .or_insert_with(|| Ok(Fetched::Shared(Arc::clone(implied))));
                 }
                 let first =
                     loaded.and_then(|entries| entries.first().cloned().ok_or_else(|| late.clone()));
-                inquiry.fetched.insert(key, first);
+                inquiry.fetched.insert(key, first.map(Fetched::Shared));
             }
         }
     }

@@ -71,9 +71,9 @@ impl Remote<'_> {
             return result;
         }
         drop(facts);
-        missing
-            .keys()
-            .for_each(|key| live.metrics.misses.with_label_values(&[key.kind().name()]).inc());
+        let counters =
+            missing.keys().filter_map(|key| live.metrics.misses.get(key.kind() as usize));
+        counters.for_each(|counter| counter.inc());
         inquiry.note(missing.into_iter().map(|(key, via)| Need { key, via }));
         result
     }

@@ -3,13 +3,19 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use bytes::Bytes;
+use http_body_util::BodyExt;
+use hyper::body::Body;
+use hyper::header::{CONTENT_TYPE, HeaderName, HeaderValue};
+use hyper::{Method, Request, StatusCode, Uri};
 use pdp_flow::pip::{Lookup, LookupError};
-use reqwest::header::{CONTENT_TYPE, HeaderName, HeaderValue};
-use reqwest::{Client, RequestBuilder, StatusCode, Url};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use reqwest::Url;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use super::client::Client;
 use super::json::from_json;
 use crate::SetupError;
 use crate::breaker::CircuitBreaker;
@@ -21,12 +27,29 @@ const MAX_ANSWER_BYTES: usize = pdp_xacml::MAX_POLICY_BYTES;
 const LONG_ANSWERS: usize = 4;
 const LONG_ANSWER_BYTES: usize = 1 << 20;
 
+/// What the URL standard encodes in a segment of a path.
+const SEGMENT: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'#')
+    .add(b'%')
+    .add(b'/')
+    .add(b'<')
+    .add(b'>')
+    .add(b'?')
+    .add(b'\\')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'}');
+
 /// What probes ask about. Nothing is likely to have these ids.
 pub(super) const NO_SUCH_ID: i32 = i32::MAX;
 pub(super) const NO_SUCH_UUID: &str = "ffffffff-ffff-4fff-bfff-ffffffffffff";
 
 pub(super) struct Endpoint {
-    base: Url,
+    /// The path that all calls are below, without a slash at its end.
+    base: String,
     client: Client,
     breaker: CircuitBreaker,
     probe: Option<Probe>,
@@ -44,7 +67,9 @@ pub(super) struct Probe {
 #[must_use]
 pub(super) struct Call<'e> {
     endpoint: &'e Endpoint,
-    request: RequestBuilder,
+    target: String,
+    /// With its media type. A call that has one is a POST.
+    body: Option<(HeaderValue, Bytes)>,
     credential: Credential,
 }
 
@@ -72,12 +97,9 @@ impl Endpoint {
                 "an upstream URL is http or https, without a query or a password",
             ));
         }
-        let client = outbound::client_for(url)
-            .build()
-            .map_err(|e| SetupError::new(outbound::describe(e)))?;
         Ok(Self {
-            base: join(url, below, &[]),
-            client,
+            base: join(url.path().strip_suffix('/').unwrap_or(url.path()), below, &[]),
+            client: Client::new(url)?,
             breaker,
             probe,
             max_answer_bytes: MAX_ANSWER_BYTES,
@@ -94,8 +116,7 @@ impl Endpoint {
     }
 
     pub(super) fn get(&self, path: &[&str], query: &[(&str, &str)]) -> Call<'_> {
-        let request = self.client.get(join(&self.base, path, query));
-        Call { endpoint: self, request, credential: None }
+        Call { endpoint: self, target: join(&self.base, path, query), body: None, credential: None }
     }
 
     pub(super) fn post(&self, path: &[&str], query: &[(&str, &str)], body: &Value) -> Call<'_> {
@@ -109,22 +130,24 @@ impl Endpoint {
         query: &[(&str, &str)],
         body: String,
     ) -> Call<'_> {
-        let request =
-            self.client.post(join(&self.base, path, query)).header(CONTENT_TYPE, media).body(body);
-        Call { endpoint: self, request, credential: None }
+        Call { body: Some((HeaderValue::from_static(media), body.into())), ..self.get(path, query) }
     }
 }
 
 /// Each segment and value is encoded, so a caller's text stays text.
-fn join(base: &Url, path: &[&str], query: &[(&str, &str)]) -> Url {
-    let mut url = base.clone();
-    if let Ok(mut segments) = url.path_segments_mut() {
-        segments.pop_if_empty().extend(path);
+fn join(base: &str, path: &[&str], query: &[(&str, &str)]) -> String {
+    let mut target = String::with_capacity(base.len() + 96);
+    target.push_str(base);
+    for segment in path {
+        target.push('/');
+        target.extend(utf8_percent_encode(segment, SEGMENT));
     }
-    if !query.is_empty() {
-        url.query_pairs_mut().extend_pairs(query);
+    if query.is_empty() {
+        return target;
     }
-    url
+    target.push('?');
+    let start = target.len();
+    form_urlencoded::Serializer::for_suffix(target, start).extend_pairs(query).finish()
 }
 
 impl Call<'_> {
@@ -162,24 +185,27 @@ impl Call<'_> {
     }
 
     async fn exchange(self) -> Result<Answer, Failure> {
-        let Self { endpoint, mut request, credential } = self;
-        if let Some((name, mut value)) = credential {
-            value.set_sensitive(true);
-            request = request.header(name, value);
-        }
-        let broken = |error: reqwest::Error| match error.is_connect() {
-            true => Failure::unreachable(outbound::describe(error)),
-            false => Failure::cut_off(outbound::describe(error)),
+        let Self { endpoint, target, body, mut credential } = self;
+        credential.iter_mut().for_each(|(_, value)| value.set_sensitive(true));
+        let uri = Uri::try_from(target).map_err(Failure::unaskable)?;
+        let request = || {
+            let mut request = Request::new(Bytes::new());
+            *request.uri_mut() = uri.clone();
+            request.headers_mut().extend(credential.clone());
+            if let Some((media, body)) = body.clone() {
+                (*request.method_mut(), *request.body_mut()) = (Method::POST, body);
+                request.headers_mut().insert(CONTENT_TYPE, media);
+            }
+            request
         };
-        let again = request.try_clone();
-        let mut response = match (request.send().await, again) {
-            // The service may have just closed a pooled connection. No call changes anything.
-            (Err(error), Some(again)) if !error.is_connect() => again.send().await,
-            (response, _) => response,
-        }
-        .map_err(broken)?;
+        let (response, lease) = endpoint.client.send(request).await?;
+        let (status, mut incoming) = (response.status(), response.into_body());
         let (mut body, mut place) = (Vec::new(), None);
-        while let Some(chunk) = response.chunk().await.map_err(broken)? {
+        while !incoming.is_end_stream()
+            && let Some(frame) = incoming.frame().await
+        {
+            let frame = frame.map_err(|error| Failure::cut_off(outbound::describe(error)))?;
+            let chunk = frame.into_data().unwrap_or_default();
             let length = body.len() + chunk.len();
             if length > endpoint.max_answer_bytes {
                 return Err(Failure::too_large(endpoint.max_answer_bytes));
@@ -189,7 +215,8 @@ impl Call<'_> {
             }
             body.extend_from_slice(&chunk);
         }
-        Ok(Answer { status: response.status(), body, _place: place })
+        lease.release();
+        Ok(Answer { status, body, _place: place })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod access_management;
 mod authorized_parties;
+mod client;
 mod credentials;
 mod endpoint;
 mod estate;

@@ -1,8 +1,10 @@
 //! Storage: instances.
 
+use compact_str::ToCompactString;
 use pdp_flow::InstanceId;
 use pdp_flow::pip::{Instance, Lookup};
 use serde::Deserialize;
+use uuid::Uuid;
 
 use super::Upstream;
 use super::endpoint::{Answer, NO_SUCH_ID, NO_SUCH_UUID, Probe};
@@ -36,9 +38,10 @@ struct Task {
 }
 
 impl Upstream {
-    pub(super) async fn instance(&self, id: InstanceId) -> Lookup<Fact> {
-        let (owner, uuid) = (id.owner.to_string(), id.uuid.to_string());
-        let call = self.storage.get(&authinfo(&owner, &uuid), &[]);
+    pub(crate) async fn instance(&self, id: InstanceId) -> Lookup<Fact> {
+        let (owner, mut uuid) = (id.owner.0.to_compact_string(), Uuid::encode_buffer());
+        let uuid = id.uuid.hyphenated().encode_lower(&mut uuid);
+        let call = self.storage.get(&authinfo(&owner, uuid), &[]);
         call.read(async |answer| {
             let Some(info) = answer.json_unless::<AuthInfo>(&[404])? else {
                 return Ok(Fact::Absent);
