@@ -22,15 +22,23 @@ impl Position {
     /// The position after `bytes` of UTF-8 that begin at this one.
     #[doc(hidden)]
     pub fn after(self, bytes: &[u8]) -> Self {
-        let characters = |bytes: &[u8]| bytes.iter().filter(|&&b| b & 0xC0 != 0x80).count() as u32;
-        let breaks = bytes.iter().filter(|&&byte| byte == b'\n').count() as u32;
-        let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let column = if breaks == 0 { self.column } else { 1 };
+        let breaks = count(bytes, |byte| byte == b'\n');
+        let (column, last_line) = match breaks {
+            0 => (self.column, bytes),
+            _ => (1, bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default()),
+        };
         Self {
             line: self.line.saturating_add(breaks),
-            column: column.saturating_add(characters(last_line)),
+            column: column.saturating_add(count(last_line, |byte| byte & 0xC0 != 0x80)),
         }
     }
+}
+
+/// A count that fits in a byte lets the compiler check many bytes at a time.
+fn count(bytes: &[u8], is_counted: impl Fn(u8) -> bool) -> u32 {
+    let in_chunk =
+        |chunk: &[u8]| chunk.iter().fold(0, |sum, &byte| sum + u8::from(is_counted(byte)));
+    bytes.chunks(128).fold(0, |sum, chunk| sum.saturating_add(in_chunk(chunk).into()))
 }
 
 impl fmt::Display for Position {
@@ -139,6 +147,10 @@ fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, DecodeError> {
 
 /// `text` without the white space that XML knows, at either end.
 pub(crate) fn trim(text: &str) -> &str {
+    // Nearly every text has none, and this is told without decoding a character.
+    if let [0x21..=0xFF, .., 0x21..=0xFF] = text.as_bytes() {
+        return text;
+    }
     text.trim_matches([' ', '\t', '\n', '\r'])
 }
 

@@ -5,6 +5,18 @@ pub(crate) const CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
 /// The bit of each byte that ASCII leaves clear.
 pub(crate) const HIGH_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
 
+/// A word of eight times `byte`.
+#[inline(always)]
+pub(crate) fn each(byte: u8) -> u64 {
+    u64::from_ne_bytes([byte; 8])
+}
+
+/// Sets the high bit of the first byte that is under `limit`. Later bytes may be marked wrongly.
+#[inline(always)]
+pub(crate) fn under(word: u64, limit: u8) -> u64 {
+    word.wrapping_sub(each(limit)) & !word & HIGH_BITS
+}
+
 /// Splits `text` into 8-byte words, and returns the last word separately because it may overlap the
 /// others. Every byte is in at least one word, at a position that depends only on the length.
 #[inline(always)]

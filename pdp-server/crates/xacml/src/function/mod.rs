@@ -48,6 +48,7 @@ fn comparable() -> impl Iterator<Item = (&'static str, DataType)> {
 /// A function of the standard.
 pub struct Function {
     id: String,
+    name: Box<str>,
     pub(crate) kind: Kind,
 }
 
@@ -107,7 +108,7 @@ impl Function {
 
     /// The last part of the id, such as `string-equal`.
     pub fn name(&self) -> &str {
-        self.id.rsplit(':').next().unwrap_or(&self.id)
+        &self.name
     }
 
     /// Whether calling it can succeed. A few optional functions load, but are always Indeterminate.
@@ -146,7 +147,8 @@ struct Registry(HashMap<String, Function>);
 
 impl Registry {
     fn insert(&mut self, id: String, kind: Kind) {
-        self.0.insert(id.clone(), Function { id, kind });
+        let name = id.rsplit(':').next().unwrap_or(&id).into();
+        self.0.insert(id.clone(), Function { id, name, kind });
     }
 
     fn add(&mut self, id: String, signature: Signature, body: Body) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Effect, Literal, Selector};
 use crate::category::OwnedCategory;
 use crate::directive::Assignment;
+use crate::words::is_same;
 use crate::{Attribute, AttributeValue, Category, DataType, Function, Position};
 
 /// An expression whose types have been checked.
@@ -68,7 +69,7 @@ impl Designator {
     /// Whether `attribute` belongs in its bag.
     #[inline]
     pub fn selects(&self, attribute: &Attribute<'_>) -> bool {
-        *self.id == *attribute.id
+        is_same(&self.id, attribute.id)
             && self.data_type == attribute.value.data_type
             && self.category() == attribute.category
             && (self.issuer.is_none() || self.issuer() == attribute.issuer)

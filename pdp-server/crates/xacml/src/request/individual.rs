@@ -137,10 +137,11 @@ impl<'a> Individual<'a> {
 
     /// The attributes that the result returns, those of one category together.
     pub fn returned(&self) -> &'a mut [Attribute<'a>] {
-        if !self.attributes.iter().any(|attribute| attribute.include_in_result) {
+        let count = self.attributes.iter().filter(|attribute| attribute.include_in_result).count();
+        if count == 0 {
             return &mut [];
         }
-        let mut returned = self.arena.vec(0);
+        let mut returned = self.arena.vec(count);
         returned.extend(self.attributes.iter().filter(|a| a.include_in_result).copied());
         returned.sort_by_key(|attribute| attribute.category);
         returned.into_bump_slice_mut()

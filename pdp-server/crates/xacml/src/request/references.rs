@@ -3,9 +3,11 @@
 use std::hash::BuildHasher;
 use std::iter;
 
+use bumpalo::collections::Vec;
 use hashbrown::DefaultHashBuilder;
 
 use super::RequestErrorKind::{Invalid, TooLarge};
+use crate::words::is_same;
 use crate::{Arena, Attributes, MAX_DECISIONS, Quoted, Request, RequestError};
 
 /// The steps charged for each referenced group, so that the step limit also bounds memory.
@@ -46,6 +48,19 @@ impl<'a> References<'a> {
         reference: &[&str],
         arena: &'a Arena,
     ) -> Result<&'a [Attributes<'a>], RequestError> {
+        let mut groups = arena.vec(reference.len());
+        self.resolve_into(reference, arena, &mut groups)?;
+        Ok(groups.into_bump_slice())
+    }
+
+    /// As [`Self::resolve`], in the place of what `groups` held. A batch then stays in the CPU's cache.
+    #[doc(hidden)]
+    pub fn resolve_into(
+        &self,
+        reference: &[&str],
+        arena: &'a Arena,
+        groups: &mut Vec<'a, Attributes<'a>>,
+    ) -> Result<(), RequestError> {
         if reference.is_empty() {
             return Err(Invalid.because("a RequestReference names no category"));
         }
@@ -54,7 +69,11 @@ impl<'a> References<'a> {
             let before = places.len();
             let bucket = self.last.get(self.hasher.hash_one(id) as usize & (self.last.len() - 1));
             let named = iter::successors(bucket.copied().flatten(), |&at| *self.earlier.get(at)?)
-                .filter(|&at| self.groups.get(at).is_some_and(|group| group.id == Some(id)));
+                .filter(|&at| {
+                    self.groups
+                        .get(at)
+                        .is_some_and(|group| group.id.is_some_and(|it| is_same(it, id)))
+                });
             // Charge only for matching ids. Otherwise hash collisions would decide whether a
             // request is within the limit.
             places.extend(named.take_while(|_| arena.spend(GROUP_STEPS)));
@@ -67,8 +86,8 @@ impl<'a> References<'a> {
         }
         places.sort_unstable();
         places.dedup();
-        let mut groups = arena.vec(places.len());
+        groups.clear();
         groups.extend(places.iter().filter_map(|&at| self.groups.get(at)).copied());
-        Ok(groups.into_bump_slice())
+        Ok(())
     }
 }

@@ -84,7 +84,7 @@ fn read_group<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<Attribu
             _ => return Err(child.unexpected()),
         }
     }
-    let id = element.node().attribute((roxmltree::NS_XML_URI, "id")).map(|id| arena.copy(id));
+    let id = element.node()?.attribute((roxmltree::NS_XML_URI, "id")).map(|id| arena.copy(id));
     Ok(Attributes {
         category,
         id,
@@ -96,7 +96,7 @@ fn read_group<'a>(element: Element<'_>, arena: &'a Arena) -> xml::Result<Attribu
 
 /// The element inside `Content` as a document of its own, with the namespaces that it inherits.
 fn read_content<'a>(content: Element<'_>, arena: &'a Arena) -> xml::Result<Option<&'a str>> {
-    let mut elements = content.node().children().filter(roxmltree::Node::is_element);
+    let mut elements = content.node()?.children().filter(roxmltree::Node::is_element);
     let (element, None) = (elements.next(), elements.next()) else {
         return Err(content.error("<Content> may hold only one element"));
     };
@@ -116,7 +116,7 @@ fn read_content<'a>(content: Element<'_>, arena: &'a Arena) -> xml::Result<Optio
     let declared = xml_bounds::declarations(rest);
 
     let mut document = open.as_bytes().to_vec();
-    for namespace in content.node().namespaces() {
+    for namespace in content.node()?.namespaces() {
         let name = namespace.name().map_or("xmlns".into(), |prefix| format!("xmlns:{prefix}"));
         if !declared.contains(&name.as_str()) {
             document.extend_from_slice(format!(" {name}=\"").as_bytes());
@@ -147,7 +147,7 @@ fn read_attribute<'a>(
 ) -> xml::Result<Result<(), RequestError>> {
     let id = arena.copy(element.required("AttributeId")?);
     let issuer = element.optional("Issuer").map(|issuer| arena.copy(issuer));
-    let mut names = element.node().attributes().map(|it| it.name());
+    let mut names = element.node()?.attributes().map(|it| it.name());
     if issuer.is_none()
         && let Some(name) = names.find(|name| resembles(name, "Issuer"))
     {

@@ -5,6 +5,7 @@ use std::io::Write;
 use super::{AppliedPolicy, Directive, Outcome, Status, Syntax, bags};
 use crate::policy::PolicyKind;
 use crate::value::Value;
+use crate::words::{each, under, words};
 use crate::{Attribute, AttributeValue};
 
 /// The JSON Profile.
@@ -13,22 +14,43 @@ pub const STANDARD: Syntax =
 
 /// Appends `text` as a JSON string.
 #[doc(hidden)]
+#[inline]
 pub fn string(text: &str, out: &mut Vec<u8>) {
-    let is_special = |byte: u8| (byte < 0x20) | (byte == b'"') | (byte == b'\\');
+    out.reserve(text.len() + 2);
     out.push(b'"');
-    // Without an early exit, the compiler checks many bytes at a time.
-    if text.bytes().fold(false, |found, byte| found | is_special(byte)) {
-        for byte in text.bytes() {
-            match byte {
-                b'"' | b'\\' => out.extend_from_slice(&[b'\\', byte]),
-                ..0x20 => drop(write!(out, "\\u{byte:04x}")),
-                _ => out.push(byte),
-            }
-        }
+    if needs_escapes(text) {
+        escape(text, out);
     } else {
         out.extend_from_slice(text.as_bytes());
     }
     out.push(b'"');
+}
+
+fn is_special(byte: u8) -> bool {
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
+}
+
+#[inline(always)]
+fn needs_escapes(text: &str) -> bool {
+    // A shorter text would be filled up with control characters.
+    if text.len() < 4 {
+        return text.bytes().any(is_special);
+    }
+    let special =
+        |word| under(word, 0x20) | under(word ^ each(b'"'), 1) | under(word ^ each(b'\\'), 1);
+    let (first, last) = words(text);
+    first.fold(special(last), |found, word| found | special(word)) != 0
+}
+
+#[cold]
+fn escape(text: &str, out: &mut Vec<u8>) {
+    for byte in text.bytes() {
+        match byte {
+            b'"' | b'\\' => out.extend_from_slice(&[b'\\', byte]),
+            ..0x20 => drop(write!(out, "\\u{byte:04x}")),
+            _ => out.push(byte),
+        }
+    }
 }
 
 /// Appends `items` as a JSON array.
@@ -49,6 +71,7 @@ pub fn array<T>(
 }
 
 /// Appends `lead` and then `text` as a string, if there is one.
+#[inline(always)]
 fn member<'a>(lead: &str, text: impl Into<Option<&'a str>>, out: &mut Vec<u8>) {
     if let Some(text) = text.into() {
         out.extend_from_slice(lead.as_bytes());

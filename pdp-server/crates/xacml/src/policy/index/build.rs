@@ -1,12 +1,14 @@
 //! Builds the index of a policy's children.
 
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 
-use super::{Atom, Clause, Index, Posting, bucket, hash, set};
+use super::{Atom, Clause, Index, Posting, bucket, hash, length_bit, set};
 use crate::policy::{AnyOf, Child, Designator, Expression, Match, Target};
 
 /// Further `AnyOf`s go to the general evaluator, so one odd target cannot widen every look-up.
@@ -48,10 +50,17 @@ impl Index {
 }
 
 /// A way in which atoms read the request.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq)]
 struct Probe {
     designator: Arc<Designator>,
     ignore_case: bool,
+}
+
+impl Hash for Probe {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        // A file has one copy of each designator.
+        Arc::as_ptr(&self.designator).hash(hasher);
+    }
 }
 
 /// How `candidate` reads the request, if it is an atom.
@@ -72,7 +81,7 @@ fn probe(candidate: &Match) -> Option<Probe> {
 #[derive(Default)]
 struct Builder {
     /// Each distinct atom, and its number in the order that they came.
-    atoms: HashMap<(Probe, Box<str>), u32>,
+    atoms: HashMap<(Probe, CompactString), u32>,
     /// For each distinct set of atoms, the bits that it sets in each word.
     clauses: BTreeMap<Vec<u32>, BTreeMap<usize, u64>>,
 }
@@ -90,7 +99,7 @@ impl Builder {
     fn atom(&mut self, atom: &Match) -> Option<u32> {
         let probe = probe(atom)?;
         let text = atom.literal.lexical().text;
-        let text = if probe.ignore_case { text.to_lowercase().into() } else { Box::from(text) };
+        let text = if probe.ignore_case { text.to_lowercase().into() } else { text.into() };
         let next = self.atoms.len() as u32;
         Some(*self.atoms.entry((probe, text)).or_insert(next))
     }
@@ -98,15 +107,17 @@ impl Builder {
     fn finish(self, mut initial_bits: Vec<u64>, column_words: usize) -> Index {
         let hasher = DefaultHashBuilder::default();
         let (mut atoms, places) = in_order_of_hash(self.atoms, &hasher);
-        let mut uses: HashMap<u32, usize> = HashMap::new();
+        let mut uses = vec![0_usize; atoms.len()];
         for &atom in self.clauses.keys().flatten() {
-            *uses.entry(atom).or_default() += 1;
+            uses.get_mut(atom as usize).into_iter().for_each(|count| *count += 1);
         }
         let (mut further_atoms, mut postings) = (Vec::new(), Vec::new());
         let mut by_rarest: BTreeMap<u32, Vec<Clause>> = BTreeMap::new();
         let place = |number: u32| places.get(number as usize).copied().unwrap_or(u32::MAX);
         for (atoms, words) in self.clauses {
-            let Some(&rarest) = atoms.iter().min_by_key(|&atom| uses.get(atom)) else { continue };
+            let Some(&rarest) = atoms.iter().min_by_key(|&atom| uses.get(*atom as usize)) else {
+                continue;
+            };
             let words = words.into_iter().map(|(word, bits)| Posting { word: word as u32, bits });
             by_rarest.entry(place(rarest)).or_default().push(Clause {
                 further_atoms: append(
@@ -135,6 +146,7 @@ impl Builder {
         initial_bits.resize(initial_bits.len() + atoms.len().div_ceil(64), 0);
         Index {
             hasher,
+            id_lengths: atoms.iter().fold(0, |bits, atom| bits | length_bit(atom.designator.id())),
             buckets: (0..=count).map(start).collect(),
             max_tests_per_value: alike.unwrap_or(0).max(caseless.len()),
             caseless: caseless.into_iter().cloned().collect(),
@@ -150,14 +162,14 @@ impl Builder {
 
 /// The atoms, and the place among them of each number.
 fn in_order_of_hash(
-    numbered: HashMap<(Probe, Box<str>), u32>,
+    numbered: HashMap<(Probe, CompactString), u32>,
     hasher: &DefaultHashBuilder,
 ) -> (Vec<Atom>, Vec<u32>) {
-    let atom = |(Probe { designator, ignore_case }, text): (Probe, Box<str>)| Atom {
+    let atom = |(Probe { designator, ignore_case }, text): (Probe, CompactString)| Atom {
         hash: hash(hasher, &text).0,
         ignore_case,
         designator,
-        text: (&*text).into(),
+        text,
         clauses: 0..0,
     };
     let mut atoms: Vec<_> = numbered.into_iter().map(|(key, number)| (atom(key), number)).collect();

@@ -26,6 +26,8 @@ use crate::{Arena, Attribute};
 #[derive(Debug)]
 pub(crate) struct Index {
     hasher: DefaultHashBuilder,
+    /// The [`length_bit`] of each attribute id that an atom reads.
+    id_lengths: u64,
     /// Where each bucket begins in `atoms`, and where the last one ends.
     buckets: Box<[u32]>,
     /// In the order of their hashes.
@@ -83,6 +85,11 @@ fn hash(hasher: &DefaultHashBuilder, text: &str) -> (u32, bool) {
     (hasher.finish() as u32, all_bits & HIGH_BITS == 0)
 }
 
+/// Tells most attribute ids apart without reading them, so that an unread value is seldom hashed.
+fn length_bit(id: &str) -> u64 {
+    1 << (id.len() % 64)
+}
+
 /// Which of `count` buckets a hash is in. Their order is that of the hashes.
 fn bucket(hash: u32, count: usize) -> usize {
     ((u64::from(hash) * count as u64) >> 32) as usize
@@ -112,8 +119,8 @@ impl Index {
         let bits = arena.bump().alloc_slice_copy(&self.initial_bits);
         let column_bits = bits.len().saturating_sub(self.atoms.len().div_ceil(64));
         let (columns, found) = bits.split_at_mut_checked(column_bits).unwrap_or_default();
-        if !self.atoms.is_empty() {
-            attributes.iter().for_each(|attribute| self.find(attribute, found, arena));
+        for attribute in attributes.iter().filter(|it| self.id_lengths & length_bit(it.id) != 0) {
+            self.find(attribute, found, arena);
         }
 
         let is_found = |&atom: &u32| {

@@ -18,7 +18,7 @@ use super::{
     Reference, Rule, Serializer, Version, VersionConstraints,
 };
 use crate::text::{Positions, trim};
-use crate::xml::{self, Element, Result};
+use crate::xml::{self, Element, Result, Tree};
 use crate::{Position, Quoted};
 use directive::Directives;
 use variables::Variables;
@@ -28,7 +28,22 @@ pub(super) fn document(
     serializer: Option<Serializer>,
     is_lenient: bool,
 ) -> Result<Policy> {
+    if let Some(tree) = Tree::parse(text)
+        && let Some(Ok(policy)) =
+            Element::root_of(&tree).map(|root| from_root(root, text, serializer, is_lenient))
+    {
+        return Ok(policy);
+    }
     let document = xml::parse(text)?;
+    from_root(Element::new(document.root_element())?, text, serializer, is_lenient)
+}
+
+fn from_root<'a>(
+    root: Element<'a>,
+    text: &'a str,
+    serializer: Option<Serializer>,
+    is_lenient: bool,
+) -> Result<Policy> {
     let mut reader = Reader {
         positions: Positions::new(text),
         serializer,
@@ -40,7 +55,6 @@ pub(super) fn document(
         variables: Variables::default(),
         shared: leaf::Shared::default(),
     };
-    let root = Element::new(document.root_element())?;
     let mut policy = match root.name() {
         "Policy" => reader.policy(root, PolicyKind::Policy)?,
         "PolicySet" => reader.policy(root, PolicyKind::PolicySet)?,
@@ -68,7 +82,7 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn position(&self, element: Element<'_>) -> Position {
-        self.positions.at(element.node().range().start)
+        self.positions.at(element.offset())
     }
 
     fn policy(&mut self, element: Element<'a>, kind: PolicyKind) -> Result<Policy> {

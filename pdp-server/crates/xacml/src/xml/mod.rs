@@ -1,12 +1,20 @@
 //! XML as the policy and request readers see it: no DTD, bounded depth, no stray content.
 
+mod escape;
+mod plain;
+pub(crate) mod scanner;
+
 use std::borrow::Cow;
 use std::fmt;
 
 use roxmltree::{Document, Node};
 
 use crate::text::{parse_boolean, trim};
+use crate::words::is_same;
 use crate::{DataType, Position, Quoted, XPathScope, xml_bounds};
+pub use escape::escape;
+use plain::Tag;
+pub(crate) use plain::Tree;
 
 pub(crate) const NAMESPACE: &str = "urn:oasis:names:tc:xacml:3.0:core:schema:wd-17";
 
@@ -52,6 +60,11 @@ fn error_at(node: Node<'_, '_>, cause: impl fmt::Display) -> XmlError {
     XmlError { position: Position { line: at.row, column: at.col }, cause: cause.to_string() }
 }
 
+/// For an element of a plain tree, which cannot say more.
+fn not_plain() -> XmlError {
+    XmlError { position: Position::START, cause: String::new() }
+}
+
 /// The version of XACML before 3.0 that has this namespace.
 fn older_version(namespace: &str) -> Option<&'static str> {
     match namespace.strip_prefix("urn:oasis:names:tc:xacml:")?.split(':').next()? {
@@ -64,13 +77,21 @@ fn older_version(namespace: &str) -> Option<&'static str> {
 
 /// An element in the XACML namespace.
 #[derive(Clone, Copy)]
-pub(crate) struct Element<'a>(Node<'a, 'a>);
+pub(crate) enum Element<'a> {
+    General(Node<'a, 'a>),
+    /// Its errors say nothing. After one, read the document again with the general parser.
+    Plain(&'a Tree<'a>, &'a Tag<'a>),
+}
 
 impl<'a> Element<'a> {
+    pub(crate) fn root_of(tree: &'a Tree<'a>) -> Option<Self> {
+        tree.root().map(|tag| Self::Plain(tree, tag))
+    }
+
     pub(crate) fn new(node: Node<'a, 'a>) -> Result<Self> {
         let name = node.tag_name();
         if name.namespace() == Some(NAMESPACE) {
-            return Ok(Self(node));
+            return Ok(Self::General(node));
         }
         let name = name.name();
         let cause = format!("<{name}> is not in the XACML 3.0 namespace {NAMESPACE}");
@@ -89,22 +110,38 @@ impl<'a> Element<'a> {
         })
     }
 
-    pub(crate) fn node(self) -> Node<'a, 'a> {
-        self.0
+    pub(crate) fn node(self) -> Result<Node<'a, 'a>> {
+        match self {
+            Self::General(node) => Ok(node),
+            Self::Plain(..) => Err(not_plain()),
+        }
     }
 
+    #[inline]
     pub(crate) fn name(self) -> &'a str {
-        self.0.tag_name().name()
+        match self {
+            Self::General(node) => node.tag_name().name(),
+            Self::Plain(_, tag) => tag.name,
+        }
+    }
+
+    /// Where it begins in the text.
+    pub(crate) fn offset(self) -> usize {
+        match self {
+            Self::General(node) => node.range().start,
+            Self::Plain(_, tag) => tag.offset,
+        }
     }
 
     pub(crate) fn error(self, cause: impl fmt::Display) -> XmlError {
-        error_at(self.0, cause)
+        self.node().map_or_else(|error| error, |node| error_at(node, cause))
     }
 
     /// The error for an element that does not belong where it stands. Passing over it could drop
     /// a misspelt condition, and so let everyone in.
     pub(crate) fn unexpected(self) -> XmlError {
-        match self.0.parent_element().map(|parent| parent.tag_name().name()) {
+        let parent = self.node().ok().and_then(|node| node.parent_element());
+        match parent.map(|parent| parent.tag_name().name()) {
             Some(parent) => self.error(format_args!("unexpected <{}> in <{parent}>", self.name())),
             None => self.error(format_args!("unexpected root element <{}>", self.name())),
         }
@@ -113,21 +150,38 @@ impl<'a> Element<'a> {
     /// Whether it is a `Description` to pass over. In a request, one that holds elements is not,
     /// because they may be attributes.
     fn is_prose(&self) -> bool {
-        let is_in_request = || self.0.ancestors().any(|it| it.tag_name().name() == "Request");
-        self.name() == "Description" && !(self.0.first_element_child().is_some() && is_in_request())
+        let is_in_request =
+            |node: Node<'_, '_>| node.ancestors().any(|it| it.tag_name().name() == "Request");
+        let may_hold_attributes =
+            |node: Node<'_, '_>| node.first_element_child().is_some() && is_in_request(node);
+        self.name() == "Description" && !self.node().is_ok_and(may_hold_attributes)
     }
 
     /// The child elements but `Description`. Text between them is an error.
     pub(crate) fn children(self) -> impl Iterator<Item = Result<Self>> {
-        self.0.children().filter_map(move |node| {
-            if node.is_element() {
-                return Some(Self::new(node))
-                    .filter(|child| !child.as_ref().is_ok_and(Self::is_prose));
+        let (mut nodes, mut tags, mut has_text) = match self {
+            Self::General(node) => (Some(node.children()), None, false),
+            Self::Plain(tree, tag) => {
+                let has_text = tag.text.is_some_and(|text| !trim(text).is_empty());
+                (None, Some((tree, tree.children(tag))), has_text)
             }
-            let text = node.text().filter(|_| node.is_text()).map(trim)?;
-            let cause = format_args!("unexpected text {} in <{}>", Quoted(text), self.name());
-            (!text.is_empty()).then(|| Err(error_at(node, cause)))
-        })
+        };
+        let next = move || match &mut tags {
+            Some(_) if std::mem::take(&mut has_text) => Some(Err(not_plain())),
+            Some((tree, tags)) => tags.next().map(|tag| Ok(Self::Plain(tree, tag))),
+            None => nodes.as_mut()?.find_map(|node| self.child(node)),
+        };
+        std::iter::from_fn(next).filter(|child| !child.as_ref().is_ok_and(Self::is_prose))
+    }
+
+    /// `None` for white space, a comment or a processing instruction.
+    fn child(self, node: Node<'a, 'a>) -> Option<Result<Self>> {
+        if node.is_element() {
+            return Some(Self::new(node));
+        }
+        let text = node.text().filter(|_| node.is_text()).map(trim)?;
+        let cause = format_args!("unexpected text {} in <{}>", Quoted(text), self.name());
+        (!text.is_empty()).then(|| Err(error_at(node, cause)))
     }
 
     /// Reads every child, all of which must be called `name`.
@@ -167,8 +221,11 @@ impl<'a> Element<'a> {
 
     /// The text inside, across comments and CDATA sections.
     pub(crate) fn text(self) -> Result<Cow<'a, str>> {
+        if let Self::Plain(_, Tag { text: Some(text), .. }) = self {
+            return Ok(Cow::Borrowed(text));
+        }
         let mut text = Cow::Borrowed("");
-        for node in self.0.children() {
+        for node in self.node()?.children() {
             if node.is_element() {
                 return Err(error_at(node, format_args!("<{}> may hold only text", self.name())));
             }
@@ -181,10 +238,22 @@ impl<'a> Element<'a> {
         Ok(text)
     }
 
+    /// The name and the value of the first attribute without a namespace whose name `is_wanted`.
+    #[inline(always)]
+    fn attribute(self, is_wanted: impl Fn(&str) -> bool) -> Option<(&'a str, &'a str)> {
+        match self {
+            Self::General(node) => (node.attributes())
+                .find(|it| is_wanted(it.name()) && it.namespace().is_none())
+                .map(|it| (it.name(), it.value())),
+            Self::Plain(tree, tag) => {
+                tree.attributes(tag).iter().copied().find(|it| is_wanted(it.0))
+            }
+        }
+    }
+
     /// An attribute without a namespace, as written.
     pub(crate) fn optional(self, name: &str) -> Option<&'a str> {
-        let mut attributes = self.0.attributes();
-        attributes.find(|a| a.name() == name && a.namespace().is_none()).map(|a| a.value())
+        self.attribute(|it| is_same(it, name)).map(|(_, value)| value)
     }
 
     /// A required attribute that holds an identifier, without the white space around it.
@@ -209,48 +278,17 @@ impl<'a> Element<'a> {
 
     /// The packed [`XPathScope`] of an expression here, whose category is in the attribute named.
     pub(crate) fn xpath_scope(self, category_attribute: &str) -> Result<String> {
-        let namespaces = self.0.namespaces().filter_map(|n| Some((n.name()?, n.uri())));
+        let namespaces = self.node()?.namespaces().filter_map(|n| Some((n.name()?, n.uri())));
         Ok(XPathScope::pack(self.required(category_attribute)?, namespaces))
     }
 
     /// Refuses attributes other than `known`, where a misspelt one would change a decision.
     pub(crate) fn only_attributes(self, known: &[&str]) -> Result<()> {
-        let mut attributes = self.0.attributes();
-        match attributes.find(|a| a.namespace().is_none() && !known.contains(&a.name())) {
-            Some(unknown) => Err(self.error(format_args!(
-                "unknown attribute {} on <{}>",
-                unknown.name(),
-                self.name()
-            ))),
+        match self.attribute(|name| !known.iter().any(|it| is_same(it, name))) {
+            Some((unknown, _)) => {
+                Err(self.error(format_args!("unknown attribute {unknown} on <{}>", self.name())))
+            }
             None => Ok(()),
         }
-    }
-}
-
-/// Appends `text` so that it reads back the same in an element or a quoted attribute. A character
-/// that XML cannot hold becomes U+FFFD.
-pub fn escape(text: &str, out: &mut Vec<u8>) {
-    // The last begins U+FFFE and U+FFFF.
-    let is_special =
-        |byte: u8| (byte < b' ') | b"&<>\"'\xEF".iter().fold(false, |is, it| is | (byte == *it));
-    // Without an early exit, the compiler checks many bytes at a time.
-    if !text.bytes().fold(false, |found, byte| found | is_special(byte)) {
-        return out.extend_from_slice(text.as_bytes());
-    }
-    let mut buffer = [0; 4];
-    for character in text.chars() {
-        let escaped = match character {
-            '&' => "&amp;",
-            '<' => "&lt;",
-            '>' => "&gt;",
-            '"' => "&quot;",
-            '\'' => "&apos;",
-            '\t' => "&#9;",
-            '\n' => "&#10;",
-            '\r' => "&#13;",
-            ..' ' | '\u{FFFE}' | '\u{FFFF}' => "\u{FFFD}",
-            _ => character.encode_utf8(&mut buffer),
-        };
-        out.extend_from_slice(escaped.as_bytes());
     }
 }
