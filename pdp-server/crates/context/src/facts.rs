@@ -69,6 +69,7 @@ impl Pip for Facts<'_> {
         facts.instance(id: InstanceId) -> Lookup<Option<&Instance>>;
         facts.party(key: PartyKey<'_>) -> Lookup<Option<Party>>;
         facts.user(key: UserKey<'_>) -> Lookup<Option<User>>;
+        facts.prefetch(user: UserId) -> ();
         facts.may_miss_records() -> bool;
         facts.grants(holder: Holder, party: PartyId) -> Lookup<Option<&Grants>>;
         facts.attribute_values<'a>(id: &'static str, about: About, found: impl FnMut(&'a str)) -> Lookup<()>;

@@ -26,9 +26,10 @@ pub fn enrich<'a>(
     route: Route,
     request: &mut Individual<'a>,
 ) -> Result<&'a StoredPolicy, Status<'a>> {
-    let mut unobserved = ();
+    let (mut unobserved, mut ids) = ((), decide::Ids::of(request));
     let mut flow = Flow::new(route, policies, pip, request, &mut unobserved);
-    let enriched = flow.identify().and_then(|known| flow.add_facts(&known).map(|()| known.policy));
+    let enriched =
+        flow.identify(&mut ids).and_then(|known| flow.add_facts(&known).map(|()| known.policy));
     enriched.map_err(|stop| flow.status_of(stop))
 }
 

@@ -6,24 +6,55 @@
 
 use std::mem;
 
-use pdp_xacml::{Attribute, AttributeValue, DataType, Individual};
+use pdp_xacml::{Attribute, AttributeValue, Category, DataType, Individual};
 
-use crate::ids::Form;
+use super::{resource, subject};
+use crate::ids::Known;
+
+/// The ids that a request gives.
+#[derive(Default)]
+pub(crate) struct Ids<'a> {
+    pub(super) resource: resource::Given<'a>,
+    pub(super) subject: subject::Given<'a>,
+}
+
+impl<'a> Ids<'a> {
+    /// As they are written.
+    pub(crate) fn of(request: &Individual<'a>) -> Self {
+        let mut ids = Self::default();
+        for Attribute { category, id, value, .. } in request.attributes() {
+            ids.note(*category, Known::of(id), value.text);
+        }
+        ids
+    }
+
+    #[inline]
+    fn note(&mut self, category: Category<'_>, known: Option<Known>, text: &'a str) {
+        match category {
+            Category::Resource => self.resource.note(known, text),
+            Category::AccessSubject => self.subject.note(known, text),
+            _ => {}
+        }
+    }
+}
 
 /// The place and the value of each attribute that was changed.
 pub(super) struct Originals<'a>(&'a [(usize, AttributeValue<'a>)]);
 
-/// Makes each id a string in its one spelling.
-pub(super) fn normalize<'a>(request: &mut Individual<'a>) -> Originals<'a> {
+/// Makes each id a string in its one spelling, and notes it in `ids`.
+pub(super) fn normalize<'a>(request: &mut Individual<'a>, ids: &mut Ids<'a>) -> Originals<'a> {
     let arena = request.arena();
     let mut originals = arena.vec(0);
-    for (place, Attribute { id, value, .. }) in request.attributes_mut().iter_mut().enumerate() {
-        let Some(form) = Form::of(id) else { continue };
-        let respelt = form.respelt(value.text, arena);
-        if respelt.is_some() || value.data_type != DataType::String {
-            let normal = AttributeValue::string(respelt.unwrap_or(value.text));
-            originals.push((place, mem::replace(value, normal)));
+    for (place, attribute) in request.attributes_mut().iter_mut().enumerate() {
+        let (known, value) = (Known::of(attribute.id), &mut attribute.value);
+        if let Some(form) = known.map(Known::form) {
+            let respelt = form.respelt(value.text, arena);
+            if respelt.is_some() || value.data_type != DataType::String {
+                let normal = AttributeValue::string(respelt.unwrap_or(value.text));
+                originals.push((place, mem::replace(value, normal)));
+            }
         }
+        ids.note(attribute.category, known, value.text);
     }
     Originals(originals.into_bump_slice())
 }

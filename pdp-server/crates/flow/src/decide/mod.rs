@@ -22,6 +22,7 @@ use crate::attribute_ids as id;
 use crate::pip::{LookupError, PartyKey, Pip, UserKey};
 use crate::policy::{self, Mentions};
 use crate::{Decided, Observer, Origin, PartyId, Policies, PolicyFile, Route, StoredPolicy};
+pub(crate) use identity::Ids;
 use resource::Resource;
 pub(crate) use resource::names_altinn_resource;
 use staff::Admission;
@@ -82,8 +83,9 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
     }
 
     pub(crate) fn decide(mut self) -> Decided<'a> {
-        let originals = identity::normalize(self.request);
-        let ran = self.run();
+        let mut ids = Ids::default();
+        let originals = identity::normalize(self.request, &mut ids);
+        let ran = self.run(&mut ids);
         originals.restore(self.request);
         let mut outcome = match ran {
             Ok(Ending::Decided(outcome)) => outcome,
@@ -98,8 +100,8 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         Decided::new(outcome, self.deciding)
     }
 
-    fn run(&mut self) -> Step<'a, Ending<'a>> {
-        let enriched = self.identify().inspect_err(|stop| self.request_likely_facts(stop))?;
+    fn run(&mut self, ids: &mut Ids<'a>) -> Step<'a, Ending<'a>> {
+        let enriched = self.identify(ids).inspect_err(|stop| self.request_likely_facts(stop))?;
         let outcome = match enriched.subject.system {
             None => self.decide_for_subject(&enriched)?,
             Some(system) => self.decide_for_system(system, &enriched)?,
@@ -136,9 +138,13 @@ impl<'a, 'r, P: Pip, O: Observer> Flow<'a, 'r, P, O> {
         Ok(self.delegated_permit(enriched)?.unwrap_or(outcome))
     }
 
-    pub(crate) fn identify(&mut self) -> Step<'a, Enriched<'a>> {
+    pub(crate) fn identify(&mut self, ids: &mut Ids<'a>) -> Step<'a, Enriched<'a>> {
+        if let Some(Ok(user)) = ids.subject.user.map(str::parse) {
+            self.pip.prefetch(user);
+        }
         // Both run before either error counts, so that their look-ups can be fetched together.
-        let (resource, subject) = (self.complete_resource(), self.identify_subject());
+        let (resource, subject) =
+            (self.complete_resource(&mut ids.resource), self.identify_subject(&ids.subject));
         let (resource, subject) = (resource?, subject?);
         let policy = self.find_policy(&resource)?;
         self.deciding = Some(policy);

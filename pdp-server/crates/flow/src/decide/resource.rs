@@ -3,9 +3,9 @@
 use pdp_xacml::{Attribute, AttributeValue, Category, Individual, Quoted};
 use uuid::Uuid;
 
-use super::{Flow, Step};
+use super::{Flow, Ids, Step};
 use crate::attribute_ids as id;
-use crate::ids::{LONG_FORM, is_placeholder, parse_uuid};
+use crate::ids::{Known, LONG_FORM, is_placeholder, parse_uuid};
 use crate::pip::{PartyKey, Pip};
 use crate::{InstanceId, Observer, Origin, PartyId, Route};
 
@@ -32,7 +32,7 @@ impl Resource<'_> {
 
 /// The first value of each attribute, whatever its data type.
 #[derive(Default)]
-struct Given<'a> {
+pub(super) struct Given<'a> {
     any: bool,
     resource: Option<&'a str>,
     org: Option<&'a str>,
@@ -51,35 +51,33 @@ struct Given<'a> {
 }
 
 impl<'a> Given<'a> {
-    fn read(request: &Individual<'a>) -> Self {
-        let mut given = Self::default();
-        for attribute in request.attributes().iter().filter(|a| a.category == Category::Resource) {
-            given.any = true;
-            let slot = match attribute.id {
-                id::RESOURCE => &mut given.resource,
-                id::ORG => &mut given.org,
-                id::APP => &mut given.app,
-                id::APP_RESOURCE => &mut given.app_resource,
-                id::INSTANCE_ID => &mut given.instance,
-                id::RESOURCE_INSTANCE_ID => &mut given.resource_instance,
-                id::DATA_ID => {
-                    // An empty data id counts too. Ignoring it would widen the question to the whole party.
-                    given.data.get_or_insert(attribute.value.text);
-                    continue;
-                }
-                id::TASK => &mut given.task,
-                id::END_EVENT => &mut given.end_event,
-                id::PARTY_ID => &mut given.party,
-                id::PARTY_UUID => &mut given.party_uuid,
-                id::PERSON_ID => &mut given.person_id,
-                id::ORG_NUMBER => &mut given.org_number,
-                id::LEGACY_ORG_NUMBER => &mut given.legacy_org_number,
-                _ => continue,
-            };
-            // As in Altinn, an empty value counts as none.
-            *slot = slot.or(Some(attribute.value.text).filter(|text| !text.is_empty()));
-        }
-        given
+    #[inline]
+    pub(super) fn note(&mut self, known: Option<Known>, text: &'a str) {
+        self.any = true;
+        let Some(known) = known else { return };
+        let slot = match known {
+            Known::Resource => &mut self.resource,
+            Known::Org => &mut self.org,
+            Known::App => &mut self.app,
+            Known::AppResource => &mut self.app_resource,
+            Known::InstanceId => &mut self.instance,
+            Known::ResourceInstanceId => &mut self.resource_instance,
+            Known::DataId => {
+                // An empty data id counts too. Ignoring it would widen the question to the whole party.
+                self.data.get_or_insert(text);
+                return;
+            }
+            Known::Task => &mut self.task,
+            Known::EndEvent => &mut self.end_event,
+            Known::PartyId => &mut self.party,
+            Known::PartyUuid => &mut self.party_uuid,
+            Known::PersonId => &mut self.person_id,
+            Known::OrgNumber => &mut self.org_number,
+            Known::LegacyOrgNumber => &mut self.legacy_org_number,
+            _ => return,
+        };
+        // As in Altinn, an empty value counts as none.
+        *slot = slot.or(Some(text).filter(|text| !text.is_empty()));
     }
 
     fn long_form_instance(&self) -> Option<InstanceId> {
@@ -89,23 +87,22 @@ impl<'a> Given<'a> {
 
 /// Whether `request` names an app, an app instance or a registry resource.
 pub(crate) fn names_altinn_resource(request: &Individual<'_>) -> bool {
-    let given = Given::read(request);
+    let given = Ids::of(request).resource;
     given.resource.or(given.instance).or(given.data).or(given.org.and(given.app)).is_some()
         || given.long_form_instance().is_some()
 }
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
-    pub(super) fn complete_resource(&mut self) -> Step<'a, Resource<'a>> {
-        let mut given = Given::read(self.request);
+    pub(super) fn complete_resource(&mut self, given: &mut Given<'a>) -> Step<'a, Resource<'a>> {
         if !given.any {
             return Err(self.reject("the request has no resource attribute"));
         }
-        let named_app = self.named_app(&given)?;
+        let named_app = self.named_app(given)?;
         let registry_id = given.resource.filter(|_| named_app.is_none());
-        let instance = self.app_instance(&given)?;
-        let instance = self.instance_of_data(&given, instance)?;
+        let instance = self.app_instance(given)?;
+        let instance = self.instance_of_data(given, instance)?;
         let mut party = self.party_id(given.party)?;
-        self.add_other_names(&given, instance);
+        self.add_other_names(given, instance);
 
         if let Some(instance) = instance {
             if given.party.is_some() && party != Some(instance.owner) {
@@ -121,10 +118,10 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
                 given.party.is_some() && if has_app { has_state } else { registry_id.is_some() };
             // The caller cannot vouch for the app of a data element.
             if !is_complete || given.data.is_some() {
-                self.add_instance(instance, named_app, &mut given)?;
+                self.add_instance(instance, named_app, given)?;
             }
         } else if given.party.is_none() {
-            party = self.resource_party(&given)?;
+            party = self.resource_party(given)?;
             if let Some(party) = party {
                 self.add(
                     Origin::Table("parties"),
@@ -143,7 +140,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
             self.add_new(Origin::Request, Category::Resource, id::RESOURCE_INSTANCE_ID, form);
         }
         Ok(Resource {
-            app: self.name_app_both_ways(&given, named_app),
+            app: self.name_app_both_ways(given, named_app),
             registry_id,
             party: party.and_then(PartyId::unless_placeholder),
             names_party: party.is_some() || given.party.is_some(),

@@ -1,11 +1,11 @@
 //! Rules 10 to 12: identify the subject.
 
-use pdp_xacml::{Category, Individual, Quoted};
+use pdp_xacml::{Category, Quoted};
 use uuid::Uuid;
 
 use super::{Flow, Step};
 use crate::attribute_ids as id;
-use crate::ids::is_placeholder;
+use crate::ids::{Known, is_placeholder};
 use crate::pip::{Pip, User, UserKey};
 use crate::{Holder, Observer, Origin, PartyId, Route, UserId};
 
@@ -35,9 +35,9 @@ impl Subject<'_> {
 
 /// The first value of each attribute, whatever its data type.
 #[derive(Default)]
-struct Given<'a> {
+pub(super) struct Given<'a> {
     count: usize,
-    user: Option<&'a str>,
+    pub(super) user: Option<&'a str>,
     party: Option<&'a str>,
     party_uuid: Option<&'a str>,
     person_id: Option<&'a str>,
@@ -49,34 +49,30 @@ struct Given<'a> {
 }
 
 impl<'a> Given<'a> {
-    fn read(request: &Individual<'a>) -> Self {
-        let mut given = Self::default();
-        let attributes = request.attributes().iter();
-        for attribute in attributes.filter(|a| a.category == Category::AccessSubject) {
-            given.count += 1;
-            let slot = match attribute.id {
-                id::USER_ID => &mut given.user,
-                id::PARTY_ID => &mut given.party,
-                id::PARTY_UUID => &mut given.party_uuid,
-                id::PERSON_ID => &mut given.person_id,
-                id::ORG_NUMBER => &mut given.org_number,
-                id::LEGACY_ORG_NUMBER => &mut given.legacy_org_number,
-                id::SYSTEM_USER => &mut given.system_user,
-                id::SYSTEM_ID => &mut given.system,
-                id::ACTING_FOR_ORG => &mut given.acting_for,
-                _ => continue,
-            };
-            slot.get_or_insert(attribute.value.text);
-        }
-        given
+    #[inline]
+    pub(super) fn note(&mut self, known: Option<Known>, text: &'a str) {
+        self.count += 1;
+        let Some(known) = known else { return };
+        let slot = match known {
+            Known::UserId => &mut self.user,
+            Known::PartyId => &mut self.party,
+            Known::PartyUuid => &mut self.party_uuid,
+            Known::PersonId => &mut self.person_id,
+            Known::OrgNumber => &mut self.org_number,
+            Known::LegacyOrgNumber => &mut self.legacy_org_number,
+            Known::SystemUser => &mut self.system_user,
+            Known::SystemId => &mut self.system,
+            Known::ActingForOrg => &mut self.acting_for,
+            _ => return,
+        };
+        slot.get_or_insert(text);
     }
 }
 
 impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
-    pub(super) fn identify_subject(&mut self) -> Step<'a, Subject<'a>> {
-        let given = Given::read(self.request);
+    pub(super) fn identify_subject(&mut self, given: &Given<'a>) -> Step<'a, Subject<'a>> {
         let org_number = given.org_number.or(given.legacy_org_number);
-        self.check_identities(&given, org_number.is_some())?;
+        self.check_identities(given, org_number.is_some())?;
         let system_user = self.uuid(id::SYSTEM_USER, given.system_user)?;
         let party_uuid = self.uuid(id::PARTY_UUID, given.party_uuid)?;
         let parse_user = |text: &str| {
@@ -115,7 +111,7 @@ impl<'a, P: Pip, O: Observer> Flow<'a, '_, P, O> {
         let holder = (user.map(Holder::User).or(party.map(Holder::Party)))
             .or(system_user.map(Holder::SystemUser))
             .and_then(Holder::unless_placeholder);
-        let Given { system, acting_for, .. } = given;
+        let Given { system, acting_for, .. } = *given;
         Ok(Subject {
             user: user.and_then(UserId::unless_placeholder),
             profile,

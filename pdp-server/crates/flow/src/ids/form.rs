@@ -3,8 +3,7 @@
 use pdp_xacml::Arena;
 use uuid::Uuid;
 
-use super::PartyId;
-use crate::attribute_ids as id;
+use super::{Known, PartyId};
 
 /// What comes before `<partyId>/<uuid>` in the long form of an app instance.
 pub(crate) const LONG_FORM: &str = "urn:altinn:instance-id:";
@@ -30,17 +29,7 @@ impl Form {
     /// The form of this attribute, if it holds an id.
     #[inline]
     pub fn of(attribute: &str) -> Option<Self> {
-        Some(match attribute {
-            id::USER_ID | id::PARTY_ID => Self::Number,
-            id::RESOURCE | id::ACTION_ID | id::ORG | id::APP => Self::Name,
-            id::TASK | id::END_EVENT | id::APP_RESOURCE | id::ACTING_FOR_ORG => Self::Name,
-            id::ORG_NUMBER | id::LEGACY_ORG_NUMBER | id::PERSON_ID => Self::Digits,
-            id::PARTY_UUID | id::PERSON_UUID | id::ORG_UUID => Self::Uuid,
-            id::SYSTEM_USER | id::SYSTEM_ID | id::DATA_ID => Self::Uuid,
-            id::INSTANCE_ID => Self::Instance,
-            id::RESOURCE_INSTANCE_ID => Self::ResourceInstance,
-            _ => return None,
-        })
+        Known::of(attribute).map(Known::form)
     }
 
     /// `text` in the one spelling, if it is an id of this form and is spelt otherwise.

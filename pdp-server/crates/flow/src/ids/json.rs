@@ -10,6 +10,9 @@ use super::{Holder, InstanceId, PartyId, UserId};
 
 /// `text` without what cannot be seen at either end, as copying from a page or a cell leaves it.
 pub fn trim(text: &str) -> &str {
+    if let [b'!'..=b'~', .., b'!'..=b'~'] = text.as_bytes() {
+        return text;
+    }
     text.trim_matches(|it: char| {
         it.is_whitespace() || matches!(it, '\0' | '\u{200B}'..='\u{200F}' | '\u{FEFF}')
     })

@@ -2,6 +2,7 @@
 
 mod form;
 pub mod json;
+mod known;
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,6 +11,7 @@ use uuid::Uuid;
 
 pub use form::{Form, is_placeholder};
 pub(crate) use form::{LONG_FORM, parse_uuid};
+pub(crate) use known::Known;
 
 /// Text that is not the identifier it should be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

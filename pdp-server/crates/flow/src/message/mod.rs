@@ -159,10 +159,11 @@ impl<'m, D: Decider, O: Observer> Batch<'m, D, O> {
             return self.select(request.groups, arena);
         }
         let references = References::new(request, self.message)?;
+        let mut groups = self.message.vec(0);
         for reference in request.references {
             if self.may_go_on(1, arena) {
-                let groups = references.resolve(reference, self.message);
-                if let Err(error) = groups.and_then(|groups| self.select(groups, arena)) {
+                let resolved = references.resolve_into(reference, self.message, &mut groups);
+                if let Err(error) = resolved.and_then(|()| self.select(&groups, arena)) {
                     self.refuse(&error, None);
                 }
             }

@@ -52,6 +52,10 @@ pub trait Pip {
     /// A user, by any of its identifiers.
     fn user(&self, key: UserKey<'_>) -> Lookup<Option<User>>;
 
+    /// A hint that the record and the roles of this user are about to be asked for.
+    #[doc(hidden)]
+    fn prefetch(&self, _user: UserId) {}
+
     /// Whether a user or a party that is not found may exist all the same. Profile answers "not
     /// found" also when its own call to Register fails, and so does any service at a wrong URL.
     fn may_miss_records(&self) -> bool {

@@ -82,6 +82,9 @@ fn sha256(bytes: &[u8]) -> [u8; 32] {
 
 /// `text` with the org and the app in the place of `[ORG]` and `[APP]`.
 pub fn replace_placeholders<'a>(mut text: Cow<'a, str>, org: &str, app: &str) -> Cow<'a, str> {
+    if !text.contains('[') {
+        return text;
+    }
     for (placeholder, name) in [("[ORG]", org), ("[org]", org), ("[APP]", app), ("[app]", app)] {
         if text.contains(placeholder) {
             let mut escaped = Vec::new();

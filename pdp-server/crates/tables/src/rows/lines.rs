@@ -49,7 +49,9 @@ impl<I: BufRead> Lines<I> {
             _ => Encoding::Utf8,
         });
         let line = match encoding {
-            Encoding::Utf8 => str::from_utf8(&self.bytes).map_err(|_| LineError::Utf8)?,
+            Encoding::Utf8 => {
+                simdutf8::basic::from_utf8(&self.bytes).map_err(|_| LineError::Utf8)?
+            }
             Encoding::Utf16(unit) => self.finish_utf16(unit)?,
         };
         // On any line, since joining two files leaves a mark in the middle.
@@ -57,6 +59,19 @@ impl<I: BufRead> Lines<I> {
     }
 
     fn read_past_newline_byte(&mut self) -> Result<usize, LineError> {
+        // Nearly every line lies whole in the buffer.
+        let buffer = match self.input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => &[],
+            buffer => buffer?,
+        };
+        if let Some(line) = memchr::memchr(b'\n', buffer).and_then(|end| buffer.get(..=end))
+            && self.bytes.len() + line.len() <= MAX_LINE_BYTES
+        {
+            let count = line.len();
+            self.bytes.extend_from_slice(line);
+            self.input.consume(count);
+            return Ok(count);
+        }
         let room = (MAX_LINE_BYTES + 1).saturating_sub(self.bytes.len());
         let count = self.input.by_ref().take(room as u64).read_until(b'\n', &mut self.bytes)?;
         if self.bytes.len() > MAX_LINE_BYTES { Err(LineError::TooLong) } else { Ok(count) }

@@ -14,6 +14,7 @@ mod fields;
 mod lines;
 mod names;
 mod reader;
+pub(crate) mod role_line;
 
 use ipnet::IpNet;
 use serde::de::DeserializeOwned;

@@ -30,7 +30,11 @@ impl<R: Row, I: BufRead> RowReader<R, I> {
         LoadError { path, line: Some(self.line), column: None, cause }
     }
 
-    fn read(&mut self) -> Result<Option<R>, LoadError> {
+    /// The row of the next line that is not empty, and that `takes` leaves.
+    pub(crate) fn read(
+        &mut self,
+        mut takes: impl FnMut(&str) -> bool,
+    ) -> Result<Option<R>, LoadError> {
         loop {
             self.line = self.line.saturating_add(1);
             let text = match self.lines.next() {
@@ -38,7 +42,7 @@ impl<R: Row, I: BufRead> RowReader<R, I> {
                 Ok(None) => return Ok(None),
                 Err(error) => return Err(self.error(error)),
             };
-            if text.is_empty() {
+            if text.is_empty() || takes(text) {
                 continue;
             }
             // Serde would also fill a row from an array, by position.
@@ -67,7 +71,7 @@ impl<R: Row, I: BufRead> Iterator for RowReader<R, I> {
         if self.has_failed {
             return None;
         }
-        let row = self.read();
+        let row = self.read(|_| false);
         self.has_failed = row.is_err();
         row.transpose()
     }

@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::hash_map::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
+use super::slots::Slots;
 use super::table::RowError;
 
 /// Adds a row under a key that no earlier row may have.
@@ -24,12 +25,9 @@ pub(super) fn insert_new<K: Hash + Eq + Display, V>(
     }
 }
 
-/// A unique index into a slice of records. The keys stay in the records, so a slot is 5 bytes.
+/// A unique index into a slice of records. The keys stay in the records, so a slot is 8 bytes.
 #[derive(Debug, Default)]
-pub(super) struct Index {
-    positions: HashTable<u32>,
-    hasher: DefaultHashBuilder,
-}
+pub(super) struct Index(Slots<u32>);
 
 impl Index {
     pub(super) fn find<'a, R, K: Hash + Eq + ?Sized>(
@@ -39,8 +37,12 @@ impl Index {
         key_of: impl Fn(&R) -> Option<&K>,
     ) -> Option<&'a R> {
         let record = |position: &u32| records.get(*position as usize);
-        let is_match = |position: &u32| record(position).and_then(&key_of) == Some(key);
-        self.positions.find(self.hasher.hash_one(key), is_match).and_then(record)
+        self.0.find(key, |at| record(at).and_then(&key_of) == Some(key)).and_then(record)
+    }
+
+    /// A hint that `key` is about to be added.
+    pub(super) fn prefetch(&self, key: Option<&(impl Hash + ?Sized)>) {
+        key.inspect(|key| self.0.prefetch(key));
     }
 
     /// Indexes the last of `records`, if it has a key.
@@ -52,15 +54,43 @@ impl Index {
     ) -> Result<(), RowError> {
         let Some((last, earlier)) = records.split_last() else { return Ok(()) };
         let Some(key) = key_of(last) else { return Ok(()) };
-        if self.find(earlier, key, &key_of).is_some() {
-            return Err(RowError::duplicate(field, key));
-        }
         let position = u32::try_from(earlier.len()).map_err(|_| RowError::Full)?;
-        self.positions.insert_unique(self.hasher.hash_one(key), position, |position| {
-            let key = records.get(*position as usize).and_then(&key_of);
-            key.map_or(0, |key| self.hasher.hash_one(key))
-        });
-        Ok(())
+        let has_key = |at: &u32| earlier.get(*at as usize).and_then(&key_of) == Some(key);
+        let is_new = self.0.insert(key, position, has_key);
+        if is_new { Ok(()) } else { Err(RowError::duplicate(field, key)) }
+    }
+}
+
+/// A map of small keys and values, for a table too large for the CPU's cache.
+#[derive(Debug)]
+pub(super) struct FlatMap<K, V>(Slots<(K, V)>);
+
+impl<K, V> Default for FlatMap<K, V> {
+    fn default() -> Self {
+        Self(Slots::default())
+    }
+}
+
+impl<K: Copy + Hash + Eq + Display, V: Copy> FlatMap<K, V> {
+    #[inline]
+    pub(super) fn get(&self, key: K) -> Option<V> {
+        self.0.find(&key, |entry| entry.0 == key).map(|entry| entry.1)
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, key: K) {
+        self.0.prefetch(&key);
+    }
+
+    /// As [`insert_new`].
+    pub(super) fn insert_new(
+        &mut self,
+        field: &'static str,
+        key: K,
+        value: V,
+    ) -> Result<(), RowError> {
+        let is_new = self.0.insert(&key, (key, value), |entry| entry.0 == key);
+        if is_new { Ok(()) } else { Err(RowError::duplicate(field, key)) }
     }
 }
 

@@ -7,7 +7,7 @@ use pdp_flow::InstanceId;
 use pdp_flow::pip::Instance;
 use uuid::Uuid;
 
-use super::index::{Interner, insert_new};
+use super::index::{FlatMap, Interner, insert_new};
 use super::table::{FromRows, RowError};
 use crate::rows::InstanceRow;
 
@@ -15,7 +15,7 @@ use crate::rows::InstanceRow;
 #[derive(Debug, Default)]
 pub(super) struct Instances {
     states: Interner<State>,
-    by_id: HashMap<InstanceId, u32>,
+    by_id: FlatMap<InstanceId, u32>,
     by_data: HashMap<Uuid, InstanceId>,
 }
 
@@ -31,7 +31,7 @@ impl Hash for State {
 
 impl Instances {
     pub(super) fn get(&self, id: InstanceId) -> Option<&Instance> {
-        self.states.get(*self.by_id.get(&id)?).map(|state| &state.0)
+        self.states.get(self.by_id.get(id)?).map(|state| &state.0)
     }
 
     pub(super) fn of_data(&self, data: Uuid) -> Option<InstanceId> {
@@ -45,7 +45,7 @@ impl FromRows for Instances {
     fn add(&mut self, row: InstanceRow) -> Result<(), RowError> {
         let InstanceRow { instance_id, app_id, task, end_event, data_ids } = row;
         let state = State(Instance { org: app_id.org, app: app_id.app, task, end_event });
-        insert_new(&mut self.by_id, "instanceId", instance_id, self.states.intern(state)?)?;
+        self.by_id.insert_new("instanceId", instance_id, self.states.intern(state)?)?;
         data_ids
             .into_iter()
             .try_for_each(|data| insert_new(&mut self.by_data, "data id", data, instance_id))

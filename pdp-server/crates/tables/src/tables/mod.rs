@@ -12,6 +12,7 @@ mod plain;
 mod registry;
 mod retained;
 mod roles;
+mod slots;
 mod table;
 mod users;
 
@@ -157,6 +158,11 @@ impl Pip for Tables {
                 .get(PartyKey::PersonId(number))
                 .and_then(|party| self.users.by_party(party.id)),
         })
+    }
+
+    fn prefetch(&self, user: UserId) {
+        self.users.prefetch(user);
+        self.roles.prefetch(user);
     }
 
     fn grants(&self, holder: Holder, party: PartyId) -> Lookup<Option<&Grants>> {

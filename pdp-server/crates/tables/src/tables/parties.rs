@@ -114,6 +114,11 @@ impl FromRows for Parties {
     type Row = PartyRow;
 
     fn add(&mut self, row: PartyRow) -> Result<(), RowError> {
+        // The four slots then come from memory together.
+        self.by_id.prefetch(Some(&row.party_id));
+        self.by_uuid.prefetch(row.party_uuid.as_ref());
+        self.by_org_number.prefetch(row.org_number.as_deref());
+        self.by_person_id.prefetch(row.person_id.as_deref());
         let number = |text: Option<Box<str>>| text.as_deref().map(CompactString::new);
         let offset = |names: &str| u32::try_from(names.len()).map_err(|_| RowError::Full);
         let name_start = offset(&self.names)?;

@@ -1,5 +1,6 @@
 //! The `roles` table.
 
+use hashbrown::HashMap;
 use pdp_flow::pip::Grants;
 use pdp_flow::{Holder, PartyId, UserId};
 use uuid::Uuid;
@@ -7,7 +8,11 @@ use uuid::Uuid;
 use super::by_holder::ByHolder;
 use super::index::Interner;
 use super::table::{FromRows, RowError};
-use crate::rows::RoleRow;
+use crate::rows::{RoleRow, role_line};
+
+/// These two bound the memory that the known ends of lines take.
+const MAX_KNOWN_ENDS: usize = 1 << 16;
+const MAX_END_BYTES: usize = 1024;
 
 /// Millions of rows share few distinct sets, so each row holds only the number of its set. A list
 /// for each kind of holder spares the common keys the width of a uuid.
@@ -17,6 +22,10 @@ pub(super) struct Roles {
     users: ByHolder<UserId>,
     parties: ByHolder<PartyId>,
     system_users: ByHolder<Uuid>,
+    /// While the file is read: the set that each end of a line was found to mean.
+    known_ends: HashMap<Box<str>, u32>,
+    /// The end of the line that is being parsed, to become known with its row.
+    new_end: Option<Box<str>>,
 }
 
 /// All that one holder has for one party. Each list is sorted and has no repeats.
@@ -58,6 +67,18 @@ impl Roles {
         }?)
     }
 
+    pub(super) fn prefetch(&self, user: UserId) {
+        self.users.prefetch(user);
+    }
+
+    fn push(&mut self, holder: Holder, party: PartyId, set: u32) {
+        match holder {
+            Holder::User(user) => self.users.push(user, party, set),
+            Holder::Party(holder) => self.parties.push(holder, party, set),
+            Holder::SystemUser(uuid) => self.system_users.push(uuid, party, set),
+        }
+    }
+
     pub(super) fn of_user(&self, user: UserId) -> impl Iterator<Item = (PartyId, &Held)> {
         self.users.of(user).filter_map(|(party, set)| Some((party, self.sets.get(set)?)))
     }
@@ -70,6 +91,18 @@ impl Roles {
 impl FromRows for Roles {
     type Row = RoleRow;
 
+    fn add_unparsed(&mut self, line: &str) -> bool {
+        self.new_end = None;
+        let Some((holder, party, end)) = role_line::split(line) else { return false };
+        let known = self.known_ends.get(end).copied();
+        match known {
+            Some(set) => self.push(holder, party, set),
+            None if self.known_ends.len() == MAX_KNOWN_ENDS || end.len() > MAX_END_BYTES => {}
+            None => self.new_end = Some(end.into()),
+        }
+        known.is_some()
+    }
+
     fn add(&mut self, row: RoleRow) -> Result<(), RowError> {
         let set = self.sets.intern(Held {
             grants: Grants {
@@ -80,15 +113,13 @@ impl FromRows for Roles {
             estate_roles: set(row.estate_roles),
             key_role: row.key_role,
         })?;
-        match row.holder {
-            Holder::User(user) => self.users.push(user, row.party_id, set),
-            Holder::Party(holder) => self.parties.push(holder, row.party_id, set),
-            Holder::SystemUser(uuid) => self.system_users.push(uuid, row.party_id, set),
-        }
+        self.known_ends.extend(self.new_end.take().map(|end| (end, set)));
+        self.push(row.holder, row.party_id, set);
         Ok(())
     }
 
     fn finish(&mut self) -> Result<(), RowError> {
+        self.known_ends = HashMap::new();
         let mut add_up = |numbers: &mut dyn Iterator<Item = u32>| {
             let parts: Vec<_> = numbers.filter_map(|number| self.sets.get(number)).collect();
             self.sets.intern(Held::sum(&parts))

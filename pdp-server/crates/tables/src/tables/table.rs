@@ -28,6 +28,11 @@ impl RowError {
 pub(super) trait FromRows: Default {
     type Row: Row + WithoutPlaceholders;
 
+    /// Sees each line first, and tells whether it has added its row without parsing it.
+    fn add_unparsed(&mut self, _line: &str) -> bool {
+        false
+    }
+
     fn add(&mut self, row: Self::Row) -> Result<(), RowError>;
 
     /// Builds the indexes that need every row.
@@ -40,8 +45,8 @@ pub(super) fn build<T: FromRows>(input: impl BufRead) -> Result<Arc<T>, LoadErro
     let mut table = T::default();
     let mut rows = RowReader::<T::Row, _>::new(input);
     let (mut left_out, mut first) = (0_usize, None);
-    while let Some(row) = rows.next() {
-        match row?.without_placeholders() {
+    while let Some(row) = rows.read(|line| table.add_unparsed(line))? {
+        match row.without_placeholders() {
             Some(row) => table.add(row).map_err(|cause| rows.error(cause))?,
             None => {
                 left_out += 1;

@@ -1,27 +1,31 @@
 //! The `users` table.
 
-use hashbrown::HashMap;
 use pdp_flow::pip::User;
 use pdp_flow::{PartyId, UserId};
 
-use super::index::insert_new;
+use super::index::FlatMap;
 use super::table::{FromRows, RowError};
 use crate::rows::UserRow;
 
 /// Each map holds the whole answer, so that a look-up waits for memory only once.
 #[derive(Debug, Default)]
 pub(super) struct Users {
-    by_id: HashMap<UserId, Option<PartyId>>,
-    by_party: HashMap<PartyId, UserId>,
+    /// The placeholder stands for no party, which takes half the room of an `Option`.
+    by_id: FlatMap<UserId, PartyId>,
+    by_party: FlatMap<PartyId, UserId>,
 }
 
 impl Users {
     pub(super) fn by_id(&self, id: UserId) -> Option<User> {
-        self.by_id.get(&id).map(|&party| User { id, party })
+        self.by_id.get(id).map(|party| User { id, party: party.unless_placeholder() })
+    }
+
+    pub(super) fn prefetch(&self, id: UserId) {
+        self.by_id.prefetch(id);
     }
 
     pub(super) fn by_party(&self, party: PartyId) -> Option<User> {
-        self.by_party.get(&party).map(|&id| User { id, party: Some(party) })
+        self.by_party.get(party).map(|id| User { id, party: Some(party) })
     }
 }
 
@@ -29,9 +33,10 @@ impl FromRows for Users {
     type Row = UserRow;
 
     fn add(&mut self, row: UserRow) -> Result<(), RowError> {
-        insert_new(&mut self.by_id, "userId", row.user_id, row.party_id)?;
+        row.party_id.inspect(|party| self.by_party.prefetch(*party));
+        self.by_id.insert_new("userId", row.user_id, row.party_id.unwrap_or(PartyId(0)))?;
         // With two users for one party, a national id number would name either.
         let Some(party) = row.party_id else { return Ok(()) };
-        insert_new(&mut self.by_party, "partyId", party, row.user_id)
+        self.by_party.insert_new("partyId", party, row.user_id)
     }
 }
