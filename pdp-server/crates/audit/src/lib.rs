@@ -12,6 +12,7 @@ mod line;
 mod log;
 mod metrics;
 mod sink;
+mod timestamp;
 
 pub use config::DecisionLogConfig;
 #[doc(hidden)]

@@ -1,11 +1,10 @@
 //! The lines of one request: Altinn's audit event for each result, and what ties it to its policy.
 
-use std::borrow::Cow;
 use std::hash::{BuildHasher, RandomState};
-use std::io::Write;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::SystemTime;
 
 use bytes::Bytes;
 use http::HeaderMap;
@@ -15,6 +14,7 @@ use pdp_xacml::response::json::{array, string};
 use pdp_xacml::{Attribute, Category};
 
 use crate::labels::{decision_number, route_name};
+use crate::timestamp;
 
 /// Values are cut to this many bytes, so that a batch cannot repeat a huge one on every line.
 const MAX_VALUE_BYTES: usize = 256;
@@ -40,8 +40,9 @@ impl Lines {
     pub fn new(route: Route, headers: &HeaderMap, body: Option<Bytes>) -> Self {
         let request_id = request_id(headers);
         let mut out = Vec::with_capacity(LINE_CAPACITY);
-        // Writing to a vector cannot fail.
-        drop(write!(out, r#"{{"created":"{:.6}""#, jiff::Timestamp::now()));
+        out.extend_from_slice(br#"{"created":""#);
+        timestamp::write(SystemTime::now(), &mut out);
+        out.push(b'"');
         member(r#","requestId":"#, request_id.to_str().ok(), &mut out);
         member(r#","route":"#, Some(route_name(route)), &mut out);
         member(r#","ipAdress":"#, first_forwarded_address(headers), &mut out);
@@ -63,7 +64,10 @@ impl Lines {
         number(r#","result":"#, Some(self.count), out);
         number(r#","decision":"#, Some(decision_number(decided.outcome.decision)), out);
         // The status message is left out, since it can quote the request.
-        member(r#","status":"#, decided.outcome.status.code.id().rsplit(':').next(), out);
+        let status = decided.outcome.status.code.id();
+        let name =
+            status.bytes().rposition(|byte| byte == b':').and_then(|at| status.get(at + 1..));
+        member(r#","status":"#, name, out);
         Event::of(decided.attributes).write(out);
         member(r#","policy":"#, decided.policy.map(|policy| policy.path()), out);
         out.extend_from_slice(br#","policyDigest":"#);
@@ -145,35 +149,32 @@ impl<'a> Event<'a> {
 
     fn write(&self, out: &mut Vec<u8>) {
         let app = self.resource_org.zip(self.resource_app).filter(|_| self.resource.is_none());
-        let app = app.map(|(org, app)| format!("app_{org}_{app}"));
-        for (lead, text) in [
-            (r#","sessionId":"#, self.session),
-            (r#","subjectOrgCode":"#, self.org.or(Some(""))),
-            (r#","subjectPartyUuid":"#, self.uuid),
-            (r#","resource":"#, self.resource.or(app.as_deref())),
-            (r#","systemId":"#, self.system),
-            (r#","actingForOrg":"#, self.acting_for),
-            (r#","instanceId":"#, self.instance.or(Some(""))),
-            (r#","operation":"#, self.action),
-        ] {
-            member(lead, text.map(redacted).as_deref(), out);
-        }
-        for (lead, text) in [
-            (r#","subjectUserId":"#, self.user),
-            (r#","subjectParty":"#, self.party),
-            (r#","subjectOrgNumber":"#, self.org_number),
-            (r#","resourcePartyId":"#, self.resource_party),
-        ] {
-            // Ten digits at most: a national id number in the wrong attribute has eleven.
-            let value =
-                text.filter(|text| text.len() <= 10).and_then(|text| text.parse::<i64>().ok());
-            number(lead, value, out);
-        }
+        let app = app.map(|(org, app)| ["app_", org, "_", app].concat());
+        text(r#","sessionId":"#, self.session, out);
+        text(r#","subjectOrgCode":"#, self.org.or(Some("")), out);
+        text(r#","subjectPartyUuid":"#, self.uuid, out);
+        text(r#","resource":"#, self.resource.or(app.as_deref()), out);
+        text(r#","systemId":"#, self.system, out);
+        text(r#","actingForOrg":"#, self.acting_for, out);
+        text(r#","instanceId":"#, self.instance.or(Some("")), out);
+        text(r#","operation":"#, self.action, out);
+        number(r#","subjectUserId":"#, self.user.and_then(short_number), out);
+        number(r#","subjectParty":"#, self.party.and_then(short_number), out);
+        number(r#","subjectOrgNumber":"#, self.org_number.and_then(short_number), out);
+        number(r#","resourcePartyId":"#, self.resource_party.and_then(short_number), out);
     }
 }
 
+/// Ten digits at most: a national id number in the wrong attribute has eleven.
+fn short_number(text: &str) -> Option<i64> {
+    Some(text).filter(|text| text.len() <= 10)?.parse().ok()
+}
+
 /// A caller's text, cut short, and without anything that looks like a token or a national id number.
-fn redacted(text: &str) -> Cow<'_, str> {
+fn redacted(text: &str) -> &str {
+    if text.len() < 11 {
+        return text;
+    }
     let text = text.get(..text.floor_char_boundary(MAX_VALUE_BYTES)).unwrap_or_default();
     let has_id_number =
         |word: &str| word.split(|c: char| !c.is_ascii_digit()).any(|run| run.len() == 11);
@@ -191,9 +192,9 @@ fn redacted(text: &str) -> Cow<'_, str> {
         is_suspect |= (digits == 11) | (byte == b'J');
     }
     if is_suspect && text.split(|c: char| !c.is_ascii_alphanumeric()).any(is_secret) {
-        return "(withheld)".into();
+        return "(withheld)";
     }
-    text.into()
+    text
 }
 
 fn enriched_request(attributes: &[Attribute<'_>], out: &mut Vec<u8>) {
@@ -233,6 +234,14 @@ fn hex(byte: u8) -> [u8; 2] {
     [byte >> 4, byte & 15].map(|digit| if digit < 10 { b'0' + digit } else { b'a' + digit - 10 })
 }
 
+/// A member whose value is a caller's text.
+#[inline(always)]
+fn text(lead: &str, value: Option<&str>, out: &mut Vec<u8>) {
+    member(lead, value.map(redacted), out);
+}
+
+/// Inlined, so that `lead` is copied without a call.
+#[inline(always)]
 fn member(lead: &str, text: Option<&str>, out: &mut Vec<u8>) {
     out.extend_from_slice(lead.as_bytes());
     match text {
@@ -241,8 +250,12 @@ fn member(lead: &str, text: Option<&str>, out: &mut Vec<u8>) {
     }
 }
 
+#[inline(always)]
 fn number(lead: &str, value: Option<impl itoa::Integer>, out: &mut Vec<u8>) {
     let mut digits = itoa::Buffer::new();
     out.extend_from_slice(lead.as_bytes());
-    out.extend_from_slice(value.map_or("null", |value| digits.format(value)).as_bytes());
+    match value {
+        Some(value) => out.extend_from_slice(digits.format(value).as_bytes()),
+        None => out.extend_from_slice(b"null"),
+    }
 }
