@@ -3,12 +3,16 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use pdp_benches::{Contender, Goal, Table};
 
 use crate::cores::{BOTH_CORES, SERVER_CORE};
 use crate::error::Outcome;
 use crate::side::{Side, cost_ratio};
+
+const IDLE_TIME: Duration = Duration::from_millis(500);
+const LONGEST_START: Duration = Duration::from_secs(120);
 
 pub(crate) type Flags<'a> = &'a [&'a dyn AsRef<OsStr>];
 
@@ -84,6 +88,20 @@ pub(crate) fn serve_unpinned(program: &Path, flags: Flags<'_>) -> Outcome<Conten
 
 fn serve(program: &Path, flags: Flags<'_>) -> Outcome<Contender> {
     let server = serve_unpinned(program, flags)?;
+    wait_until_idle(&server)?;
     server.move_to(SERVER_CORE)?;
     Ok(server)
+}
+
+/// A server that is ready still checks its files for seconds, and no request should pay for that.
+pub(crate) fn wait_until_idle(server: &Contender) -> Outcome {
+    let began = Instant::now();
+    while began.elapsed() < LONGEST_START {
+        let before = server.cpu_seconds()?;
+        std::thread::sleep(IDLE_TIME);
+        if server.cpu_seconds()? - before < IDLE_TIME.as_secs_f64() / 50.0 {
+            return Ok(());
+        }
+    }
+    Err("a server without requests never came to rest".into())
 }

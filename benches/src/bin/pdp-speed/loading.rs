@@ -7,20 +7,19 @@ use std::time::{Duration, Instant};
 
 use pdp_benches::{Contender, Goal, client};
 
-use crate::bench::{Bench, serve_unpinned};
+use crate::bench::{Bench, serve_unpinned, wait_until_idle};
 use crate::error::Outcome;
 use crate::world::national;
 
 /// A role of someone that no world has, and the question that finds it.
 const ROW: &str = r#"{"holder":{"userId":7},"partyId":8,"roles":["DAGL"]}"#;
 const QUESTION: &str = "/authorization/api/v1/roles?coveredByUserId=7&offeredByPartyId=8";
-/// Long enough for the look at the files that follows a server's start.
-const SETTLE: Duration = Duration::from_secs(2);
 const LONGEST_CHANGE: Duration = Duration::from_secs(60);
 
 struct Figures {
     ready_seconds: f64,
     cpu_seconds: f64,
+    idle_cpu_seconds: f64,
     peak_mebibytes: f64,
     change_seconds: f64,
 }
@@ -34,6 +33,11 @@ pub(crate) fn measure(bench: &mut Bench<'_>) -> Outcome {
             ("peak resident memory, in MiB", ours.peak_mebibytes, Goal::AtMost(1024.0)),
             ("seconds until ready, on two cores", ours.ready_seconds, Goal::AtMost(10.0)),
             ("CPU seconds until ready", ours.cpu_seconds, Goal::None),
+            (
+                "CPU seconds until the checks after the start have ended",
+                ours.idle_cpu_seconds,
+                Goal::None,
+            ),
             ("seconds until a change to `roles` counts", ours.change_seconds, Goal::None),
         ] {
             bench.table.add(&format!("National world: {what}"), figure, goal);
@@ -61,8 +65,8 @@ fn load(program: &Path, world: &Path) -> Outcome<Figures> {
     let began = Instant::now();
     let server = serve_unpinned(program, &[&"--no-auth", &"--data", &world])?;
     let (ready_seconds, cpu_seconds) = (began.elapsed().as_secs_f64(), server.cpu_seconds()?);
-    std::thread::sleep(SETTLE);
-    let peak_mebibytes = server.peak_mebibytes()?;
+    wait_until_idle(&server)?;
+    let (idle_cpu_seconds, peak_mebibytes) = (server.cpu_seconds()?, server.peak_mebibytes()?);
 
     let roles = world.join("pip/roles.jsonl");
     let (original, changed) = (world.join(".roles"), world.join(".changed-roles"));
@@ -79,7 +83,13 @@ fn load(program: &Path, world: &Path) -> Outcome<Figures> {
     let change_seconds = time_change(&server, &changed, &roles);
     drop(server);
     fs::rename(original, roles)?;
-    Ok(Figures { ready_seconds, cpu_seconds, peak_mebibytes, change_seconds: change_seconds? })
+    Ok(Figures {
+        ready_seconds,
+        cpu_seconds,
+        idle_cpu_seconds,
+        peak_mebibytes,
+        change_seconds: change_seconds?,
+    })
 }
 
 fn time_change(server: &Contender, changed: &Path, roles: &Path) -> Outcome<f64> {

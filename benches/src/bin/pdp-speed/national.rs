@@ -14,7 +14,7 @@ use crate::side::{Side, cost_ratio};
 use crate::world::{Requests, national};
 
 const TOKENS: &str = "1000";
-/// Long enough to verify every token, and for the look at the files that follows a server's start.
+/// Long enough to verify every token.
 const SETTLE: Duration = Duration::from_secs(1);
 
 fn make_credentials(folder: &Path) -> Outcome {

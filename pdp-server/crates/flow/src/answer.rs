@@ -54,4 +54,8 @@ impl<P: Pip> Decider for Sources<'_, P> {
     fn children(&self, resource: &str) -> &[Box<str>] {
         self.pip.resource_children(resource)
     }
+
+    fn policies(&self) -> Option<&Policies> {
+        Some(self.policies)
+    }
 }

@@ -73,6 +73,8 @@ pub use library::{RefusedPolicy, Unresolved};
 pub use limits::*;
 pub use multiple::{Combinations, Hierarchy};
 pub use policy::{Policy, PolicyError};
+#[doc(hidden)]
+pub use prefetch::prefetch;
 pub use request::{
     Attribute, Attributes, Flaw, Individual, References, Request, RequestError, RequestErrorKind,
 };

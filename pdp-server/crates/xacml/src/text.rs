@@ -22,23 +22,14 @@ impl Position {
     /// The position after `bytes` of UTF-8 that begin at this one.
     #[doc(hidden)]
     pub fn after(self, bytes: &[u8]) -> Self {
-        let breaks = count(bytes, |byte| byte == b'\n');
-        let (column, last_line) = match breaks {
-            0 => (self.column, bytes),
-            _ => (1, bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default()),
+        let breaks = memchr::memchr_iter(b'\n', bytes).count() as u32;
+        let (column, last_line) = match memchr::memrchr(b'\n', bytes) {
+            None => (self.column, bytes),
+            Some(at) => (1, bytes.get(at + 1..).unwrap_or_default()),
         };
-        Self {
-            line: self.line.saturating_add(breaks),
-            column: column.saturating_add(count(last_line, |byte| byte & 0xC0 != 0x80)),
-        }
+        let characters = last_line.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32;
+        Self { line: self.line.saturating_add(breaks), column: column.saturating_add(characters) }
     }
-}
-
-/// A count that fits in a byte lets the compiler check many bytes at a time.
-fn count(bytes: &[u8], is_counted: impl Fn(u8) -> bool) -> u32 {
-    let in_chunk =
-        |chunk: &[u8]| chunk.iter().fold(0, |sum, &byte| sum + u8::from(is_counted(byte)));
-    bytes.chunks(128).fold(0, |sum, chunk| sum.saturating_add(in_chunk(chunk).into()))
 }
 
 impl fmt::Display for Position {
@@ -54,7 +45,7 @@ pub(crate) struct Positions<'a> {
 }
 
 impl<'a> Positions<'a> {
-    const STRIDE: usize = 256;
+    const STRIDE: usize = 512;
 
     pub(crate) fn new(text: &'a str) -> Self {
         let text = text.as_bytes();

@@ -1,6 +1,7 @@
 //! One message: its body is read, split into individual requests, and answered in order.
 
 mod altinn_json;
+mod look_ahead;
 mod results;
 
 use std::cell::Cell;
@@ -11,7 +12,7 @@ use pdp_xacml::{
     RequestError, RequestErrorKind, Status, StatusCode,
 };
 
-use crate::{Decided, Format, Observer, Route};
+use crate::{Decided, Format, Observer, Policies, Route};
 pub use results::MAX_RESPONSE_BYTES;
 use results::Results;
 
@@ -73,6 +74,11 @@ pub(crate) trait Decider {
 
     /// The children of a resource, for requests with a scope.
     fn children(&self, resource: &str) -> &[Box<str>];
+
+    /// The policies that it chooses among, if it has a choice.
+    fn policies(&self) -> Option<&Policies> {
+        None
+    }
 }
 
 /// The request lives in one arena, and each decision in another that the next one reuses.
@@ -160,8 +166,13 @@ impl<'m, D: Decider, O: Observer> Batch<'m, D, O> {
         }
         let references = References::new(request, self.message)?;
         let mut groups = self.message.vec(0);
-        for reference in request.references {
+        for (place, reference) in request.references.iter().enumerate() {
             if self.may_go_on(1, arena) {
+                if place % look_ahead::WINDOW == 0
+                    && let Some(policies) = self.decider.policies()
+                {
+                    look_ahead::prepare(request, place, policies);
+                }
                 let resolved = references.resolve_into(reference, self.message, &mut groups);
                 if let Err(error) = resolved.and_then(|()| self.select(&groups, arena)) {
                     self.refuse(&error, None);

@@ -1,5 +1,6 @@
 //! The `delegations` table.
 
+use compact_str::CompactString;
 use hashbrown::HashMap;
 use pdp_flow::pip::Delegation;
 use pdp_flow::{Holder, PartyId, UserId};
@@ -9,7 +10,7 @@ use crate::rows::DelegationRow;
 
 #[derive(Debug, Default)]
 pub(super) struct Delegations {
-    by_resource: HashMap<Box<str>, Offers>,
+    by_resource: HashMap<CompactString, Offers>,
     /// Sorted, and without repeats.
     by_holder: Vec<Offer>,
 }
@@ -86,7 +87,7 @@ impl FromRows for Delegations {
     fn add(&mut self, row: DelegationRow) -> Result<(), RowError> {
         let DelegationRow { resource, offered_by, holder, instance_id: instance, policy } = row;
         self.by_holder.push(Offer { holder, by: offered_by, is_one_instance: instance.is_some() });
-        let offers = self.by_resource.entry(resource).or_default();
+        let offers = self.by_resource.entry(CompactString::new(resource)).or_default();
         let position = offers.rows.len();
         offers.rows.push(Delegation {
             holder,

@@ -1,5 +1,6 @@
 //! Who owns what: the tables `resources`, `systems` and `service-owners`.
 
+use compact_str::CompactString;
 use hashbrown::HashMap;
 use pdp_flow::PartyId;
 use pdp_flow::pip::ServiceOwner;
@@ -9,8 +10,9 @@ use super::index::insert_new;
 use super::table::{FromRows, RowError};
 use crate::rows::{ResourceRow, Row, ServiceOwnerRow, SystemRow};
 
+/// Short ids are inline, so that comparing one follows no pointer.
 #[derive(Debug, Default)]
-pub(super) struct Resources(HashMap<Box<str>, Resource>);
+pub(super) struct Resources(HashMap<CompactString, Resource>);
 
 #[derive(Debug)]
 struct Resource {
@@ -49,7 +51,12 @@ impl FromRows for Resources {
                 "accessListRequired has no effect on an app"
             );
         }
-        insert_new(&mut self.0, "id", id, Resource { owner, access_list_required })
+        insert_new(
+            &mut self.0,
+            "id",
+            CompactString::new(id),
+            Resource { owner, access_list_required },
+        )
     }
 }
 

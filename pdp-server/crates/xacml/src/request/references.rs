@@ -19,9 +19,16 @@ pub struct References<'a> {
     groups: &'a [Attributes<'a>],
     hasher: DefaultHashBuilder,
     /// For each bucket of ids, the place of its last group. A `HashMap` in the arena is not `Sync`.
-    last: &'a [Option<usize>],
-    /// For each group, the place of the one before it in its bucket.
-    earlier: &'a [Option<usize>],
+    last: &'a [Option<u32>],
+    /// For each group, its link in the chain of its bucket.
+    links: &'a [Link],
+}
+
+/// Small, and with the hash, so that following a chain reads no other group.
+#[derive(Debug, Default)]
+struct Link {
+    hash: u32,
+    earlier: Option<u32>,
 }
 
 impl<'a> References<'a> {
@@ -33,13 +40,19 @@ impl<'a> References<'a> {
                 "the request asks for {count} decisions; the limit is {MAX_DECISIONS}"
             )));
         }
+        u32::try_from(request.groups.len()).map_err(|_| TooLarge.because("too many categories"))?;
         let (groups, hasher) = (request.groups, DefaultHashBuilder::default());
         let last = arena.bump().alloc_slice_fill_copy(groups.len().next_power_of_two(), None);
-        let earlier = groups.iter().enumerate().map(|(at, group)| {
-            last.get_mut(hasher.hash_one(group.id?) as usize & (last.len() - 1))?.replace(at)
-        });
-        let earlier = arena.bump().alloc_slice_fill_iter(earlier);
-        Ok(Self { groups, hasher, last, earlier })
+        let link = |(at, group): (usize, &Attributes<'_>)| {
+            let hash = hasher.hash_one(group.id?) as u32;
+            Some(Link {
+                hash,
+                earlier: last.get_mut(hash as usize & (last.len() - 1))?.replace(at as u32),
+            })
+        };
+        let links = groups.iter().enumerate().map(link).map(Option::unwrap_or_default);
+        let links = arena.bump().alloc_slice_fill_iter(links);
+        Ok(Self { groups, hasher, last, links })
     }
 
     /// The groups that one reference names, once each and in the order of the request.
@@ -67,8 +80,12 @@ impl<'a> References<'a> {
         let mut places = arena.vec(reference.len());
         for &id in reference {
             let before = places.len();
-            let bucket = self.last.get(self.hasher.hash_one(id) as usize & (self.last.len() - 1));
-            let named = iter::successors(bucket.copied().flatten(), |&at| *self.earlier.get(at)?)
+            let hash = self.hasher.hash_one(id) as u32;
+            let bucket = self.last.get(hash as usize & (self.last.len() - 1));
+            let link = |at: u32| self.links.get(at as usize);
+            let named = iter::successors(bucket.copied().flatten(), |&at| link(at)?.earlier)
+                .filter(|&at| link(at).is_some_and(|link| link.hash == hash))
+                .map(|at| at as usize)
                 .filter(|&at| {
                     self.groups
                         .get(at)

@@ -20,9 +20,8 @@ impl<'a> Scanner<'a> {
     /// The place in `text` past its declaration.
     #[inline(always)]
     pub(crate) fn new(text: &'a str) -> Option<Self> {
-        // The second begins U+FFFE and U+FFFF, which XML forbids. Without an early exit, the
-        // compiler checks many bytes at a time.
-        if text.bytes().fold(false, |found, byte| found | (byte == b'&') | (byte == 0xEF)) {
+        // The second begins U+FFFE and U+FFFF, which XML forbids.
+        if memchr::memchr2(b'&', 0xEF, text.as_bytes()).is_some() {
             return None;
         }
         let rest = DECLARATIONS.iter().find_map(|it| text.strip_prefix(it)).unwrap_or(text);
