@@ -8,6 +8,7 @@ use std::thread;
 use rustls::pki_types::PrivateKeyDer;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
+use crate::client::eventually;
 use crate::process::{Process, serve_data};
 use crate::question::{self, IN_TASK_1};
 use crate::world::World;
@@ -119,4 +120,26 @@ fn a_proxy_is_used_except_for_loopback_and_for_what_no_proxy_names() {
         let calls = instance_calls(&format!("http://{host}:{port}"), &variables, 1, &calls);
         assert!(matches!(&calls[..], [(head, _)] if head.starts_with(start)), "{calls:?}");
     }
+}
+
+#[test]
+fn a_call_that_hangs_counts_as_failed_although_its_caller_has_left() {
+    let (silent, world) = (TcpListener::bind("127.0.0.1:0").unwrap(), World::empty());
+    let url = format!("http://{}", silent.local_addr().unwrap());
+    let mut command = serve_data(world.root());
+    let mut process = Process::spawn(command.args(["--upstream", &url, "--upstream-timeout=1s"]));
+    let client = process.client();
+    let mut caller = client.wire();
+    let resource = [(question::INSTANCE_ID, IN_TASK_1)];
+    caller.post(&question::json(("urn:altinn:org", "ttd"), "read", &resource));
+    let _call = silent.accept().unwrap();
+    drop(caller);
+    eventually("the failure is counted", || {
+        let is_it = |line: &str| {
+            line.starts_with("pdp_upstream_failures_total")
+                && line.contains("storage")
+                && line.ends_with(" 1")
+        };
+        client.get("/metrics").body.lines().any(is_it)
+    });
 }

@@ -28,9 +28,10 @@ use crate::model::Model;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const CERBOS: &str = "HTTP requests per CPU second, against Cerbos";
-const IN_PROCESS: [(&str, Goal); 2] = [
-    ("Look-up of roles and evaluation on ten rules, against Cedar", Goal::AtLeast(60.0)),
-    ("The same against regorus", Goal::None),
+/// All three engines are part of this program, so none is a tuned build.
+const IN_PROCESS: [&str; 2] = [
+    "Look-up of roles and evaluation on ten rules, against Cedar; ordinary builds",
+    "The same against regorus",
 ];
 
 fn main() -> ExitCode {
@@ -47,17 +48,21 @@ fn compare(arguments: &Arguments) -> Result<ExitCode, Error> {
     xacml::Evaluator::new(&model)?.checked_requests(&model, &pdp_xacml::Arena::default())?;
 
     let mut table = Table::default();
-    let goal = if arguments.tuned.is_some() { 50.0 } else { 40.0 };
+    let (cerbos, cedar) = match arguments.tuned {
+        Some(_) => (Goal::AtLeast(50.0), Goal::AtLeast(60.0)),
+        None => (Goal::AtLeast(40.0), Goal::None),
+    };
     for _ in 0..arguments.runs {
-        table.add(CERBOS, over_http::compare(&model, arguments)?.ratio, Goal::AtLeast(goal));
+        table.add(CERBOS, over_http::compare(&model, arguments)?.ratio, cerbos);
     }
+    let rows = IN_PROCESS.into_iter().zip([cedar, Goal::None]);
     #[cfg(feature = "cedar")]
     for _ in 0..arguments.runs {
         let pairs = in_process::compare(&model, arguments)?;
-        IN_PROCESS.iter().zip(pairs).for_each(|(row, pair)| table.add(row.0, pair.ratio, row.1));
+        rows.clone().zip(pairs).for_each(|((what, goal), pair)| table.add(what, pair.ratio, goal));
     }
     #[cfg(not(feature = "cedar"))]
-    IN_PROCESS.into_iter().for_each(|(what, goal)| table.skip(what, goal));
+    rows.for_each(|(what, goal)| table.skip(what, goal));
     print!("{table}");
     Ok(table.exit_code())
 }

@@ -16,8 +16,9 @@ use crate::error::Outcome;
 use crate::side::{Side, Traffic, cost_ratio};
 use crate::world::{Requests, national};
 
-/// The caches count as warm once they grow by less than this share in a second.
-const WARM_GROWTH: f64 = 0.01;
+/// The caches count as warm once they grow by less than this share in a second. It is small,
+/// or the slower server would be measured colder.
+const WARM_GROWTH: f64 = 0.001;
 const LONGEST_WARM_UP: Duration = Duration::from_secs(60);
 
 pub(crate) fn measure(bench: &mut Bench<'_>) -> Outcome {
@@ -38,7 +39,7 @@ pub(crate) fn measure(bench: &mut Bench<'_>) -> Outcome {
         let (server, baseline) = (bench.server(flags)?, bench.baseline(flags)?);
         let mut ours = warm(&singles, &server)?;
         let mut theirs = baseline.as_ref().map(|it| warm(&singles, it)).transpose()?;
-        let what = "Single decisions over upstreams, instances not cached";
+        let what = "Single decisions over upstreams, instances not cached, no tokens";
         bench.add_share(what, [0.62, 0.55], &mut ours, theirs.as_mut())?;
 
         let floor = bench.floor(Some(forms.answer_bytes(&server, None)?), &[&"--call", &call])?;

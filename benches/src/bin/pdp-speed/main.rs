@@ -42,7 +42,7 @@ struct Arguments {
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
 
-    /// Take pdp-server and pdp-floor from this folder of scripts/build-tuned, and hold them to the
+    /// Take pdp-server and pdp-floor from this folder of `scripts/build-tuned --floor`, and hold them to the
     /// tuned build's targets [default: the ordinary build, in this program's folder]
     #[arg(long, value_name = "DIR")]
     tuned: Option<PathBuf>,
@@ -82,6 +82,13 @@ fn measure(arguments: Arguments, table: &mut Table) -> Outcome {
         runs,
         table,
     };
+    if !bench.programs.join("pdp-floor").exists() {
+        let folder = bench.programs.display();
+        return Err(format!(
+            "{folder} has no pdp-floor; scripts/build-tuned makes one with --floor"
+        )
+        .into());
+    }
     pin(GENERATOR_CORE)?;
     for group in Group::value_variants().iter().filter(|it| only.is_empty() || only.contains(it)) {
         match group {

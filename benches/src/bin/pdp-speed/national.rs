@@ -40,10 +40,9 @@ pub(crate) fn measure(bench: &mut Bench<'_>) -> Outcome {
         (requests.traffic(64, &scratch)?, requests.floor_traffic(64, &scratch)?);
     let batches =
         Requests::of(&world, |line| line.scenario == "inbox-2000")?.traffic(1, &scratch)?;
-    eprintln!(
-        "all send one of {TOKENS} tokens; {:.0}% have it checked",
-        requests.checked_share() * 100.0
-    );
+    let checked = requests.checked_share() * 100.0;
+    let single =
+        format!("National world, single decisions ({checked:.0}% check one of {TOKENS} tokens)");
 
     for _ in 0..bench.runs {
         {
@@ -51,8 +50,7 @@ pub(crate) fn measure(bench: &mut Bench<'_>) -> Outcome {
             let mut ours = settled(singles.to(&server, tokens)?)?;
             let mut theirs =
                 baseline.as_ref().map(|it| settled(singles.to(it, tokens)?)).transpose()?;
-            let what = "National world, single decisions";
-            bench.add_share(what, [0.80, 0.68], &mut ours, theirs.as_mut())?;
+            bench.add_share(&single, [0.80, 0.68], &mut ours, theirs.as_mut())?;
 
             let answer_bytes = requests.answer_bytes(&server, token_lines.lines().next())?;
             let floor = bench.floor(Some(answer_bytes), &[])?;

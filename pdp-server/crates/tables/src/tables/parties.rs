@@ -8,7 +8,7 @@ use pdp_flow::pip::{Party, PartyKey};
 use pdp_flow::queries::AuthorizedParty;
 use uuid::Uuid;
 
-use super::index::Index;
+use super::index::{FlatMap, Index};
 use super::table::{FromRows, RowError};
 use crate::rows::PartyRow;
 
@@ -21,6 +21,8 @@ pub(super) struct Parties {
     by_person_id: Index,
     /// Every name, one after the other.
     names: String,
+    /// Every search for a delegation asks, and this is far smaller than the records.
+    main_units: FlatMap<PartyId, PartyId>,
     /// Each main unit with each of its subunits, sorted.
     subunits: Vec<(PartyId, PartyId)>,
 }
@@ -29,8 +31,6 @@ pub(super) struct Parties {
 #[derive(Debug)]
 struct Record {
     party: Party,
-    /// Its own id if it has none, which takes half the room of an `Option`.
-    main_unit: PartyId,
     /// Where its name is in `names`.
     name: Range<u32>,
     secret_address: bool,
@@ -62,7 +62,7 @@ impl Parties {
     }
 
     pub(super) fn main_unit(&self, party: PartyId) -> Option<PartyId> {
-        Some(self.find(PartyKey::Id(party))?.main_unit).filter(|main_unit| *main_unit != party)
+        self.main_units.get(party)
     }
 
     pub(super) fn subunits(&self, party: PartyId) -> impl Iterator<Item = PartyId> {
@@ -127,7 +127,6 @@ impl FromRows for Parties {
         self.subunits.extend(main_unit.map(|main_unit| (main_unit, row.party_id)));
         self.records.push(Record {
             party: Party { id: row.party_id, uuid: row.party_uuid, kind: row.kind },
-            main_unit: main_unit.unwrap_or(row.party_id),
             name: name_start..offset(&self.names)?,
             secret_address: row.secret_address,
             org_number: number(row.org_number),
@@ -141,6 +140,7 @@ impl FromRows for Parties {
 
     fn finish(&mut self) -> Result<(), RowError> {
         self.subunits.sort_unstable();
-        Ok(())
+        let mut pairs = self.subunits.iter();
+        pairs.try_for_each(|&(main, subunit)| self.main_units.insert_new("partyId", subunit, main))
     }
 }

@@ -1,4 +1,4 @@
-//! A hash table with linear probing. A look-up reads one cache line, whose place is known beforehand.
+//! A hash table with linear probing. Most look-ups read one cache line, which can be prefetched.
 
 use std::hash::{BuildHasher, Hash};
 use std::num::NonZeroU32;

@@ -97,13 +97,16 @@ impl Live {
             .deadline
             .get_or_insert_with(|| tokio::time::Instant::now() + self.lookup_deadline);
         let needs = std::mem::take(&mut inquiry.missing);
-        // What every saved form lacks. No other request shares the call, so it needs no task.
-        if let ([Need { key: key @ Key::Instance(id), .. }], Some(upstream)) =
-            (&needs[..], &self.upstream)
+        // What every saved form lacks. No other request shares the call, so nothing waits in line.
+        if let [Need { key: key @ Key::Instance(id), .. }] = &needs[..]
             && self.config.ttl(key.kind()).is_zero()
         {
-            let fact = timeout_at(deadline, upstream.instance(*id)).await;
-            let fact = fact.unwrap_or_else(|_| Err(failure(TOO_LATE)));
+            let (live, id) = (Arc::clone(self), *id);
+            // In a task, so that the breaker learns of an outage even if every caller hangs up.
+            let call = tokio::spawn(async move {
+                timeout_at(deadline, live.upstream.as_ref()?.instance(id)).await.ok()
+            });
+            let fact = call.await.ok().flatten().unwrap_or_else(|| Err(failure(TOO_LATE)));
             inquiry.fetched.insert(key.clone(), fact.map(Fetched::Own));
         } else {
             Box::pin(self.fetch_all(needs, deadline, inquiry)).await;

@@ -155,7 +155,7 @@ impl Remote<'_> {
 
     /// The fact for a key made of a caller's text. Text that can be no id is not asked for.
     fn named<'t>(&self, text: &'t str, key: impl FnOnce(&'t str) -> Key<&'t str>) -> Lookup<&Fact> {
-        // In a URL, dots would lead to another route, and a tab or a line break would vanish.
+        // In a URL, dots would lead to another route, and no id has a control character.
         let is_odd = text.bytes().all(|byte| byte == b'.') || text.bytes().any(|byte| byte < b' ');
         if text.len() > MAX_ID_BYTES || is_odd {
             return Ok(&Fact::Absent);

@@ -96,7 +96,7 @@ fn unless_token_is_refused(answer: Answer) -> Result<Answer, Failure> {
     }
 }
 
-/// One party at a time, since a tree of the whole list would take ten times its size.
+/// One party at a time, so that the whole list is not copied once more.
 fn read_list(answer: &Answer) -> Result<Vec<AuthorizedParty>, Failure> {
     let text = answer.text()?;
     let items: Vec<&RawValue> =

@@ -27,6 +27,7 @@ use crate::{SetupError, outbound};
 
 /// Under the four minutes after which Azure's load balancers forget a connection without a word.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(90);
+/// A peer that vanishes must be noticed well before that, or calls would time out on its connections.
 const TCP_KEEPALIVE: Duration = Duration::from_secs(15);
 
 type Sender = SendRequest<Full<Bytes>>;
@@ -108,6 +109,9 @@ impl Pool {
         tcp.set_nodelay(true);
         tcp.set_keepalive(Some(TCP_KEEPALIVE));
         tcp.set_keepalive_interval(Some(TCP_KEEPALIVE));
+        tcp.set_keepalive_retries(Some(3));
+        #[cfg(target_os = "linux")]
+        tcp.set_tcp_user_timeout(Some(2 * TCP_KEEPALIVE));
         let connector = HttpsConnectorBuilder::new()
             .with_tls_config(tls.map_err(SetupError::new)?.with_no_client_auth())
             .https_or_http()
@@ -158,7 +162,7 @@ impl Pool {
         Ok(sender)
     }
 
-    /// The latest connection that is still open. Those that a lull leaves unused grow old and go.
+    /// The latest connection that is still open. Those that have been idle for too long are closed now.
     fn take(&self) -> Option<Sender> {
         let (now, mut idle) = (Instant::now(), self.idle());
         while idle.front().is_some_and(|(_, used)| now.duration_since(*used) > IDLE_TIMEOUT) {

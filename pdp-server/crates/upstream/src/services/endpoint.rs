@@ -134,7 +134,8 @@ impl Endpoint {
     }
 }
 
-/// Each segment and value is encoded, so a caller's text stays text.
+/// Each segment and value is encoded, so a caller's text stays text. A segment of dots would not,
+/// and `Remote` asks for none.
 fn join(base: &str, path: &[&str], query: &[(&str, &str)]) -> String {
     let mut target = String::with_capacity(base.len() + 96);
     target.push_str(base);

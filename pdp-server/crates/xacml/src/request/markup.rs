@@ -19,8 +19,8 @@ impl<'a> Markup<'a> {
     #[inline(always)]
     pub(super) fn new(body: &[u8], arena: &'a Arena) -> Option<Self> {
         let body = body.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(body);
-        let text = arena.copy(simdutf8::basic::from_utf8(body).ok()?);
-        Some(Self { scanner: Scanner::new(text)?, prefix: "" })
+        let Scanner { rest } = Scanner::new(simdutf8::basic::from_utf8(body).ok()?)?;
+        Some(Self { scanner: Scanner { rest: arena.copy(rest) }, prefix: "" })
     }
 
     pub(super) fn is_at_end(&mut self) -> bool {
