@@ -29,9 +29,12 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const CERBOS: &str = "HTTP requests per CPU second, against Cerbos";
 /// All three engines are part of this program, so none is a tuned build.
-const IN_PROCESS: [&str; 2] = [
-    "Look-up of roles and evaluation on ten rules, against Cedar; ordinary builds",
-    "The same against regorus",
+const IN_PROCESS: [(&str, Goal); 2] = [
+    (
+        "Look-up of roles and evaluation on ten rules, against Cedar; ordinary builds",
+        Goal::AtLeast(60.0),
+    ),
+    ("The same against regorus", Goal::None),
 ];
 
 fn main() -> ExitCode {
@@ -48,21 +51,17 @@ fn compare(arguments: &Arguments) -> Result<ExitCode, Error> {
     xacml::Evaluator::new(&model)?.checked_requests(&model, &pdp_xacml::Arena::default())?;
 
     let mut table = Table::default();
-    let (cerbos, cedar) = match arguments.tuned {
-        Some(_) => (Goal::AtLeast(50.0), Goal::AtLeast(60.0)),
-        None => (Goal::AtLeast(40.0), Goal::None),
-    };
+    let goal = if arguments.tuned.is_some() { 50.0 } else { 40.0 };
     for _ in 0..arguments.runs {
-        table.add(CERBOS, over_http::compare(&model, arguments)?.ratio, cerbos);
+        table.add(CERBOS, over_http::compare(&model, arguments)?.ratio, Goal::AtLeast(goal));
     }
-    let rows = IN_PROCESS.into_iter().zip([cedar, Goal::None]);
     #[cfg(feature = "cedar")]
     for _ in 0..arguments.runs {
         let pairs = in_process::compare(&model, arguments)?;
-        rows.clone().zip(pairs).for_each(|((what, goal), pair)| table.add(what, pair.ratio, goal));
+        IN_PROCESS.iter().zip(pairs).for_each(|(row, pair)| table.add(row.0, pair.ratio, row.1));
     }
     #[cfg(not(feature = "cedar"))]
-    rows.for_each(|(what, goal)| table.skip(what, goal));
+    IN_PROCESS.into_iter().for_each(|(what, goal)| table.skip(what, goal));
     print!("{table}");
     Ok(table.exit_code())
 }
