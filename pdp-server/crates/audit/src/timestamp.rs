@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use jiff::Timestamp;
 
 thread_local! {
-    /// The latest second and its text, since working out a date costs more than the rest of a line.
+    /// The latest second and its text, so that the date is worked out once a second.
     static SECOND: RefCell<(Option<i64>, String)> = const { RefCell::new((None, String::new())) };
 }
 

@@ -2,7 +2,7 @@
 //! that it does not expect.
 
 use crate::Arena;
-use crate::words::HIGH_BITS;
+use crate::words::{each, under};
 
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
@@ -116,12 +116,10 @@ fn blank_length(bytes: &[u8]) -> usize {
 /// The place of the first quote or control character from `at` on, or else the end.
 #[inline(always)]
 fn string_end(bytes: &[u8], mut at: usize) -> usize {
-    let each = |byte| u64::from_ne_bytes([byte; 8]);
     while let Some(word) = bytes.get(at..at + 8).and_then(|word| word.first_chunk()) {
         // This makes the quote and the space change places, so all that we look for is under 0x21.
         let word = u64::from_le_bytes(*word) ^ each(0x02);
-        // The first such byte gets its high bit set. Later bytes may be marked wrongly.
-        let stops = word.wrapping_sub(each(0x21)) & !word & HIGH_BITS;
+        let stops = under(word, 0x21);
         if stops != 0 {
             return at + stops.trailing_zeros() as usize / 8;
         }
